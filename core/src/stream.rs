@@ -3,6 +3,7 @@
 use core::convert::Infallible;
 
 use crate::distributions::MAX_UNIFORMS;
+use crate::simd::Aligned;
 use crate::{Distribution, Generator, Simd};
 
 /// Uniforms are made and transformed this many at a time, so that they stay in the first-level
@@ -228,7 +229,7 @@ fn through<const N: usize>(
     simd: Simd,
     out: &mut [f64],
 ) {
-    let mut buffer = [0.0; N];
+    let Aligned(buffer) = &mut Aligned([0.0; N]);
     // A power of two leaves no samples over for the narrower kernels.
     for chunk in out.chunks_mut((N / each.clamp(1, MAX_UNIFORMS).next_power_of_two()).max(1)) {
         let uniforms = &mut buffer[..N.min(each * chunk.len())];

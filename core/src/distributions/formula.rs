@@ -28,6 +28,12 @@ impl<'a, F: Formula<K>, const K: usize> Apply<'a, F, K> {
         Self { formula, values, done: 0 }
     }
 
+    /// A kernel comes by pointer, so its own fields would be stored after every vector.
+    #[inline(always)]
+    pub(super) fn into_registers(self) -> Self {
+        Self::new(self.formula, self.values)
+    }
+
     /// The uniforms of the next vector of samples, if there are that many.
     #[inline(always)]
     pub(super) fn next_uniforms<V: Reals>(&self) -> Option<[V; K]> {
@@ -35,7 +41,7 @@ impl<'a, F: Formula<K>, const K: usize> Apply<'a, F, K> {
         let mut uniforms = [V::load(group); K];
         if K > 1 {
             for (offset, uniform) in uniforms.iter_mut().enumerate() {
-                *uniform = V::load_every::<K>(group, offset);
+                *uniform = V::load_every::<K>(group, offset).in_order();
             }
         }
         Some(uniforms)
@@ -73,11 +79,12 @@ impl<F: Formula<K>, const K: usize> Kernel for Apply<'_, F, K> {
     type Output = ();
 
     #[inline(always)]
-    fn run<I: Isa>(mut self) {
+    fn run<I: Isa>(self) {
+        let mut block = self.into_registers();
         if I::Wide::LANES > 1 {
-            self.take::<I::Wide>();
+            block.take::<I::Wide>();
         }
-        self.finish::<I>();
+        block.finish::<I>();
     }
 }
 

@@ -6,7 +6,7 @@ use super::formula::{Formula, unless_less};
 use super::parameter::{Check, Range, SCALE, range};
 use super::rejection::Rejection;
 use super::{Distribution, ParameterError, Sealed};
-use crate::math::{EXP_LIMIT, exp, ln, normal_quantile};
+use crate::math::{EXP_LIMIT, exp, ln, normal_centre, normal_quantile};
 use crate::simd::{Reals, Simd};
 
 pub(super) const SHAPE: Range = range!(1e-6, 1e12);
@@ -119,11 +119,17 @@ impl Rejection for StandardGamma {
         // least -0.75·d·t⁴ / min(1, 1 + t). This squeeze is far tighter than the paper's: hardly a
         // sample that is going to be accepted needs a logarithm.
         let one = V::splat(1.0);
-        let t = normal_quantile(u) * V::splat(self.c);
+        let (x, tails) = if thorough {
+            (normal_quantile(u), 0)
+        } else {
+            let (x, in_tail) = normal_centre(u);
+            (x, V::bitmask(in_tail))
+        };
+        let t = x * V::splat(self.c);
         let y = one + t;
         let square = t * t;
         let mut failed =
-            unless_less(square * square * V::splat(0.75 * self.d), (one - v) * y.min(one));
+            tails | unless_less(square * square * V::splat(0.75 * self.d), (one - v) * y.min(one));
         if thorough {
             let t = y - one;
             let cubic = t * (one - t * (V::splat(0.5) - t / V::splat(3.0)));

@@ -3,9 +3,10 @@
 use core::ops::RangeInclusive;
 
 use super::formula::Formula;
+use super::gaussian::Gaussian;
 use super::parameter::{Check, Range, SCALE, range};
 use super::{Distribution, ParameterError, Sealed};
-use crate::math::{exp, normal_quantile};
+use crate::math::exp;
 use crate::simd::{Reals, Simd};
 
 /// The exponential of a normal sample, by inversion.
@@ -52,9 +53,9 @@ impl Distribution for Lognormal {
     }
 }
 
-impl Formula<1> for Lognormal {
+impl Gaussian for Lognormal {
     #[inline(always)]
-    fn sample<V: Reals>(&self, [u]: [V; 1]) -> V {
-        exp(normal_quantile(u).mul_add(V::splat(self.sigma), V::splat(self.mu)))
+    fn of<V: Reals>(&self, z: V) -> V {
+        exp(z.mul_add(V::splat(self.sigma), V::splat(self.mu)))
     }
 }

@@ -12,6 +12,7 @@ mod empirical;
 mod exponential;
 mod formula;
 mod gamma;
+mod gaussian;
 mod geometric;
 mod hat;
 mod hyperexponential;

@@ -3,9 +3,10 @@
 use core::ops::RangeInclusive;
 
 use super::formula::Formula;
+use super::gaussian::Gaussian;
 use super::parameter::{Check, LOCATION, SPREAD};
 use super::{Distribution, ParameterError, Sealed};
-use crate::math::{NORMAL_LIMIT, normal_quantile};
+use crate::math::NORMAL_LIMIT;
 use crate::simd::{Reals, Simd};
 
 /// The normal distribution, by inversion. Its tails reach 8.21 standard deviations.
@@ -41,9 +42,9 @@ impl Distribution for Normal {
     }
 }
 
-impl Formula<1> for Normal {
+impl Gaussian for Normal {
     #[inline(always)]
-    fn sample<V: Reals>(&self, [u]: [V; 1]) -> V {
-        normal_quantile(u).mul_add(V::splat(self.sd), V::splat(self.mean))
+    fn of<V: Reals>(&self, z: V) -> V {
+        z.mul_add(V::splat(self.sd), V::splat(self.mean))
     }
 }

@@ -3,7 +3,7 @@
 
 use super::formula::{Apply, Formula, patch};
 use super::keyed::{KeyedRng, MAX_ATTEMPTS};
-use crate::simd::{Isa, Kernel, MAX_LANES, Reals, Simd};
+use crate::simd::{Aligned, Isa, Kernel, MAX_LANES, Reals, Simd};
 
 /// The samples in doubt that are gathered before they are settled together.
 const BATCH: usize = 4 * MAX_LANES;
@@ -54,14 +54,15 @@ impl<R: Rejection> Kernel for Together<'_, R> {
 
     #[inline(always)]
     fn run<I: Isa>(self) {
-        let mut block = self.0;
+        let mut block = self.0.into_registers();
         if I::Wide::LANES > 1 && block.values.len() >= BATCH {
-            let mut doubts = Doubts::<BATCH>::new();
+            let Aligned(doubts) = &mut Aligned(Doubts::<BATCH>::new());
             loop {
                 while doubts.len + I::Wide::LANES <= BATCH
                     && let Some([u, v]) = block.next_uniforms::<I::Wide>()
                 {
                     let (candidates, mut doubtful) = block.formula.attempt([u, v], false);
+                    let candidates = candidates.in_order();
                     while doubtful != 0 {
                         let index = block.done + doubtful.trailing_zeros() as usize;
                         if let Some(key) =

@@ -171,8 +171,9 @@ impl<B: Register> Cipher<B> {
             blocks[i][0] = counters[i];
         }
         // Much of the first two rounds is the same for every block. Set apart, it is done once.
-        two_rounds(&mut blocks, &self.keys[0], |key| *key, three_way_xor);
-        for keys in &self.keys[1..] {
+        let [first, middle @ .., [k0, k1]] = &self.keys;
+        two_rounds(&mut blocks, first, |key| *key, false);
+        for keys in middle {
             two_rounds(&mut blocks, keys, B::reload, three_way_xor);
             // Or the compiler moves work across the loop's ends, and runs out of registers.
             for word in blocks.as_flattened_mut() {
@@ -180,35 +181,56 @@ impl<B: Register> Cipher<B> {
             }
         }
         let mut halves = [[counters[0]; 2]; N];
+        let (k0, k1) = (k0.reload(), k1.reload());
+        round(&mut blocks, [high_half(k0), high_half(k1)]);
+        // In the last round, a product's halves stay together.
         for (halves, x) in halves.iter_mut().zip(blocks) {
-            *halves = [x[0].join_low(x[1]), x[2].join_low(x[3])];
+            let [q, p] = products(x);
+            *halves = [q.swap_and_xor(x[1], k0), p.swap_and_xor(x[3], k1)];
         }
         halves
     }
 }
 
+/// If the compiler saw the shift, it would xor the key in before a product's, and lose a three-way xor.
+#[inline(always)]
+fn high_half<B: Register>(keys: B) -> B {
+    (keys >> 32).opaque()
+}
+
+#[inline(always)]
+fn products<B: Bits>(x: [B; 4]) -> [B; 2] {
+    [x[2].mul_low(B::splat(MULTIPLIERS[1])), x[0].mul_low(B::splat(MULTIPLIERS[0]))]
+}
+
 /// A round is one long dependency chain, so the registers take turns.
 #[inline(always)]
-fn two_rounds<B: Bits, const N: usize>(
+fn round<B: Bits, const N: usize>(blocks: &mut [[B; 4]; N], [k0, k1]: [B; 2]) {
+    for x in blocks {
+        let [q, p] = products(*x);
+        *x = [(q >> 32) ^ (x[1] ^ k0), q, (p >> 32) ^ (x[3] ^ k1), p];
+    }
+}
+
+#[inline(always)]
+fn two_rounds<B: Register, const N: usize>(
     blocks: &mut [[B; 4]; N],
     [k0, k1]: &[B; 2],
     read: impl Fn(&B) -> B,
     three_way_xor: bool,
 ) {
-    let [m0, m1] = [B::splat(MULTIPLIERS[0]), B::splat(MULTIPLIERS[1])];
-    for shift in [32, 0] {
-        for x in &mut *blocks {
-            let (mut q, mut p) = (x[2].mul_low(m1), x[0].mul_low(m0));
-            if three_way_xor {
-                (x[1], x[3]) = (x[1] ^ (*k0 >> shift), x[3] ^ (*k1 >> shift));
-            } else if shift == 32 {
-                // A product's high half meets this round's key, and its low half the next round's.
-                // So one 64-bit xor applies both.
-                (q, p) = (q ^ read(k0), p ^ read(k1));
-            }
-            *x = [(q >> 32) ^ x[1], q, (p >> 32) ^ x[3], p];
-        }
+    if three_way_xor {
+        round(blocks, [high_half(*k0), high_half(*k1)]);
+        return round(blocks, [*k0, *k1]);
     }
+    // A product's high half meets this round's key, and its low half the next round's. So one 64-bit
+    // xor applies both.
+    for x in &mut *blocks {
+        let [q, p] = products(*x);
+        let (q, p) = (q ^ read(k0), p ^ read(k1));
+        *x = [(q >> 32) ^ x[1], q, (p >> 32) ^ x[3], p];
+    }
+    round(blocks, [B::splat(0); 2]);
 }
 
 /// A word or a uniform.
@@ -279,7 +301,7 @@ impl<T: Item> Kernel for Blocks<'_, T> {
             // A block takes four registers, and the constants need some too.
             self = match I::REGISTERS {
                 ..32 => self.take::<I, I::Vector, 3>(),
-                _ => self.take::<I, I::Vector, 4>(),
+                _ => self.take::<I, I::Vector, 6>().take::<I, I::Vector, 4>(),
             };
             self = self.take::<I, I::Vector, 1>();
         }

@@ -42,14 +42,10 @@ impl Logarithm {
         // With 2^k the power of two nearest to x in ratio, and s = (x - 2^k) / (x + 2^k),
         // ln x = k·ln 2 + 2·atanh(s). The offset carries into the exponent from √2 up.
         let offset = V::Bits::splat(1f64.to_bits() - FRAC_1_SQRT_2.to_bits());
-        let exponent = (x.to_bits() + offset) & V::Bits::splat(0xfff << 52);
-        let power = V::from_bits(exponent);
+        let power = V::from_bits((x.to_bits() + offset) & V::Bits::splat(0xfff << 52));
         let s = (x - power) / (x + power);
-
-        let shift = V::splat((1u64 << 52) as f64);
-        let biased = V::from_bits((exponent >> 52) | shift.to_bits());
-        let k = biased - V::splat(((1u64 << 52) + 1023) as f64);
-        s.mul_add((s * s).polynomial(&self.series), k * V::splat(self.ln_2))
+        let whole = (power.exponent() * V::splat(self.ln_2)).in_order();
+        s.mul_add((s * s).polynomial(&self.series), whole)
     }
 }
 

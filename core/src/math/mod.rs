@@ -13,7 +13,7 @@ mod tests;
 
 pub(crate) use exp::{EXP_LIMIT, exp};
 pub(crate) use ln::{Logarithm, ln, ln_1p};
-pub(crate) use normal::{NORMAL_LIMIT, normal_quantile};
+pub(crate) use normal::{NORMAL_LIMIT, normal_centre, normal_quantile, normal_tail};
 
 use crate::simd::{Isa, Kernel, Reals, Simd};
 

@@ -1,49 +1,56 @@
 //! The quantile function of the standard normal distribution.
 //!
 //! Wichura's AS 241 sends 15% of its arguments to a logarithm, so nearly every vector would need
-//! one. Here one rational function of u(1 - u) covers 99.6%. All its coefficients are positive,
-//! so its high degree costs no accuracy.
+//! one. Here one rational function of u(1 - u) covers 99.6%.
 
 use super::ln;
-use crate::simd::{Amendment, Bits, Reals};
+use crate::simd::{Bits, Reals};
 
 /// No uniform has a quantile of greater magnitude: that of 2^-53 is -8.2095.
 pub(crate) const NORMAL_LIMIT: f64 = 8.21;
 
+const SIGN: u64 = 1 << 63;
+
 /// The centre is where u(1 - u) is at least this.
 const CENTRE: f64 = 1.0 / 512.0;
 
-/// quantile / (u - ½), as a ratio of polynomials in u(1 - u). The fit is good to 4.3e-15.
-const CENTRE_NUMERATOR: [f64; 13] = [
-    8.173666076563578,
-    84497.9471030068,
-    179590556.51301667,
-    130480908252.16026,
-    39573124997778.42,
-    5521594422529324.0,
-    3.71669431808655e17,
-    1.226218691918919e19,
-    1.9618158845805537e20,
-    1.461190384871116e21,
-    4.6479383052248154e21,
-    5.294444045730263e21,
-    1.4014538820536272e21,
-];
-const CENTRE_DENOMINATOR: [f64; 14] = [
+/// quantile / (u - ½) is this times a ratio of monic polynomials in x = u(1 - u), of degrees 12 and
+/// 13. The fit is good to 4.3e-15.
+const CENTRE_SCALE: f64 = 15.701380920854639;
+
+/// Their inner parts. Every coefficient is positive, so the high degree costs no accuracy.
+const CENTRE_NUMERATOR: [f64; 7] = [
+    0.0001992983731521044,
+    0.008254250580074961,
+    0.1384062343940942,
+    1.040826814534928,
+    3.316035881270009,
+    3.777822526683521,
     1.0,
-    11961.223512387727,
-    28205590.762303956,
-    22494361899.8645,
-    7482762070017.95,
-    1150735980726534.8,
-    8.619992071489637e16,
-    3.212660008498758e18,
-    5.936817460460165e19,
-    5.2820462448092964e20,
-    2.1193714976065407e21,
-    3.368923405846194e21,
-    1.5996819021164118e21,
-    8.925672774374962e19,
+];
+const CENTRE_DENOMINATOR: [f64; 8] = [
+    0.0007157697791290368,
+    0.03374550472937861,
+    0.6561013545721062,
+    5.903442329875263,
+    23.737845700228984,
+    37.74381502868672,
+    17.92225575095019,
+    1.0,
+];
+
+/// Each pair (a, b) then turns a polynomial p into p·(x² + a) + b (Knuth 1962; Eve 1964). That gains
+/// two degrees for one multiplication, and leaves the rest to the adders, which would be idle. A
+/// fourth such step would lose two digits to cancellation.
+const NUMERATOR_STEPS: [(f64, f64); 3] = [
+    (0.0004509195559223192, -6.816917019356036e-08),
+    (2.431015994307055e-05, -4.180429586914676e-13),
+    (6.663506276747579e-07, -6.709829004564677e-20),
+];
+const DENOMINATOR_STEPS: [(f64, f64); 3] = [
+    (0.0003600317494518661, -1.9358929200648494e-07),
+    (2.016361729144275e-05, -1.0222662001385401e-12),
+    (5.470278908770743e-07, -1.3673156081240221e-19),
 ];
 
 /// |quantile|, as a ratio of polynomials in √(-ln p) - 2.5, for a tail of probability p.
@@ -69,23 +76,30 @@ const TAIL_DENOMINATOR: [f64; 6] = [
 /// For `u` from 2^-53 to 1 - 2^-53.
 #[inline(always)]
 pub(crate) fn normal_quantile<V: Reals>(u: V) -> V {
-    let ratio = (u * (V::splat(1.0) - u)).rational(&CENTRE_NUMERATOR, &CENTRE_DENOMINATOR);
-    ((u - V::splat(0.5)) * ratio).amended::<Tails>(u)
+    let (centre, in_tail) = normal_centre(u);
+    if V::bitmask(in_tail) == 0 { centre } else { V::select(in_tail, normal_tail(u), centre) }
 }
 
-struct Tails;
-
-impl Amendment for Tails {
-    #[inline(always)]
-    fn amend<V: Reals>(centre: V, u: V) -> V {
-        let rest = V::splat(1.0) - u;
-        let in_tail = (u * rest).lt(V::splat(CENTRE));
-        if V::bitmask(in_tail) == 0 {
-            return centre;
-        }
-        let depth = (V::splat(0.0) - ln(u.min(rest))).sqrt() - V::splat(2.5);
-        let size = depth.rational(&TAIL_NUMERATOR, &TAIL_DENOMINATOR);
-        let sign = centre.to_bits() & V::Bits::splat(1 << 63);
-        V::select(in_tail, V::from_bits(size.to_bits() | sign), centre)
+/// The quantile, and the lanes that need [`normal_tail`] instead.
+#[inline(always)]
+pub(crate) fn normal_centre<V: Reals>(u: V) -> (V, V::Mask) {
+    let x = V::from_bits(u.to_bits() ^ V::Bits::splat(SIGN)).mul_add(u, u);
+    let (mut above, mut below) = x.polynomials(&CENTRE_NUMERATOR, &CENTRE_DENOMINATOR);
+    let square = x * x;
+    for step in 0..3 {
+        let ((a, b), (c, d)) = (NUMERATOR_STEPS[step], DENOMINATOR_STEPS[step]);
+        above = above.mul_add(square + V::splat(a), V::splat(b)).in_order();
+        below = below.mul_add(square + V::splat(c), V::splat(d)).in_order();
     }
+    let offset = u.mul_add(V::splat(CENTRE_SCALE), V::splat(-0.5 * CENTRE_SCALE));
+    (offset * above / below, x.lt(V::splat(CENTRE)))
+}
+
+/// The quantile, outside the centre.
+#[inline(always)]
+pub(crate) fn normal_tail<V: Reals>(u: V) -> V {
+    let depth = (V::splat(0.0) - ln(u.min(V::splat(1.0) - u))).sqrt() - V::splat(2.5);
+    let (above, below) = depth.polynomials(&TAIL_NUMERATOR, &TAIL_DENOMINATOR);
+    let sign = (u - V::splat(0.5)).to_bits() & V::Bits::splat(SIGN);
+    V::from_bits((above / below).to_bits() | sign)
 }

@@ -75,8 +75,10 @@ fn quantile_error(u: f64) -> f64 {
 fn normal_quantile_is_within_1e_14() {
     let error = worst(|rng| {
         let small = rng.random_range(-36.7..-0.7_f64).exp();
-        let choices = [uniform_of(rng.random()), small, 1.0 - small, 0.5 + small];
-        quantile_error(choices[rng.random_range(0..4)])
+        // The centre's rounding is worst at its edge.
+        let edge = rng.random_range(0.00195..0.0022);
+        let choices = [uniform_of(rng.random()), small, 1.0 - small, 0.5 + small, edge];
+        quantile_error(choices[rng.random_range(0..5)])
     });
     println!("normal quantile: relative error at most {error:.2e}");
     assert!(error <= 1e-14);

@@ -29,6 +29,11 @@ macro_rules! count_down {
     })*};
 }
 
+/// Lies on whole lines of the cache, where there are vectors. On the stack, it aligns the frame too, so
+/// that no spilled vector straddles two pages.
+#[cfg_attr(any(target_arch = "x86_64", target_arch = "aarch64"), repr(align(64)))]
+pub(crate) struct Aligned<T>(pub(crate) T);
+
 /// A piece of work that is compiled once for each instruction set.
 pub(crate) trait Kernel {
     type Output;
@@ -113,10 +118,12 @@ pub(crate) trait Reals:
         self
     }
 
-    /// `A::amend`, a register at a time, so that one lane's rare case is not computed for them all.
+    /// The exponent of each lane, which is a positive normal number.
     #[inline(always)]
-    fn amended<A: Amendment>(self, input: Self) -> Self {
-        A::amend(self, input)
+    fn exponent(self) -> Self {
+        let shift = Self::splat((1u64 << 52) as f64);
+        let biased = Self::from_bits((self.to_bits() >> 52) | shift.to_bits());
+        biased - Self::splat(((1u64 << 52) + 1023) as f64)
     }
 
     /// Evaluates a polynomial whose coefficients run from the constant term up.
@@ -130,9 +137,13 @@ pub(crate) trait Reals:
         sum
     }
 
-    /// The ratio of two polynomials, which are evaluated side by side.
+    /// Evaluates two polynomials side by side.
     #[inline(always)]
-    fn rational<const N: usize, const D: usize>(self, above: &[f64; N], below: &[f64; D]) -> Self {
+    fn polynomials<const N: usize, const D: usize>(
+        self,
+        above: &[f64; N],
+        below: &[f64; D],
+    ) -> (Self, Self) {
         const { assert!(N <= 14 && D <= 14) };
         let (mut numerator, mut denominator) =
             (Self::splat(above[N - 1]), Self::splat(below[D - 1]));
@@ -144,13 +155,8 @@ pub(crate) trait Reals:
                 denominator = denominator.mul_add(self, Self::splat(below[i % D])).in_order();
             }
         });
-        numerator / denominator
+        (numerator, denominator)
     }
-}
-
-/// Puts right the few lanes of a `value` in which the usual formula does not hold for its `input`.
-pub(crate) trait Amendment {
-    fn amend<V: Reals>(value: V, input: V) -> V;
 }
 
 /// [`Reals::load_every`], a lane at a time.
@@ -193,6 +199,13 @@ pub trait Bits:
     fn store_bytes(self, bytes: &mut [u8]);
     /// The full product of the low halves.
     fn mul_low(self, other: Self) -> Self;
+
+    /// `value` in each half that is odd, and 0 in the others.
+    #[inline(always)]
+    fn where_halves_are_odd(self, value: u32) -> Self {
+        let bit = self & Self::splat(1 << 32 | 1);
+        ((bit << 32) - bit) & Self::splat(u64::from(value) << 32 | u64::from(value))
+    }
 }
 
 /// The shuffles that only a single register has.
@@ -207,8 +220,11 @@ pub(crate) trait Register: Bits {
     fn reload(&self) -> Self {
         *self
     }
-    /// The low half of `self` under the low half of `high`.
-    fn join_low(self, high: Self) -> Self;
+    /// The halves of `self` exchanged, with the low halves of `a` and `b` then xored in.
+    #[inline(always)]
+    fn swap_and_xor(self, a: Self, b: Self) -> Self {
+        (self << 32) ^ (self >> 32) ^ ((a ^ b) & Self::splat(u32::MAX.into()))
+    }
     /// Pairs up the lanes of `self` and `other`, in the order of [`Register::zip_order`].
     fn zip(self, other: Self) -> [Self; 2];
     /// The place of each lane's pair in the output of [`Register::zip`].
@@ -248,4 +264,4 @@ macro_rules! operators {
         }
     };
 }
-pub(super) use {count_down, operators};
+pub(super) use operators;

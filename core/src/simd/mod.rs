@@ -18,7 +18,7 @@ mod scalar;
 
 use core::{fmt, str::FromStr};
 
-pub(crate) use lanes::{Amendment, Bits, Isa, Kernel, MAX_LANES, Reals, Register};
+pub(crate) use lanes::{Aligned, Bits, Isa, Kernel, MAX_LANES, Reals, Register};
 pub(crate) use scalar::Lane;
 
 /// A set of vector instructions that this processor has. Every level gives the same bits.

@@ -162,10 +162,6 @@ impl Bits for U64x2 {
 
 impl Register for U64x2 {
     #[inline(always)]
-    fn join_low(self, high: Self) -> Self {
-        Self(intrinsic!(vsliq_n_u64::<32>(self.0, high.0)))
-    }
-    #[inline(always)]
     fn zip(self, other: Self) -> [Self; 2] {
         [
             Self(intrinsic!(vzip1q_u64(self.0, other.0))),

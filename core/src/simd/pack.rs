@@ -3,7 +3,7 @@
 #![cfg_attr(not(all(target_arch = "x86_64", target_feature = "sse2")), allow(dead_code))]
 
 use super::Simd;
-use super::lanes::{Amendment, Bits, Reals, count_down, operators};
+use super::lanes::{Bits, Reals, operators};
 
 #[derive(Clone, Copy)]
 pub(super) struct Pack<V, const N: usize>([V; N]);
@@ -116,11 +116,8 @@ impl<V: Reals, const N: usize> Reals for Pack<V, N> {
     }
 
     #[inline(always)]
-    fn amended<A: Amendment>(mut self, input: Self) -> Self {
-        count_down!(|i| if i < N {
-            self.0[i % N] = self.0[i % N].amended::<A>(input.0[i % N]);
-        });
-        self
+    fn exponent(self) -> Self {
+        each!(|i| self.0[i].exponent())
     }
 }
 

@@ -177,10 +177,6 @@ impl Bits for Lane {
 
 impl Register for Lane {
     #[inline(always)]
-    fn join_low(self, high: Self) -> Self {
-        Self(u64::from(self.0 as u32) | high.0 << 32)
-    }
-    #[inline(always)]
     fn zip(self, other: Self) -> [Self; 2] {
         [self, other]
     }

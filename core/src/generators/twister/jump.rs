@@ -10,6 +10,7 @@ use super::recurrence::{twist, words_in};
 use crate::simd::{Bits, Isa, Kernel, Lane, MAX_LANES, Reals};
 
 const DEGREE: usize = 19_937;
+const MOST_TERMS: usize = <u64 as Word>::TERMS.len();
 const LIMBS: usize = DEGREE.div_ceil(64);
 
 /// Zero limbs on each side of a quotient, so that a window may hang over its ends.
@@ -81,14 +82,16 @@ fn square<W: Word, I: Isa>(power: &mut Polynomial, shift: u32, shifted: &mut Shi
     }
 
     // Long division, a strip at a time from the top. The far terms see only finished strips.
-    let far_count = W::TERMS.partition_point(|term| usize::from(*term) + 64 * lanes <= DEGREE);
-    let (far, near) = W::TERMS.split_at(far_count);
+    let far = W::TERMS.partition_point(|term| usize::from(*term) + 64 * lanes <= DEGREE);
+    let near = &W::TERMS[far..];
     let mut quotient = [0; LIMBS + 2 * MARGIN];
     for start in (0..LIMBS).step_by(lanes).rev() {
         // Lower terms meet only the zeros above the quotient.
-        let terms = &far[far.partition_point(|term| usize::from(*term) < 64 * start)..];
+        let first = W::TERMS[..far].partition_point(|term| usize::from(*term) < 64 * start);
+        let offsets =
+            const { &Shifted::offsets(DEGREE, W::TERMS) }.get(first..far).unwrap_or_default();
         let top: Wide<I> = window(&product, DEGREE + 64 * start);
-        (top ^ shifted.windows(DEGREE + 64 * start, terms)).store(&mut quotient[start..]);
+        (top ^ shifted.windows(start, offsets)).store(&mut quotient[start..]);
 
         // The near terms see this strip too, so it is finished in steps shorter than their reach.
         if 64 * I::Vector::LANES <= const { DEGREE - W::TERMS[W::TERMS.len() - 1] as usize } {
@@ -102,8 +105,8 @@ fn square<W: Word, I: Isa>(power: &mut Polynomial, shift: u32, shifted: &mut Shi
 
     for start in (0..LIMBS).step_by(lanes) {
         let count = W::TERMS.partition_point(|term| usize::from(*term) < 64 * (start + lanes));
-        let sum =
-            Wide::<I>::load(&product[start..]) ^ shifted.windows(64 * start, &W::TERMS[..count]);
+        let offsets = const { &Shifted::offsets(0, W::TERMS) }.get(..count).unwrap_or_default();
+        let sum = Wide::<I>::load(&product[start..]) ^ shifted.windows(start, offsets);
         sum.store(&mut product[start..]);
     }
     power.copy_from_slice(&product[..LIMBS]);
@@ -122,9 +125,21 @@ fn finish<B: Bits>(quotient: &mut [u64], limbs: Range<usize>, terms: &[u16]) {
 }
 
 /// A quotient between margins, shifted down by each of 0 to 7 bits. Any window is one load away.
-struct Shifted([[u8; 8 * (LIMBS + 2 * MARGIN)]; 8]);
+struct Shifted([[u8; Self::ROW]; 8]);
 
 impl Shifted {
+    const ROW: usize = 8 * (LIMBS + 2 * MARGIN);
+
+    /// For each of the `terms`, the byte at which the quotient times z^term has its bit `bit`.
+    const fn offsets(bit: usize, terms: &[u16]) -> [i16; MOST_TERMS] {
+        let (mut offsets, mut i) = ([0; _], 0);
+        while i < terms.len() {
+            let bit = (64 * MARGIN + bit) as isize - terms[i] as isize;
+            offsets[i] = ((bit & 7) * Self::ROW as isize + (bit >> 3)) as i16;
+            i += 1;
+        }
+        offsets
+    }
     #[inline(always)]
     fn set<B: Bits>(&mut self, start: usize, limbs: &[u64]) {
         for (shift, copy) in self.0.iter_mut().enumerate() {
@@ -132,13 +147,16 @@ impl Shifted {
         }
     }
 
-    /// The limbs from bit `start` on, of the quotient times the sum of z^term.
+    /// The sum of the windows that begin `start` limbs after these [`offsets`](Self::offsets).
     #[inline(always)]
-    fn windows<B: Bits>(&self, start: usize, terms: &[u16]) -> B {
-        let mut sum = B::splat(0);
-        for term in terms {
-            let bit = 64 * MARGIN + start - usize::from(*term);
-            let Some(bytes) = self.0[bit % 8].get(bit / 8..bit / 8 + 8 * B::LANES) else { break };
+    fn windows<B: Bits>(&self, start: usize, offsets: &[i16]) -> B {
+        let (mut sum, bytes) = (B::splat(0), self.0.as_flattened());
+        for offset in offsets {
+            let first = (8 * start).wrapping_add_signed((*offset).into());
+            if first > bytes.len() - 8 * B::LANES {
+                break;
+            }
+            let bytes = &bytes[first..];
             sum = sum ^ B::load_bytes(bytes);
         }
         sum

@@ -217,6 +217,7 @@ impl<'a, W: Word> Kernel for FillUniforms<'_, 'a, W> {
             let ready = if twister.unread == 0 { W::N } else { twister.unread } / each;
             let (now, later) = out.split_at_mut(ready.min(out.len()));
             let words = twister.take::<Vector<I>>(now.len() * each);
+            let (words, now) = convert::<W, I::Wide>(words, now);
             let (words, now) = convert::<W, I::Vector>(words, now);
             convert::<W, I::One>(words, now);
             out = later;

@@ -93,9 +93,11 @@ fn load_around<W: Word, B: Bits>(x: &[W], start: usize) -> B {
 fn step<W: Word, B: Bits>(x: &mut [W], start: usize, second: B, middle: B) {
     let joined =
         W::load::<B>(&x[start..]) & splat(W::truncate(!LOW)) | second & splat(W::truncate(LOW));
-    let bit = second & splat(W::truncate(1));
-    let odd = if W::BITS == 64 { B::splat(0) } else { bit << 32 } - bit;
-    W::store(middle ^ shift::<W, B>(joined, 1) ^ odd & splat(W::A), &mut x[start..]);
+    let term = match W::BITS {
+        32 => second.where_halves_are_odd(W::A.into() as u32),
+        _ => (B::splat(0) - (second & B::splat(1))) & splat(W::A),
+    };
+    W::store(middle ^ shift::<W, B>(joined, 1) ^ term, &mut x[start..]);
 }
 
 /// [`temper`], for a register of `words`. The masks clear what is shifted left into another word.

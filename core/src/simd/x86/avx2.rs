@@ -159,6 +159,16 @@ impl Bits for U64x4 {
     fn mul_low(self, other: Self) -> Self {
         Self(intrinsic!(_mm256_mul_epu32(self.0, other.0)))
     }
+
+    #[inline(always)]
+    fn where_halves_are_odd(self, value: u32) -> Self {
+        // The shuffle reads only the two lowest bits of each index.
+        let table = Self::splat(u64::from(value) << 32).0;
+        Self(intrinsic!(_mm256_castps_si256(_mm256_permutevar_ps(
+            _mm256_castsi256_ps(table),
+            self.0
+        ))))
+    }
 }
 
 impl Register for U64x4 {
@@ -172,9 +182,11 @@ impl Register for U64x4 {
         Self(unsafe { core::ptr::read_volatile(&self.0) })
     }
     #[inline(always)]
-    fn join_low(self, high: Self) -> Self {
-        Self(intrinsic!(_mm256_blend_epi32::<0xAA>(self.0, (high << 32).0)))
+    fn swap_and_xor(self, a: Self, b: Self) -> Self {
+        Self(intrinsic!(_mm256_shuffle_epi32::<0xB1>(self.0)))
+            ^ ((a ^ b) & Self::splat(u32::MAX.into()))
     }
+
     #[inline(always)]
     fn zip(self, other: Self) -> [Self; 2] {
         [

@@ -104,6 +104,11 @@ impl Reals for F64x8 {
         U64x8(intrinsic!(_mm512_mask_add_epi64(counts.0, mask, counts.0, _mm512_set1_epi64(1))))
     }
     #[inline(always)]
+    fn exponent(self) -> Self {
+        Self(intrinsic!(_mm512_getexp_pd(self.0)))
+    }
+
+    #[inline(always)]
     fn from_integers(integers: U64x8) -> Self {
         Self(intrinsic!(_mm512_cvtepi64_pd(integers.0)))
     }
@@ -162,6 +167,11 @@ impl Bits for U64x8 {
     fn mul_low(self, other: Self) -> Self {
         Self(intrinsic!(_mm512_mul_epu32(self.0, other.0)))
     }
+
+    #[inline(always)]
+    fn where_halves_are_odd(self, value: u32) -> Self {
+        Self(intrinsic!(_mm512_permutexvar_epi32(self.0, Self::splat(u64::from(value) << 32).0)))
+    }
 }
 
 impl Register for U64x8 {
@@ -170,9 +180,11 @@ impl Register for U64x8 {
         F64x8::from_bits(self).in_order().to_bits()
     }
     #[inline(always)]
-    fn join_low(self, high: Self) -> Self {
-        Self(intrinsic!(_mm512_mask_shuffle_epi32::<0xA0>(self.0, 0xAAAA, high.0)))
+    fn swap_and_xor(self, a: Self, b: Self) -> Self {
+        let swapped = Self(intrinsic!(_mm512_shuffle_epi32::<0xB1>(self.0))).opaque().0;
+        Self(intrinsic!(_mm512_mask_ternarylogic_epi32::<0x96>(swapped, 0x5555, a.0, b.0)))
     }
+
     #[inline(always)]
     fn zip(self, other: Self) -> [Self; 2] {
         [
