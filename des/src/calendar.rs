@@ -108,18 +108,14 @@ impl<Event: Clone> EventList<Event> for Calendar<Event> {
     const BYPASSES: bool = true;
 
     #[inline(always)]
-    fn exchange(&mut self, event: Option<Pending<Event>>, time: u64) -> Option<Pending<Event>> {
-        if let Some(event) = event {
-            let is_first = match self.today.get(self.left.wrapping_sub(1)) {
-                Some(front) => event.key.time < front.time,
-                None => self.in_days == 0 && self.later.is_empty(),
-            };
-            if is_first && self.soon.is_empty() && event.key.time < time {
-                return Some(event);
+    fn is_after(&self, time: u64) -> bool {
+        match self.left {
+            0 => self.soon.len() | self.in_days | self.later.len() == 0,
+            left => {
+                self.today.get(left - 1).is_some_and(|front| time < front.time)
+                    && self.soon.is_empty()
             }
-            self.insert(event);
         }
-        self.take_before(time)
     }
 
     #[inline(always)]

@@ -10,6 +10,6 @@ pub struct Clock {
     pub events: u64,
     /// When the measures' totals began.
     pub(crate) totals_since: f64,
-    /// The latest time that an event has been sent for, after the start.
+    /// The latest time of an event that has had to wait, after the start.
     pub(crate) latest: f64,
 }

@@ -18,6 +18,8 @@ pub enum SimulationError {
     StreamTaken(u32),
     /// A link was declared with this lookahead, which is negative or not a number.
     Lookahead(f64),
+    /// An echo was declared with a handle of another model, or a factor that is not finite.
+    Echo,
     /// An entity could not go on.
     Entity {
         /// Which one.
@@ -82,6 +84,9 @@ impl fmt::Display for SimulationError {
             Self::Lookahead(lookahead) => {
                 write!(f, "a link has a lookahead of {lookahead}; give one of 0 or more")
             }
+            Self::Echo => f.write_str(
+                "an echo is not valid; give it handles of this model, and a finite factor",
+            ),
             Self::Entity { entity, time, fault } => write!(f, "{entity} at time {time}: {fault}"),
         }
     }

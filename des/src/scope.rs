@@ -1,6 +1,7 @@
 //! The [`Context`] of every engine. Engines differ only in their [`Outlet`].
 
 use core::fmt;
+use core::hint::cold_path;
 
 use crate::entity::Sealed;
 use crate::event::{Key, Pending};
@@ -124,10 +125,7 @@ struct Scope<'a, O, D> {
 /// A call would cost the code around it its registers, even where it is never made.
 #[inline(always)]
 fn raise(first: &mut Option<Fault>, fault: Fault) {
-    #[cold]
-    #[inline(always)]
-    fn rarely() {}
-    rarely();
+    cold_path();
     first.get_or_insert(fault);
 }
 
@@ -170,14 +168,15 @@ impl<O, D: Samples> Scope<'_, O, D> {
         }
     }
 
+    /// Adds `count` observations with this `sum` to `measure`.
     #[inline(always)]
-    fn feed<Event>(&mut self, measure: &impl Handle, value: f64, feed: impl FnOnce(&mut Part))
+    fn feed<Event>(&mut self, measure: &impl Handle, sum: f64, count: u64)
     where
         O: Outlet<Event>,
     {
-        self.fed += value;
+        self.fed += sum;
         match self.around.outlet.part(measure.part(), self.id) {
-            Some(part) => feed(part),
+            Some(part) => part.add(sum, count),
             None => raise(self.around.fault, self.around.outlet.refusal(measure.part())),
         }
     }
@@ -236,32 +235,35 @@ impl<Event, O: Outlet<Event>, D: Samples> Context<Event> for Scope<'_, O, D> {
 
     #[inline(always)]
     fn observe(&mut self, tally: &Tally, value: f64) {
-        self.feed(tally, value, |part| part.add(value, 1));
+        self.feed(tally, value, 1);
         self.around.outlet.observed(tally.part(), value);
     }
 
     #[inline(always)]
     fn observe_many(&mut self, tally: &Tally, sum: f64, count: u64) {
-        self.feed(tally, sum, |part| part.add(sum, count));
+        self.feed(tally, sum, count);
     }
 
     #[inline(always)]
     fn set(&mut self, average: &TimeAverage, level: f64) {
-        let (now, id, mut is_own) = (self.key.time(), self.id, true);
-        self.feed(average, level, |part| is_own = part.set(level, now, id));
-        if !is_own {
+        self.fed += level;
+        let Some(part) = self.around.outlet.part(average.part(), self.id) else {
+            return raise(self.around.fault, self.around.outlet.refusal(average.part()));
+        };
+        if !part.set(level, self.key.time(), self.id) {
             raise(self.around.fault, Fault::SharedHandle);
         }
     }
 
     #[inline(always)]
     fn hold(&mut self, average: &TimeAverage, level: f64, duration: f64) {
-        self.feed(average, level * duration, |part| part.add(level * duration, 1));
+        self.feed(average, level * duration, 1);
     }
 
     #[inline(always)]
     fn count(&mut self, rate: &Rate) {
-        self.feed(rate, -0.0, |part| part.count += 1);
+        // Adding -0 changes no number, so it is compiled away.
+        self.feed(rate, -0.0, 1);
     }
 
     #[inline(always)]

@@ -31,7 +31,7 @@ pub trait Table<T>: Default + DerefMut<Target = [T]> {
 
 /// A priority queue of events.
 pub trait EventList<Event>: Default {
-    /// Whether [`exchange`](Self::exchange) may be given an event. Only a list that is never full can.
+    /// Whether an event that may be the next can wait outside. Only a list that is never full allows it.
     const BYPASSES: bool = false;
 
     /// Returns false if the list is full.
@@ -43,11 +43,10 @@ pub trait EventList<Event>: Default {
     /// Removes that event, if the bits of its time are below `time`.
     fn take_before(&mut self, time: u64) -> Option<Pending<Event>>;
 
-    /// Inserts `event`, and then takes the earliest before `time`. If those are the same, it never
-    /// enters the list.
+    /// Whether every event is later than the bits of this `time`, if that is cheap to tell.
     #[inline(always)]
-    fn exchange(&mut self, _event: Option<Pending<Event>>, time: u64) -> Option<Pending<Event>> {
-        self.take_before(time)
+    fn is_after(&self, _time: u64) -> bool {
+        false
     }
 
     /// The receiver of an event that is a few places from the front, if that is cheap to tell.

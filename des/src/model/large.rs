@@ -5,18 +5,27 @@ use alloc::{boxed::Box, string::String, sync::Arc, vec::Vec};
 use arng_core::Distribution;
 
 use super::Model;
+use crate::measure::Handle;
 #[cfg(feature = "serde")]
 use crate::snapshot::Codec;
-use crate::{Entity, EntityId, Sampler, SimulationError};
+use crate::{Entity, EntityId, Measure, Sampler, SimulationError, Tally};
 
 pub(super) struct Extras<E: Entity> {
     families: Vec<Family<E>>,
+    pub(super) echoes: Vec<Echo>,
     links: Vec<(EntityId, EntityId, f64)>,
     unlisted: Option<f64>,
     stride: u32,
     unsteady: Option<String>,
     #[cfg(feature = "serde")]
     codec: Option<Codec<E>>,
+}
+
+/// A tally's handle that feeds a further measure.
+pub(super) struct Echo {
+    pub(super) part: usize,
+    pub(super) measure: u32,
+    pub(super) factor: f64,
 }
 
 /// Entities with consecutive numbers, which are made when a run needs them.
@@ -32,6 +41,7 @@ impl<E: Entity> Default for Extras<E> {
     fn default() -> Self {
         Self {
             families: Vec::new(),
+            echoes: Vec::new(),
             links: Vec::new(),
             unlisted: None,
             stride: 1,
@@ -109,6 +119,24 @@ impl<E: Entity> Model<E> {
         let family = Family { first, end: self.entity_count, singles, make: Box::new(make) };
         self.extras.families.push(family);
         EntityId(first)
+    }
+
+    /// Makes whatever is observed through `handle` feed `measure` too, at no cost to the run.
+    ///
+    /// An observation x is then also one of `factor`·x for a tally, a level of `factor` that lasts for x
+    /// for a time average, and `factor` occurrences for a rate. So the times that jobs wait can give the
+    /// length of their queue as well, by Little's law. Other handles of the same tally are not affected.
+    pub fn echo(&mut self, handle: &Tally, measure: &impl Measure, factor: f64) {
+        match self
+            .parts
+            .get(measure.part())
+            .filter(|_| handle.part() < self.parts.len() && factor.is_finite())
+        {
+            Some(&measure) => {
+                self.extras.echoes.push(Echo { part: handle.part(), measure, factor })
+            }
+            None => _ = self.mistake.get_or_insert(SimulationError::Echo),
+        }
     }
 
     /// Declares that `from` sends to `to`, with delays of at least `lookahead`.

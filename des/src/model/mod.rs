@@ -9,9 +9,7 @@ use core::fmt;
 
 use arng_core::Distribution;
 
-use crate::measure::Kind;
-#[cfg(feature = "serde")]
-use crate::measure::{Part, Total};
+use crate::measure::{Kind, Part, Total};
 use crate::storage::{Table, Usual};
 use crate::{
     Entity, EntityId, Fixed, Measure, Rate, Sampler, SimulationError, Storage, Tally, TimeAverage,
@@ -176,12 +174,21 @@ impl<E: Entity, S: Storage> Model<E, S> {
         if self.finite && until == f64::INFINITY { 0.0 } else { until }
     }
 
-    /// Each of `parts` up to `now`, with the number of its measure.
-    #[cfg(feature = "serde")]
+    /// What each of `parts` has fed up to `now`, with the number of the measure.
     pub(crate) fn totals(&self, parts: &[Part], now: f64) -> impl Iterator<Item = (usize, Total)> {
-        self.parts.iter().zip(parts).filter_map(move |(measure, part)| {
-            let plan = self.measures.get(*measure as usize)?;
-            Some((*measure as usize, part.total(plan.kind, now)))
+        let feeds =
+            self.parts.iter().zip(parts).map(|(measure, part)| (*measure, part, None::<f64>));
+        #[cfg(feature = "alloc")]
+        let feeds = feeds.chain(
+            self.extras
+                .echoes
+                .iter()
+                .filter_map(|echo| Some((echo.measure, parts.get(echo.part)?, Some(echo.factor)))),
+        );
+        feeds.filter_map(move |(measure, part, factor)| {
+            let total = part.total(self.measures.get(measure as usize)?.kind, now);
+            let sum = factor.map_or(total.sum, |factor| total.sum * factor);
+            Some((measure as usize, Total { sum, ..total }))
         })
     }
 

@@ -67,7 +67,7 @@ impl<'m, E: Entity, D: Samples> Simulation<'m, E, Growable, D> {
         now - core::mem::replace(&mut self.clock.totals_since, now)
     }
 
-    /// The latest time that an event has been sent for, after the start.
+    /// The latest time of an event that has had to wait, after the start.
     pub(crate) fn latest(&self) -> f64 {
         self.clock.latest
     }

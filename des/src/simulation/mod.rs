@@ -117,11 +117,27 @@ impl<'m, E: Entity, S: Storage, D: Samples> Simulation<'m, E, S, D> {
         let (horizon, entities) = (model.horizon(until), residents.len() as u32);
         let last = clock.events.saturating_add(most_events);
         let (fault, mut held) = (&mut None, None);
-        while clock.events < last
-            && let Some(Pending { key, receiver, event, .. }) =
-                events.exchange(held.take(), until.to_bits())
-            && let Some(resident) = residents.get_mut(receiver as usize)
-        {
+        while clock.events < last {
+            let Pending { key, receiver, event, .. } = match held.take() {
+                Some(event @ Pending { key, .. })
+                    if key.time < until.to_bits() && events.is_after(key.time) =>
+                {
+                    event
+                }
+                other => {
+                    if let Some(event) = other {
+                        enlist(events, &mut clock.latest, event);
+                    }
+                    let Some(event) = events.take_before(until.to_bits()) else { break };
+                    if let Some(resident) =
+                        events.upcoming().and_then(|id| residents.get(id as usize))
+                    {
+                        arng_core::prefetch(resident);
+                    }
+                    event
+                }
+            };
+            let Some(resident) = residents.get_mut(receiver as usize) else { break };
             let (latest, watch) = (&mut clock.latest, &mut watch);
             let held = S::Events::<E::Event>::BYPASSES.then_some(&mut held);
             let outlet = Local::<E, S, _> { events, held, parts, lines, entities, latest, watch };
@@ -134,11 +150,8 @@ impl<'m, E: Entity, S: Storage, D: Samples> Simulation<'m, E, S, D> {
                 (self.clock, self.error) = (clock, Some(error));
                 return Err(error);
             }
-            if let Some(resident) = events.upcoming().and_then(|id| residents.get(id as usize)) {
-                arng_core::prefetch(resident);
-            }
         }
-        held.into_iter().for_each(|event| _ = events.insert(event));
+        held.into_iter().for_each(|event| _ = enlist(events, &mut clock.latest, event));
         self.clock = clock;
         Ok(if events.earliest().is_some_and(|next| next.key.time < until.to_bits()) {
             Halt::Limit
@@ -183,11 +196,10 @@ impl<'m, E: Entity, S: Storage, D: Samples> Simulation<'m, E, S, D> {
     }
 
     fn total(&self, handle: &impl Measure) -> Option<(Total, Kind)> {
-        let measure = self.model.parts.get(handle.part())?;
-        let kind = self.model.measures.get(*measure as usize)?.kind;
-        let parts = self.model.parts.iter().zip(self.parts.iter());
-        let totals =
-            parts.filter(|(fed, _)| *fed == measure).map(|(_, part)| part.total(kind, self.now()));
+        let measure = *self.model.parts.get(handle.part())? as usize;
+        let kind = self.model.measures.get(measure)?.kind;
+        let totals = self.model.totals(&self.parts, self.now());
+        let totals = totals.filter(|(fed, _)| *fed == measure).map(|(_, total)| total);
         Some((totals.fold(Total::default(), Total::plus), kind))
     }
 }
@@ -198,6 +210,20 @@ impl<E: Entity, D> Simulation<'_, E, crate::Growable, D> {
     pub fn take_output(&mut self) -> alloc::vec::Vec<crate::Line> {
         core::mem::take(&mut self.lines)
     }
+}
+
+/// Inserts `event` unless the list is full, and raises `latest` to its time.
+#[inline(always)]
+fn enlist<Event>(
+    events: &mut impl EventList<Event>,
+    latest: &mut f64,
+    event: Pending<Event>,
+) -> bool {
+    // Only output analysis asks for it.
+    if cfg!(feature = "serde") {
+        *latest = if *latest > event.key.time() { *latest } else { event.key.time() };
+    }
+    events.insert(event)
 }
 
 /// Keeps every effect in the run itself.
@@ -218,14 +244,9 @@ impl<E: Entity, S: Storage, W: FnMut(usize, f64)> Outlet<E::Event> for Local<'_,
         if event.receiver >= self.entities {
             return Err(Fault::NoSuchEntity(EntityId(event.receiver)));
         }
-        // Only output analysis asks for it.
-        if cfg!(feature = "serde") {
-            let time = event.key.time();
-            *self.latest = if *self.latest > time { *self.latest } else { time };
-        }
         if let Some(held @ None) = &mut self.held {
             **held = Some(event);
-        } else if !self.events.insert(event) {
+        } else if !enlist(self.events, self.latest, event) {
             return Err(Fault::EventListFull);
         }
         Ok(())

@@ -6,16 +6,17 @@
 //! comparison over the resources, which also counts those that were short.
 //!
 //! When nearly all are blocked, even that is too much. A class whose needs are fixed stays blocked
-//! until the next completion, so all its arrivals up to then are dropped together, by a vector scan
+//! until the next completion, so all its arrivals up to then are dropped together, by a search
 //! of their times. The classes are then never merged.
 
-use alloc::{collections::BinaryHeap, vec, vec::Vec};
+use alloc::{vec, vec::Vec};
 use core::array::from_fn;
-use core::cmp::Reverse;
+use core::hint::select_unpredictable;
 
 use serde::{Deserialize, Serialize};
 
 use super::arrivals::Arrivals;
+use super::completions::Completions;
 use super::merge::{Merger, Ticket};
 use super::units::{LANES, Units, add, fits};
 
@@ -24,15 +25,15 @@ const NEAR: usize = 64;
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct Filter {
     free: Vec<Units>,
-    /// The bits of each later completion's time, and its row of `held`.
-    completions: BinaryHeap<Reverse<(u64, u32)>>,
-    held: Vec<Units>,
-    vacant: Vec<u32>,
+    completions: Completions,
     /// What comes back just before each arrival of the block.
     #[serde(skip)]
     returns: Vec<Units>,
     #[serde(skip)]
     merger: Merger,
+    /// While it leaps: the bits of each class's times, and after each a [`NEAR`] that never come.
+    #[serde(skip)]
+    times: Vec<u64>,
 }
 
 /// What became of a block.
@@ -54,15 +55,30 @@ struct Block<'a> {
     admitted: &'a mut [u32],
 }
 
-/// How many of the rising `times` are before `bound`.
+/// A class, while the filter leaps.
+struct Queue<'a> {
+    /// The places of its first time in the block, and of its next.
+    first: usize,
+    at: usize,
+    need: &'a [Units],
+}
+
+/// The place of the first time from `at` on that is not before `bound`. Unless that is far, the
+/// search takes no branch.
 #[inline(always)]
-fn count_before(times: &[f64], bound: f64) -> usize {
-    let (chunks, rest) = times.as_chunks::<8>();
-    let count = |times: &[f64]| times.iter().map(|time| usize::from(*time < bound)).sum::<usize>();
-    match chunks.iter().position(|chunk| chunk[7] >= bound) {
-        Some(at) => 8 * at + count(&chunks[at]),
-        None => 8 * chunks.len() + count(rest),
+fn skip_before(times: &[u64], mut at: usize, bound: u64) -> usize {
+    while let Some(near) = times.get(at..).and_then(<[u64]>::first_chunk::<NEAR>) {
+        if near[NEAR - 1] >= bound {
+            return at
+                + [16, 4, 1].into_iter().fold(0, |first, step| {
+                    let passed =
+                        |quarter: usize| usize::from(near[first + quarter * step - 1] < bound);
+                    first + step * (passed(1) + passed(2) + passed(3))
+                });
+        }
+        at += NEAR;
     }
+    at
 }
 
 impl Filter {
@@ -72,8 +88,8 @@ impl Filter {
             .iter_mut()
             .zip(units)
             .for_each(|(free, units)| *free = units as i32);
-        let (completions, held, vacant, returns, merger) = Default::default();
-        Self { free, completions, held, vacant, returns, merger }
+        let (returns, merger, times) = Default::default();
+        Self { free, completions: Completions::new(width), returns, merger, times }
     }
 
     /// Admits what fits of the arrivals of `classes` before `end`.
@@ -119,44 +135,45 @@ impl Filter {
     #[inline(always)]
     fn leap(&mut self, Block { classes, due, free, short, admitted }: Block<'_>) {
         let width = free.len();
-        let mut queues: Vec<(&[f64], &[Units])> = classes
-            .iter()
-            .zip(due)
-            .map(|(class, due)| (&class.times[..*due], class.needs().0))
-            .collect();
-        let last = queues.iter().filter_map(|(times, _)| times.last().copied()).fold(0.0, f64::max);
+        let Self { completions, times, .. } = self;
+        times.clear();
+        let mut last = 0;
+        let mut queues: Vec<Queue<'_>> = Vec::with_capacity(classes.len());
+        for (class, due) in classes.iter().zip(due) {
+            queues.push(Queue { first: times.len(), at: times.len(), need: class.needs().0 });
+            times.extend(class.times[..*due].iter().map(|time| time.to_bits()));
+            last = last.max(class.times[..*due].last().map_or(0, |time| time.to_bits()));
+            times.extend([u64::MAX; NEAR]);
+        }
+        let times = &times[..];
         loop {
-            let completion =
-                self.completions.peek().map_or(f64::INFINITY, |next| f64::from_bits(next.0.0));
             // At equal times a completion comes first, and then the classes in their order.
-            let (mut next, mut taker) = (completion, None);
-            for (class, (times, need)) in queues.iter().enumerate() {
-                if times.first().is_some_and(|time| (*time < next) & fits(&need[..width], free)) {
-                    (next, taker) = (times[0], Some(class));
-                }
+            let (mut next, mut taker) = (completions.next(), usize::MAX);
+            for (class, Queue { at, need, .. }) in queues.iter().enumerate() {
+                let is_first = (times[*at] < next) & fits(&need[..width], free);
+                next = select_unpredictable(is_first, times[*at], next);
+                taker = select_unpredictable(is_first, class, taker);
             }
-            for (class, (times, need)) in queues.iter_mut().enumerate() {
-                let dropped =
-                    count_before(times, if Some(class) < taker { next.next_up() } else { next });
-                *times = &times[dropped..];
+            for (class, Queue { at, need, .. }) in queues.iter_mut().enumerate() {
+                if class == taker {
+                    continue;
+                }
+                let from = *at;
+                *at = skip_before(times, from, next + u64::from(class + 1 < taker.wrapping_add(1)));
                 for ((short, need), free) in short.iter_mut().zip(&need[..width]).zip(&*free) {
                     *short = from_fn(|lane| {
-                        short[lane] + (-i32::from(need[lane] > free[lane]) & dropped as i32)
+                        short[lane] + (-i32::from(need[lane] > free[lane]) & (*at - from) as i32)
                     });
                 }
             }
-            if let Some(class) = taker {
-                let (times, need) = &mut queues[class];
-                let holding = classes[class].holdings[due[class] - times.len()];
-                *times = &times[1..];
-                admitted[class] += 1;
+            if let Some(Queue { first, at, need }) = queues.get_mut(taker) {
+                let end = f64::from_bits(next) + classes[taker].holdings[*at - *first];
+                *at += 1;
+                admitted[taker] += 1;
                 add(free, &need[..width], -1);
-                self.defer((next + holding).to_bits(), &need[..width]);
-            } else if completion <= last
-                && let Some(Reverse((_, row))) = self.completions.pop()
-            {
-                self.vacant.push(row);
-                add(free, &self.held[row as usize * width..][..width], 1);
+                completions.add(end.to_bits(), &need[..width]);
+            } else if next <= last {
+                completions.release(free);
             } else {
                 return;
             }
@@ -172,15 +189,10 @@ impl Filter {
         let mut returns = core::mem::take(&mut self.returns);
         returns.clear();
         returns.resize((queue.len() + 1) * width, [0; LANES]);
-        while let Some(&Reverse((time, row))) =
-            self.completions.peek().filter(|next| next.0.0 <= last)
-        {
-            self.completions.pop();
-            self.vacant.push(row);
-            let held = &self.held[row as usize * width..][..width];
-            add(&mut returns[first_from(time) * width..][..width], held, 1);
+        while self.completions.next() <= last {
+            self.completions
+                .release(&mut returns[first_from(self.completions.next()) * width..][..width]);
         }
-
         let needs: Vec<(&[Units], usize)> = classes.iter().map(Arrivals::needs).collect();
         for (index, ticket) in queue.iter().enumerate() {
             add(free, &returns[index * width..][..width], 1);
@@ -207,20 +219,10 @@ impl Filter {
             } else if end <= last {
                 add(&mut returns[first_from(end).max(index + 1) * width..][..width], need, 1);
             } else {
-                self.defer(end, need);
+                self.completions.add(end, need);
             }
         }
         add(free, &returns[queue.len() * width..], 1);
         self.returns = returns;
-    }
-
-    #[inline(always)]
-    fn defer(&mut self, time: u64, need: &[Units]) {
-        let row = self.vacant.pop().unwrap_or_else(|| {
-            self.held.extend_from_slice(need);
-            self.completions.len() as u32
-        });
-        self.held[row as usize * need.len()..][..need.len()].copy_from_slice(need);
-        self.completions.push(Reverse((time, row)));
     }
 }

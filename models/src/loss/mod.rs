@@ -1,6 +1,7 @@
 //! Loss systems, with Bumble & Coraor's two accelerators done in software.
 
 mod arrivals;
+mod completions;
 mod exchange;
 mod filter;
 mod merge;

@@ -1,6 +1,7 @@
 //! A source, as the station that it feeds sees it.
 
 use alloc::sync::Arc;
+use core::hint::cold_path;
 
 use arng_des::{Context, Sampler};
 use serde::{Deserialize, Serialize};
@@ -47,11 +48,13 @@ impl Inlet {
             Feed::Renewal(sampler) => {
                 let gap = context.sample(sampler);
                 // A gap that is not a number goes to the engine, which reports it.
-                if context.now() + gap <= self.close || gap.is_nan() {
-                    context.schedule(gap, event);
+                if context.now() + gap > self.close {
+                    return cold_path();
                 }
+                context.schedule(gap, event);
             }
             Feed::Trace { trace, next, .. } => {
+                cold_path();
                 let time = trace.as_ref().and_then(|trace| trace.arrival(*next));
                 if let Some(time) = time.filter(|time| *time <= self.close) {
                     context.send_at(context.id(), time, event);
@@ -65,7 +68,10 @@ impl Inlet {
     #[inline(always)]
     pub(super) fn admits(&mut self, context: &mut impl Context<NetworkEvent>) -> bool {
         match &mut self.sieve {
-            Some(Sieve { choice, low, high }) => (*low..*high).contains(&context.sample(choice)),
+            Some(Sieve { choice, low, high }) => {
+                cold_path();
+                (*low..*high).contains(&context.sample(choice))
+            }
             None => true,
         }
     }
@@ -75,7 +81,10 @@ impl Inlet {
     pub(super) fn work(&self) -> Option<f64> {
         match &self.feed {
             Feed::Renewal(_) => None,
-            Feed::Trace { trace, next, .. } => trace.as_ref()?.service(next.checked_sub(1)?),
+            Feed::Trace { trace, next, .. } => {
+                cold_path();
+                trace.as_ref()?.service(next.checked_sub(1)?)
+            }
         }
     }
 

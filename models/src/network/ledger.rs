@@ -17,6 +17,9 @@ pub(super) struct Ledger {
     utilization: TimeAverage,
     throughput: Rate,
     loss: Tally,
+    /// For visits that are recorded in advance. They feed the other measures by Little's law.
+    booked_wait: Tally,
+    booked_response: Tally,
     /// The share of the station that one server is.
     per_server: f64,
     /// Of the jobs that are recorded step by step.
@@ -27,9 +30,12 @@ pub(super) struct Ledger {
 impl Ledger {
     pub(super) fn new(model: &mut Model<impl Entity>, station: &Station) -> Self {
         let name = |measure: &str| format!("{}.{measure}", station.name);
+        let (wait, response) = (model.tally(name("wait")), model.tally(name("response")));
         let ledger = Self {
-            wait: model.tally(name("wait")),
-            response: model.tally(name("response")),
+            booked_wait: model.share(&wait),
+            booked_response: model.share(&response),
+            wait,
+            response,
             queue: model.time_average(name("queue")),
             jobs: model.time_average(name("jobs")),
             utilization: model.time_average(name("utilization")),
@@ -39,33 +45,33 @@ impl Ledger {
             waiting: 0,
             served: 0,
         };
+        model.echo(&ledger.booked_wait, &ledger.queue, 1.0);
+        model.echo(&ledger.booked_wait, &ledger.loss, 0.0);
+        model.echo(&ledger.booked_response, &ledger.jobs, 1.0);
+        model.echo(&ledger.booked_response, &ledger.throughput, 1.0);
         model.require(&ledger.response);
         ledger
     }
 
-    /// A job arrives, and is `lost` or not.
+    /// A job arrives, and is lost.
     #[inline(always)]
-    pub(super) fn offer(&self, lost: bool, context: &mut impl Context<NetworkEvent>) {
-        // Adding -0 changes no number, so it is compiled away.
-        context.observe_many(&self.loss, if lost { 1.0 } else { -0.0 }, 1);
+    pub(super) fn lose(&self, context: &mut impl Context<NetworkEvent>) {
+        context.observe_many(&self.loss, 1.0, 1);
     }
 
     /// The whole visit of a job that has just arrived, and will be served from `start` to `end`.
     #[inline(always)]
     pub(super) fn book(&self, start: f64, end: f64, context: &mut impl Context<NetworkEvent>) {
-        let (wait, response) = (start - context.now(), end - context.now());
-        context.observe(&self.wait, wait);
-        context.hold(&self.queue, 1.0, wait);
-        context.observe(&self.response, response);
-        context.hold(&self.jobs, 1.0, response);
+        context.observe(&self.booked_wait, start - context.now());
+        context.observe(&self.booked_response, end - context.now());
         context.hold(&self.utilization, self.per_server, end - start);
-        context.count(&self.throughput);
     }
 
-    /// A job has arrived.
+    /// A job has arrived, and is recorded step by step.
     #[inline(always)]
-    pub(super) fn enter(&mut self) {
+    pub(super) fn enter(&mut self, context: &mut impl Context<NetworkEvent>) {
         self.waiting += 1;
+        context.observe_many(&self.loss, 0.0, 1);
     }
 
     /// The service of a job that `arrived` then begins.

@@ -1,6 +1,7 @@
 //! The entity of a network: a station, with the sources that feed it.
 
 use alloc::{sync::Arc, vec::Vec};
+use core::hint::cold_path;
 
 use arng_des::{Context, Entity, EntityId, Sampler, Tally};
 use serde::{Deserialize, Serialize};
@@ -56,15 +57,18 @@ impl Entity for Node {
         let (born, work) = match event.0 {
             Event::Birth(index) => {
                 let Some(inlet) = self.inlets.get_mut(index as usize) else { return };
-                let (admitted, work) = (inlet.admits(context), inlet.work());
+                let work = inlet.work();
                 inlet.schedule(index, context);
-                if !admitted {
+                if !inlet.admits(context) {
                     return;
                 }
                 (context.now(), work)
             }
             Event::Arrival(born) => (born, None),
-            step => return self.step(step, context),
+            step => {
+                cold_path();
+                return self.step(step, context);
+            }
         };
         // A job that is lost draws its service time too. So job n always gets sample n, and designs
         // with different capacities stay in step.
@@ -90,16 +94,20 @@ impl Entity for Node {
 impl Node {
     #[inline(always)]
     fn arrive(&mut self, job: Job, work: f64, context: &mut impl Context<NetworkEvent>) {
-        let Room::Fifo(fifo) = &mut self.room else { return self.join(job, work, context) };
+        let Room::Fifo(fifo) = &mut self.room else {
+            cold_path();
+            return self.join(job, work, context);
+        };
         let now = job.arrived;
-        let Some(start) = fifo.admit(now) else { return self.ledger.offer(true, context) };
-        self.ledger.offer(false, context);
+        let Some(start) = fifo.admit(now) else { return self.ledger.lose(context) };
+
         let end = start + work;
         fifo.occupy(end);
         let leaves = !self.send_on(job.born, end, context);
         let (horizon, is_near) = (context.horizon(), end < FORESIGHT * now);
         if end < horizon && (is_near || horizon == f64::INFINITY) {
             if !is_near {
+                cold_path();
                 context.send_at(context.id(), end, NetworkEvent(Event::Mark));
             }
             self.ledger.book(start, end, context);
@@ -107,7 +115,8 @@ impl Node {
                 context.observe(system, end - job.born);
             }
         } else {
-            self.ledger.enter();
+            cold_path();
+            self.ledger.enter(context);
             if start > now {
                 context.send_at(context.id(), start, NetworkEvent(Event::Begin(now)));
             } else {
@@ -125,16 +134,16 @@ impl Node {
         match &mut self.room {
             Room::Lifo(lifo) if !lifo.is_full() => {
                 lifo.join(job, work);
-                self.ledger.enter();
+                self.ledger.enter(context);
             }
             Room::Sharing(sharing) if !sharing.is_full() => {
                 sharing.join(job, work);
-                self.ledger.enter();
+                self.ledger.enter(context);
                 self.ledger.begin(job.arrived, context);
             }
-            _ => return self.ledger.offer(true, context),
+            _ => return self.ledger.lose(context),
         }
-        self.ledger.offer(false, context);
+
         self.serve(context);
     }
 
@@ -173,10 +182,13 @@ impl Node {
     fn serve(&mut self, context: &mut impl Context<NetworkEvent>) {
         let next = match &mut self.room {
             Room::Fifo(_) => None,
-            Room::Lifo(lifo) => lifo.next().map(|(job, work)| {
-                self.ledger.begin(job.arrived, context);
-                (work, Event::Finish(job))
-            }),
+            Room::Lifo(lifo) => match lifo.next() {
+                Some((job, work)) => {
+                    self.ledger.begin(job.arrived, context);
+                    Some((work, Event::Finish(job)))
+                }
+                None => None,
+            },
             Room::Sharing(room) => room.expect().map(|(delay, ticket)| (delay, Event::Due(ticket))),
         };
         if let Some((delay, event)) = next {

@@ -65,7 +65,7 @@ impl Fifo {
     /// When the service of a job that arrives `now` starts, unless it is lost.
     #[inline(always)]
     pub(super) fn admit(&mut self, now: f64) -> Option<f64> {
-        if self.first_free > now && self.servers != Some(1) {
+        if self.servers != Some(1) && self.first_free > now {
             self.add_server(now);
         }
         let start = if self.first_free > now { self.first_free } else { now };

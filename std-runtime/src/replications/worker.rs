@@ -25,7 +25,7 @@ pub(super) fn work<'m>(
 ) {
     let started = Instant::now();
     let mut worker = Worker::new(plan, open);
-    let (mut told, mut told_orders) = (started, 0);
+    let (mut told, mut told_orders, mut told_working) = (started, 0, false);
     loop {
         while let Some((_, message)) = transport.try_receive() {
             let Message::Order(order) = message else { return };
@@ -37,15 +37,17 @@ pub(super) fn work<'m>(
         }
         let worked = worker.step();
         let now = Instant::now();
-        // Each notice wakes the analyser, which may take this worker's core.
+        // Each notice wakes the analyser, which takes a system call and perhaps this worker's core.
+        let has_news = !worker.readings.is_empty() || told_orders != worker.orders;
         let due = match worked {
-            true => now - told >= ((now - started) / 64).min(HEARTBEAT),
-            false => !worker.readings.is_empty() || told_orders != worker.orders,
+            true if has_news => now - told >= ((now - started) / 64).min(HEARTBEAT),
+            true => now - told >= HEARTBEAT,
+            // A notice that still shows work is followed by one that shows none.
+            false => has_news || told_working,
         };
         if due {
             transport.send(0, worker.notice());
-            // A notice that still shows work is followed by one that shows none.
-            (told, told_orders) = (now, if worked { u64::MAX } else { worker.orders });
+            (told, told_orders, told_working) = (now, worker.orders, worked);
         } else if !worked {
             transport.rest(Duration::from_secs(1));
         }
