@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::units::{LANES, Units};
 
 /// About the arrivals of all classes in one block.
-pub(super) const BLOCK: usize = 512;
+pub(super) const BLOCK: usize = 1024;
 
 /// The fewest that a class makes at once. Fewer would not fill the sampling kernels' vectors.
 const FEWEST: usize = 64;
@@ -102,9 +102,12 @@ impl Arrivals {
                 return Err("a time is negative; use distributions that are never negative");
             }
             let mut clock = self.clock;
-            for time in times {
-                clock += *time;
-                *time = clock;
+            // In chunks, so that the loop is unrolled.
+            for time in times.as_chunks_mut::<FEWEST>().0 {
+                for time in time {
+                    clock += *time;
+                    *time = clock;
+                }
             }
             self.clock = clock;
         }

@@ -14,7 +14,7 @@ const NEVER: u64 = u64::MAX;
 /// has none of a heap's mispredicted branches. Times are kept as bits, which sort as they do.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct Completions {
-    /// Node i has the earlier of nodes 2i and 2i + 1, and its row. The second half are the rows.
+    /// Node i has the earlier time of nodes 2i and 2i + 1, and its row. The second half are the rows.
     nodes: Vec<(u64, u32)>,
     held: Vec<Units>,
     vacant: Vec<u32>,
@@ -23,7 +23,8 @@ pub(super) struct Completions {
 impl Completions {
     /// For rows of `width` vectors.
     pub(super) fn new(width: usize) -> Self {
-        Self { nodes: vec![(NEVER, 0); 2], held: vec![Units::default(); width], vacant: vec![0] }
+        let held = vec![Units::default(); width];
+        Self { nodes: vec![(NEVER, 0); 2], held, vacant: vec![0] }
     }
 
     /// The earliest time, which is after every arrival if there is none.
@@ -51,30 +52,27 @@ impl Completions {
 
     #[inline(always)]
     fn set(&mut self, mut row: u32, mut time: u64) {
-        let nodes = self.nodes.as_chunks_mut::<2>().0;
-        let mut node = nodes.len() + row as usize;
-        while let Some(pair) = nodes.get_mut(node / 2) {
-            pair[node % 2] = (time, row);
-            if node == 1 {
-                break;
-            }
-            let (rival_time, rival_row) = pair[(node ^ 1) % 2];
+        let nodes = &mut self.nodes[..];
+        // Their number is a power of two, so the mask only spares each step its bounds checks.
+        let Some(mask) = nodes.len().checked_sub(1) else { return };
+        let mut node = nodes.len() / 2 + row as usize;
+        while node > 1 {
+            nodes[node & mask] = (time, row);
+            let (rival_time, rival_row) = nodes[(node ^ 1) & mask];
             row = select_unpredictable(rival_time < time, rival_row, row);
             (time, node) = (time.min(rival_time), node / 2);
         }
+        nodes[1 & mask] = (time, row);
     }
 
-    /// Makes twice the rows, and returns one of the new ones.
+    /// Makes twice the rows, which are all in use, and returns one of the new ones.
     #[cold]
     fn double(&mut self) -> u32 {
-        let rows = self.nodes.len() / 2;
+        let count = self.nodes.len() / 2;
+        let nodes = core::mem::replace(&mut self.nodes, vec![(NEVER, 0); 4 * count]);
+        nodes[count..].iter().for_each(|(time, row)| self.set(*row, *time));
         self.held.extend_from_within(..);
-        self.vacant.extend((rows as u32 + 1..2 * rows as u32).rev());
-        self.nodes.splice(..0, vec![(NEVER, 0); rows]);
-        self.nodes.resize(4 * rows, (NEVER, 0));
-        for node in (1..2 * rows).rev() {
-            self.nodes[node] = self.nodes[2 * node].min(self.nodes[2 * node + 1]);
-        }
-        rows as u32
+        self.vacant.extend((count as u32 + 1..2 * count as u32).rev());
+        count as u32
     }
 }

@@ -5,20 +5,19 @@
 //! and only those beyond the block wait in a list. An arrival that is blocked costs one vector
 //! comparison over the resources, which also counts those that were short.
 //!
-//! When nearly all are blocked, even that is too much. A class whose needs are fixed stays blocked
-//! until the next completion, so all its arrivals up to then are dropped together, by a search
-//! of their times. The classes are then never merged.
+//! When nearly all are blocked, even that is too much, and it [`leap`]s instead.
 
 use alloc::{vec, vec::Vec};
 use core::array::from_fn;
-use core::hint::select_unpredictable;
 
 use serde::{Deserialize, Serialize};
 
 use super::arrivals::Arrivals;
+use super::block::Block;
 use super::completions::Completions;
+use super::leap::leap;
 use super::merge::{Merger, Ticket};
-use super::units::{LANES, Units, add, fits};
+use super::units::{LANES, Units, add, lack};
 
 /// Most completions fall within this many arrivals, where they are found in fewer steps.
 const NEAR: usize = 64;
@@ -31,7 +30,6 @@ pub(super) struct Filter {
     returns: Vec<Units>,
     #[serde(skip)]
     merger: Merger,
-    /// While it leaps: the bits of each class's times, and after each a [`NEAR`] that never come.
     #[serde(skip)]
     times: Vec<u64>,
 }
@@ -44,41 +42,6 @@ pub(super) struct Counts {
     pub(super) admitted: Vec<u32>,
     /// For each resource, the arrivals that found too little.
     pub(super) short: Vec<Units>,
-}
-
-/// A block that is being settled.
-struct Block<'a> {
-    classes: &'a [Arrivals],
-    due: &'a [usize],
-    free: &'a mut [Units],
-    short: &'a mut [Units],
-    admitted: &'a mut [u32],
-}
-
-/// A class, while the filter leaps.
-struct Queue<'a> {
-    /// The places of its first time in the block, and of its next.
-    first: usize,
-    at: usize,
-    need: &'a [Units],
-}
-
-/// The place of the first time from `at` on that is not before `bound`. Unless that is far, the
-/// search takes no branch.
-#[inline(always)]
-fn skip_before(times: &[u64], mut at: usize, bound: u64) -> usize {
-    while let Some(near) = times.get(at..).and_then(<[u64]>::first_chunk::<NEAR>) {
-        if near[NEAR - 1] >= bound {
-            return at
-                + [16, 4, 1].into_iter().fold(0, |first, step| {
-                    let passed =
-                        |quarter: usize| usize::from(near[first + quarter * step - 1] < bound);
-                    first + step * (passed(1) + passed(2) + passed(3))
-                });
-        }
-        at += NEAR;
-    }
-    at
 }
 
 impl Filter {
@@ -96,9 +59,11 @@ impl Filter {
     pub(super) fn run(&mut self, classes: &[Arrivals], end: f64, counts: &mut Counts) {
         let mut free = core::mem::take(&mut self.free);
         let Counts { due, admitted, short } = counts;
-        // Each admission and completion costs a leap for each class. The last block is the forecast.
-        let leaps = admitted.iter().sum::<u32>() as usize * (3 + classes.len());
-        let leaping = leaps < due.iter().sum() && classes.iter().all(|class| class.needs().1 == 0);
+        // Each admission and completion costs a step for each class. The last block is the forecast.
+        let steps = 2 * admitted.iter().sum::<u32>() as usize;
+        let leaps = steps * (3 + classes.len()) < 3 * due.iter().sum::<usize>()
+            && classes.iter().all(|class| class.needs().1 == 0);
+        let steps = leaps.then_some(steps);
         due.clear();
         due.extend(classes.iter().map(|class| class.times.partition_point(|time| *time < end)));
         admitted.clear();
@@ -110,74 +75,28 @@ impl Filter {
         if let [row] = free[..] {
             let (mut row, mut lacking) = ([row], [[0; LANES]]);
             self.settle(
-                leaping,
                 Block { classes, due, free: &mut row, short: &mut lacking, admitted },
+                steps,
+                &mut [[0; LANES]],
             );
             (free[0], short[0]) = (row[0], lacking[0]);
         } else {
-            self.settle(leaping, Block { classes, due, free: &mut free, short, admitted });
+            let spare = &mut free.clone();
+            self.settle(Block { classes, due, free: &mut free, short, admitted }, steps, spare);
         }
         self.free = free;
     }
 
+    /// Leaps if only some `steps` are expected.
     #[inline(always)]
-    fn settle(&mut self, leaping: bool, block: Block<'_>) {
-        if leaping {
-            return self.leap(block);
+    fn settle(&mut self, block: Block<'_>, steps: Option<usize>, spare: &mut [Units]) {
+        if let Some(steps) = steps {
+            return leap(block, &mut self.completions, steps, (spare, &mut self.times));
         }
         let mut merger = core::mem::take(&mut self.merger);
         let times = block.classes.iter().zip(block.due).map(|(class, due)| &class.times[..*due]);
         self.scan(merger.merge(times), block);
         self.merger = merger;
-    }
-
-    /// Goes from each admission or completion straight to the next.
-    #[inline(always)]
-    fn leap(&mut self, Block { classes, due, free, short, admitted }: Block<'_>) {
-        let width = free.len();
-        let Self { completions, times, .. } = self;
-        times.clear();
-        let mut last = 0;
-        let mut queues: Vec<Queue<'_>> = Vec::with_capacity(classes.len());
-        for (class, due) in classes.iter().zip(due) {
-            queues.push(Queue { first: times.len(), at: times.len(), need: class.needs().0 });
-            times.extend(class.times[..*due].iter().map(|time| time.to_bits()));
-            last = last.max(class.times[..*due].last().map_or(0, |time| time.to_bits()));
-            times.extend([u64::MAX; NEAR]);
-        }
-        let times = &times[..];
-        loop {
-            // At equal times a completion comes first, and then the classes in their order.
-            let (mut next, mut taker) = (completions.next(), usize::MAX);
-            for (class, Queue { at, need, .. }) in queues.iter().enumerate() {
-                let is_first = (times[*at] < next) & fits(&need[..width], free);
-                next = select_unpredictable(is_first, times[*at], next);
-                taker = select_unpredictable(is_first, class, taker);
-            }
-            for (class, Queue { at, need, .. }) in queues.iter_mut().enumerate() {
-                if class == taker {
-                    continue;
-                }
-                let from = *at;
-                *at = skip_before(times, from, next + u64::from(class + 1 < taker.wrapping_add(1)));
-                for ((short, need), free) in short.iter_mut().zip(&need[..width]).zip(&*free) {
-                    *short = from_fn(|lane| {
-                        short[lane] + (-i32::from(need[lane] > free[lane]) & (*at - from) as i32)
-                    });
-                }
-            }
-            if let Some(Queue { first, at, need }) = queues.get_mut(taker) {
-                let end = f64::from_bits(next) + classes[taker].holdings[*at - *first];
-                *at += 1;
-                admitted[taker] += 1;
-                add(free, &need[..width], -1);
-                completions.add(end.to_bits(), &need[..width]);
-            } else if next <= last {
-                completions.release(free);
-            } else {
-                return;
-            }
-        }
     }
 
     /// Goes through the merged `queue`, an arrival at a time.
@@ -200,7 +119,7 @@ impl Filter {
             let need = &rows[ticket.place() * step..][..width];
             let mut lacks = [0; LANES];
             for ((short, need), free) in short.iter_mut().zip(need).zip(&*free) {
-                let lack: Units = from_fn(|lane| -i32::from(need[lane] > free[lane]));
+                let lack = lack(need, free);
                 *short = from_fn(|lane| short[lane] - lack[lane]);
                 lacks = from_fn(|lane| lacks[lane] | lack[lane]);
             }

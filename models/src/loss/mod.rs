@@ -1,9 +1,11 @@
 //! Loss systems, with Bumble & Coraor's two accelerators done in software.
 
 mod arrivals;
+mod block;
 mod completions;
 mod exchange;
 mod filter;
+mod leap;
 mod merge;
 mod units;
 

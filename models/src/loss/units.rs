@@ -22,3 +22,9 @@ pub(super) fn add(sum: &mut [Units], row: &[Units], sign: i32) {
         *sum = from_fn(|lane| sum[lane] + sign * units[lane]);
     }
 }
+
+/// All ones for each resource of which too little is `free`.
+#[inline(always)]
+pub(super) fn lack(need: &Units, free: &Units) -> Units {
+    from_fn(|lane| -i32::from(need[lane] > free[lane]))
+}
