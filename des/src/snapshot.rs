@@ -6,7 +6,7 @@ use core::fmt;
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
 
 use crate::clock::Clock;
-use crate::event::Pending;
+use crate::event::{Key, Pending};
 use crate::measure::Part;
 use crate::scope::Resident;
 use crate::{Entity, Line};
@@ -63,13 +63,63 @@ fn decode<T: DeserializeOwned>(bytes: &[u8]) -> Option<T> {
     postcard::take_from_bytes(bytes).ok().and_then(|(value, rest)| rest.is_empty().then_some(value))
 }
 
+/// The fields of an event that are seldom small go as they are, which is several times as fast as
+/// postcard's variable lengths. There is room left for the caller to add its own few bytes.
+fn encode_events<Event: Serialize>(events: &[Pending<Event>]) -> Option<Vec<u8>> {
+    let mut bytes = Vec::with_capacity(size_of_val(events) + 128);
+    for Pending { key, receiver, stamp, event } in events {
+        let route = u64::from(key.sender) << 32 | u64::from(*receiver);
+        bytes.extend_from_slice(
+            [key.time, key.sequence, route].map(u64::to_le_bytes).as_flattened(),
+        );
+        postcard::serialize_with_flavor(&(key.depth, stamp, event), Append(&mut bytes)).ok()?;
+    }
+    Some(bytes)
+}
+
+fn decode_events<Event: DeserializeOwned>(mut bytes: &[u8]) -> Option<Vec<Pending<Event>>> {
+    let mut events = Vec::with_capacity(bytes.len() / 24);
+    while let Some((fixed, rest)) = bytes.split_first_chunk::<24>() {
+        let [time, sequence, route] =
+            [0, 1, 2].map(|at| u64::from_le_bytes(fixed.as_chunks().0[at]));
+        let (depth, stamp, event);
+        ((depth, stamp, event), bytes) = postcard::take_from_bytes(rest).ok()?;
+        let key = Key { time, depth, sender: (route >> 32) as u32, sequence };
+        events.push(Pending { key, receiver: route as u32, stamp, event });
+    }
+    bytes.is_empty().then_some(events)
+}
+
+/// Has postcard add to a vector in place.
+struct Append<'a>(&'a mut Vec<u8>);
+
+impl postcard::ser_flavors::Flavor for Append<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn try_push(&mut self, byte: u8) -> postcard::Result<()> {
+        self.0.push(byte);
+        Ok(())
+    }
+
+    fn finalize(self) -> postcard::Result<()> {
+        Ok(())
+    }
+}
+
 impl<E: Entity> Codec<E> {
     pub(crate) fn new() -> Self
     where
         E: Serialize + DeserializeOwned,
         E::Event: Serialize + DeserializeOwned,
     {
-        Self { encode, decode, encode_events: encode, decode_events: decode, encode_entity: encode }
+        Self {
+            encode,
+            decode,
+            encode_events: |events| encode_events(events),
+            decode_events,
+            encode_entity: encode,
+        }
     }
 }
 

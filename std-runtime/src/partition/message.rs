@@ -80,11 +80,12 @@ pub(super) struct Standing {
     pub(super) save: bool,
 }
 
-/// A message whose entities and events have been turned into bytes.
+/// A message without its events or its state. Their bytes go before it, and their number after it,
+/// so that they are not copied.
 #[derive(Serialize, Deserialize)]
-enum Packed<'b> {
-    Batch(&'b [u8], Vec<Pending<()>>, Option<Key>),
-    Meeting(Box<Note>, Option<&'b [u8]>),
+enum Packed {
+    Batch(Vec<Pending<()>>, Option<Key>),
+    Meeting(Box<Note>),
     Abort(Failure),
 }
 
@@ -95,33 +96,32 @@ impl<E: Entity<Event: Send> + Send + Sync> Wire for Post<'_, E> {
 
     fn encode(&self, message: Message<E>) -> Option<Vec<u8>> {
         let codec = self.0.codec()?;
-        let mut bytes = Vec::new();
-        let packed = match message {
+        let (bulk, packed) = match message {
             Message::Batch(Batch { events, cancels, mark }) => {
-                bytes = (codec.encode_events)(&events)?;
-                Packed::Batch(&bytes, cancels, mark)
+                ((codec.encode_events)(&events)?, Packed::Batch(cancels, mark))
             }
             Message::Meeting(parcel) => {
-                if let Some(state) = &parcel.state {
-                    bytes = (codec.encode)(state)?;
-                }
-                Packed::Meeting(Box::new(parcel.note), parcel.state.is_some().then_some(&bytes))
+                let state = parcel.state.as_ref().map_or(Some(Vec::new()), codec.encode)?;
+                (state, Packed::Meeting(Box::new(parcel.note)))
             }
-            Message::Abort(failure) => Packed::Abort(failure),
+            Message::Abort(failure) => (Vec::new(), Packed::Abort(failure)),
             Message::Dismissal => return None,
         };
-        postcard::to_extend(&packed, Vec::with_capacity(bytes.len() + 128)).ok()
+        let len = bulk.len() as u64;
+        let mut bytes = postcard::to_extend(&packed, bulk).ok()?;
+        bytes.extend(len.to_le_bytes());
+        Some(bytes)
     }
 
     fn decode(&self, bytes: &[u8]) -> Option<Message<E>> {
-        let codec = self.0.codec()?;
-        Some(match postcard::from_bytes(bytes).ok()? {
-            Packed::Batch(events, cancels, mark) => {
-                Message::Batch(Batch { events: (codec.decode_events)(events)?, cancels, mark })
+        let (codec, (bytes, len)) = (self.0.codec()?, bytes.split_last_chunk()?);
+        let (bulk, packed) = bytes.split_at_checked(u64::from_le_bytes(*len).try_into().ok()?)?;
+        Some(match postcard::from_bytes(packed).ok()? {
+            Packed::Batch(cancels, mark) => {
+                Message::Batch(Batch { events: (codec.decode_events)(bulk)?, cancels, mark })
             }
-            Packed::Meeting(note, state) => {
-                let state =
-                    state.map_or(Some(None), |bytes| codec.decode(self.0, bytes).map(Some))?;
+            Packed::Meeting(note) => {
+                let state = if bulk.is_empty() { None } else { Some(codec.decode(self.0, bulk)?) };
                 Message::Meeting(Box::new(Parcel { note: *note, state }))
             }
             Packed::Abort(failure) => Message::Abort(failure),
