@@ -9,9 +9,10 @@ use std::time::Duration;
 
 use arng_des::Entity;
 
+use super::exchange::Place;
 use super::graph::Graph;
 use super::message::Standing;
-use super::share::{Place, Share};
+use super::share::Share;
 
 /// The weight of the latest epoch in the smoothed waiting time: the paper's α.
 const SMOOTHING: f64 = 0.4;

@@ -7,8 +7,8 @@ use std::{hint, thread};
 use arng_des::Entity;
 use arng_des::parts::Key;
 
+use super::exchange::Exchange;
 use super::message::{Batch, Message, Parcel};
-use super::share::Exchange;
 use crate::error::{ExperimentError, Failure};
 use crate::transport::{ClusterError, Transport};
 

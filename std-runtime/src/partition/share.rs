@@ -1,22 +1,12 @@
 //! One worker's share of a run: its entities, their events and their measures.
 
-use std::{fmt, mem};
+use std::mem;
 
-use arng_des::parts::{
-    Blocks, Calendar, EventList, Key, Lines, Outlet, Part, Pending, Resident, Snapshot,
-    Surroundings,
-};
-use arng_des::{Entity, EntityId, Fault, Line, Model, SimulationError};
+use arng_des::parts::{Blocks, EventList, Key, Pending, Resident, Snapshot, Surroundings};
+use arng_des::{Entity, EntityId, Fault, Model, SimulationError};
 
-use super::doomed::Doomed;
+use super::exchange::{Exchange, NOBODY, Place};
 use super::graph::Graph;
-use super::message::Batch;
-
-/// Marks a place that is a worker's number rather than a seat's.
-const AWAY: u32 = 1 << 31;
-
-/// The feeder of a part that has none here.
-const NOBODY: u32 = u32::MAX;
 
 /// An entity of this worker.
 pub(super) struct Seat<E> {
@@ -40,122 +30,10 @@ pub(super) struct Share<'a, E: Entity> {
     pub(super) fault: Option<(Key, SimulationError)>,
 }
 
-/// Everything that an event can change but its entity.
-pub(super) struct Exchange<'a, Event> {
-    graph: &'a Graph,
-    me: usize,
-    /// Each entity's seat, or its worker.
-    places: Vec<u32>,
-    /// Here a receiver is a seat.
-    pub(super) pending: Calendar<Event>,
-    pub(super) doomed: Doomed,
-    outboxes: Vec<Batch<Event>>,
-    /// The least key of what has gone into an outbox since the last mark.
-    pub(super) least_sent: Key,
-    pub(super) parts: Vec<Part>,
-    feeders: Vec<u32>,
-    pub(super) lines: Vec<Line>,
-}
-
-/// Where an entity is.
-pub(super) enum Place {
-    Seat(u32),
-    Worker(usize),
-}
-
-impl<Event: Clone> Exchange<'_, Event> {
-    #[inline(always)]
-    pub(super) fn place(&self, entity: u32) -> Place {
-        match self.places[entity as usize] {
-            place @ ..AWAY => Place::Seat(place),
-            place => Place::Worker((place - AWAY) as usize),
-        }
-    }
-
-    pub(super) fn owner(&self, entity: u32) -> usize {
-        if let Place::Worker(worker) = self.place(entity) { worker } else { self.me }
-    }
-
-    pub(super) fn assign(&mut self, entity: u32, worker: u32) {
-        self.places[entity as usize] = AWAY | worker;
-    }
-
-    /// Takes events for this worker's entities.
-    pub(super) fn deliver(&mut self, events: Vec<Pending<Event>>) {
-        for event in events {
-            self.pending
-                .insert(Pending { receiver: self.places[event.receiver as usize], ..event });
-        }
-    }
-
-    pub(super) fn send_cancel(&mut self, worker: usize, cancel: Pending<()>) {
-        self.least_sent = self.least_sent.min(cancel.key);
-        self.outboxes[worker].cancels.push(cancel);
-    }
-
-    /// What is waiting for `worker`, with `mark`.
-    pub(super) fn batch_for(&mut self, worker: usize, mark: Option<Key>) -> Batch<Event> {
-        let Batch { events, cancels, .. } = &mut self.outboxes[worker];
-        let events = mem::replace(events, Vec::with_capacity(events.len() * 5 / 4));
-        Batch { events, cancels: mem::take(cancels), mark }
-    }
-
-    pub(super) fn has_mail_for(&self, worker: usize) -> bool {
-        !(self.outboxes[worker].events.is_empty() && self.outboxes[worker].cancels.is_empty())
-    }
-
-    /// The key of the next event that has not been cancelled.
-    pub(super) fn next_key(&mut self) -> Key {
-        while let Some(next) = self.pending.earliest() {
-            if !self.doomed.remove(next) {
-                return next.key;
-            }
-            self.pending.take_before(u64::MAX);
-        }
-        Key::NEVER
-    }
-}
-
-impl<Event: Clone> Outlet<Event> for Exchange<'_, Event> {
-    #[inline(always)]
-    fn post(&mut self, now: f64, event: Pending<Event>) -> Result<(), Fault> {
-        let Pending { key, receiver, .. } = event;
-        let place =
-            self.places.get(receiver as usize).ok_or(Fault::NoSuchEntity(EntityId(receiver)))?;
-        // Every send is checked, so that the error does not depend on who is where.
-        let lookahead = self.graph.lookahead(key.sender, receiver);
-        if key.time() < now + lookahead && receiver != key.sender {
-            return Err(Fault::InsideLookahead { receiver: EntityId(receiver), lookahead });
-        }
-        if *place < AWAY {
-            self.pending.insert(Pending { receiver: *place, ..event });
-        } else {
-            if key.time <= self.least_sent.time {
-                self.least_sent = self.least_sent.min(key);
-            }
-            self.outboxes[(place - AWAY) as usize].events.push(event);
-        }
-        Ok(())
-    }
-
-    #[inline(always)]
-    fn part(&mut self, part: usize, entity: u32) -> Option<&mut Part> {
-        let feeder = self.feeders.get_mut(part)?;
-        if *feeder != entity {
-            if *feeder != NOBODY {
-                return None;
-            }
-            *feeder = entity;
-        }
-        self.parts.get_mut(part)
-    }
-
-    fn refusal(&self, part: usize) -> Fault {
-        if part < self.parts.len() { Fault::SharedHandle } else { Fault::ForeignHandle }
-    }
-
-    fn print(&mut self, key: Key, entity: EntityId, text: fmt::Arguments<'_>) {
-        self.lines.print(key, entity, text);
+#[inline(always)]
+pub(super) fn prefetch_upcoming<E: Entity>(exchange: &Exchange<'_, E::Event>, seats: &[Seat<E>]) {
+    if let Some(seat) = exchange.pending.upcoming().and_then(|seat| seats.get(seat as usize)) {
+        arng_core::prefetch(seat);
     }
 }
 
@@ -172,19 +50,7 @@ impl<'a, E: Entity> Share<'a, E> {
         (me, workers): (usize, usize),
         samples: Blocks,
     ) -> Self {
-        let empty = |_| Batch { events: Vec::new(), cancels: Vec::new(), mark: None };
-        let exchange = Exchange {
-            graph,
-            me,
-            places: owners.iter().map(|owner| AWAY | owner).collect(),
-            pending: Calendar::default(),
-            doomed: Doomed::default(),
-            outboxes: (0..workers).map(empty).collect(),
-            least_sent: Key::NEVER,
-            parts: vec![Part::default(); model.part_count()],
-            feeders: vec![NOBODY; model.part_count()],
-            lines: Vec::new(),
-        };
+        let exchange = Exchange::new(graph, owners, (me, workers), model.part_count());
         let (events, budget, last, horizon) = (0, u64::MAX, 0.0, 0.0);
         Self { seats: Vec::new(), exchange, samples, horizon, events, budget, last, fault: None }
     }
@@ -192,10 +58,9 @@ impl<'a, E: Entity> Share<'a, E> {
     /// Makes and starts this worker's entities, and no others.
     pub(super) fn start(&mut self, model: &Model<E>) {
         let Self { seats, exchange, samples, .. } = self;
-        let own = AWAY | exchange.me as u32;
         let ids: Vec<u32> =
-            (0..model.entity_count()).filter(|id| exchange.places[*id as usize] == own).collect();
-        (0..).zip(&ids).for_each(|(seat, id)| exchange.places[*id as usize] = seat);
+            (0..model.entity_count()).filter(|id| exchange.owner(*id) == exchange.me).collect();
+        (0..).zip(&ids).for_each(|(seat, id)| exchange.seat(*id, seat));
         seats.reserve_exact(ids.len());
         for (id, entity) in ids.into_iter().filter_map(|id| Some((id, model.entity(id)?))) {
             let mut fault = None;
@@ -207,6 +72,7 @@ impl<'a, E: Entity> Share<'a, E> {
                 work: 0,
                 latest: (0, 0),
             });
+
             if let Some(fault) = fault {
                 self.fault = Some(fault_at(Key::of_start(id), id, fault));
                 break;
@@ -249,12 +115,9 @@ impl<'a, E: Entity> Share<'a, E> {
                 self.fault = Some(fault_at(key, seat.id, fault));
                 break;
             }
-            if let Some(seat) =
-                exchange.pending.upcoming().and_then(|seat| seats.get(seat as usize))
-            {
-                arng_core::prefetch(seat);
-            }
+            prefetch_upcoming(exchange, seats);
         }
+
         done
     }
 
@@ -294,11 +157,11 @@ impl<'a, E: Entity> Share<'a, E> {
         let events: Vec<_> = self.live_events().collect();
         let Self { seats, exchange, .. } = self;
         let mut leaving: Vec<(Snapshot<E>, Vec<u32>)> =
-            exchange.outboxes.iter().map(|_| Default::default()).collect();
+            (0..exchange.workers()).map(|_| Default::default()).collect();
         for seat in seats.extract_if(.., |seat| exchange.owner(seat.id) != exchange.me) {
             leaving[exchange.owner(seat.id)].0.residents.push((seat.id, seat.resident));
         }
-        (0..).zip(&*seats).for_each(|(place, seat)| exchange.places[seat.id as usize] = place);
+        (0..).zip(&*seats).for_each(|(place, seat)| exchange.seat(seat.id, place));
 
         (exchange.pending, exchange.doomed) = Default::default();
         for event in events {
@@ -324,7 +187,7 @@ impl<'a, E: Entity> Share<'a, E> {
     pub(super) fn admit(&mut self, state: Snapshot<E>, feeders: &[u32]) {
         let Self { seats, exchange, .. } = self;
         for (id, resident) in state.residents {
-            exchange.places[id as usize] = seats.len() as u32;
+            exchange.seat(id, seats.len() as u32);
             seats.push(Seat { resident, id, work: 0, latest: (0, 0) });
         }
         exchange.deliver(state.events);

@@ -9,22 +9,24 @@
 //! those of the round before, which follow their senders' earlier batches. So each message is
 //! counted by its sender or by its receiver, and nothing before the least mark can be rolled back.
 
-use std::collections::VecDeque;
+use std::mem;
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::{fmt, mem};
 
-use arng_des::parts::{EventList, Key, Lines, Outlet, Part, Pending, Resident, Surroundings};
-use arng_des::{Entity, EntityId, Fault, Line, SimulationError};
+use arng_des::parts::{EventList, Key, Pending, Resident, Surroundings};
+use arng_des::{Entity, EntityId, Fault, SimulationError};
 
+use super::exchange::Place;
+use super::log::{Effects, Log, Logging};
 use super::message::Batch;
 use super::port::Port;
-use super::share::{Exchange, Place, Share, fault_at};
+use super::share::{Share, fault_at, prefetch_upcoming};
 use crate::error::ExperimentError;
 
 /// The events between two looks at the transport.
 const SLICE: usize = 256;
 
 /// An event that has been executed, and may yet be taken back.
+#[derive(Clone)]
 struct Record<E: Entity> {
     /// Its receiver is a seat.
     event: Pending<E::Event>,
@@ -37,49 +39,9 @@ struct Record<E: Entity> {
     weight: u32,
 }
 
-/// A queue whose items keep the numbers that they were added under.
-struct Log<T> {
-    items: VecDeque<T>,
-    first: u64,
-}
-
-impl<T> Log<T> {
-    fn new(first: u64) -> Self {
-        Self { items: VecDeque::new(), first }
-    }
-
-    #[inline(always)]
-    fn end(&self) -> u64 {
-        self.first + self.items.len() as u64
-    }
-
-    fn get(&mut self, number: u64) -> Option<&mut T> {
-        self.items.get_mut(usize::try_from(number.checked_sub(self.first)?).ok()?)
-    }
-
-    fn between(&self, from: u64, to: u64) -> impl DoubleEndedIterator<Item = &T> {
-        self.items.range((from - self.first) as usize..(to - self.first) as usize)
-    }
-
-    fn forget_before(&mut self, number: u64) {
-        self.items.drain(..(number - self.first) as usize);
-        self.first = number;
-    }
-}
-
-/// What events have done outside their entities.
-struct Effects {
-    sends: Log<Pending<()>>,
-    /// Each part's totals before a change.
-    changes: Log<(u32, Part)>,
-    lines: Vec<Line>,
-    /// It changes with each rollback, so an event that is sent again differs from the cancelled one.
-    stamp: u32,
-}
-
 pub(super) struct TimeWarp<E: Entity> {
     records: Log<Record<E>>,
-    effects: Effects,
+    effects: Effects<E::Event>,
     /// Of events that have not been taken back. Nothing after the first is executed.
     faults: Vec<(Key, SimulationError)>,
     cancels: Vec<Pending<()>>,
@@ -97,12 +59,7 @@ impl<E: Entity> TimeWarp<E> {
         Self {
             // A seat that has had no event refers to record 0.
             records: Log::new(1),
-            effects: Effects {
-                sends: Log::new(0),
-                changes: Log::new(0),
-                lines: Vec::new(),
-                stamp: 1,
-            },
+            effects: Effects::new(),
             faults: Vec::new(),
             cancels: Vec::new(),
             budget,
@@ -136,7 +93,7 @@ impl<E: Entity> TimeWarp<E> {
                 }
             }
             // If all wait for this worker and its log is full, that is of what can wait.
-            if self.records.items.len() >= self.limit && self.next_key(share) <= gvt {
+            if self.records.len() >= self.limit && self.next_key(share) <= gvt {
                 self.reclaim(share, gvt);
             }
             let executed = self.execute(share, end);
@@ -168,13 +125,19 @@ impl<E: Entity> TimeWarp<E> {
     /// Executes a slice of the events before `end`, and returns how many.
     #[inline(never)]
     fn execute(&mut self, share: &mut Share<'_, E>, end: f64) -> usize {
-        let room =
-            if share.is_stuck() { 0 } else { self.limit.saturating_sub(self.records.items.len()) };
+        let room = if share.is_stuck() { 0 } else { self.limit.saturating_sub(self.records.len()) };
         let mut done = 0;
-        while done < room.min(SLICE)
-            && (self.faults.is_empty() || self.next_key(share) != Key::NEVER)
-            && let Some(event) = share.exchange.pending.take_before(end.to_bits())
-        {
+        while done < room.min(SLICE) {
+            if !self.faults.is_empty() {
+                self.effects.route(&mut share.exchange);
+                if self.next_key(share) == Key::NEVER {
+                    break;
+                }
+            }
+            let bound = end.to_bits().min(self.effects.least_unrouted);
+            let Some(event) = share.exchange.pending.take_before(bound) else {
+                if self.effects.route(&mut share.exchange) { continue } else { break }
+            };
             let (key, seat) = (event.key, event.receiver as usize);
             if share.exchange.doomed.remove(&event) {
                 continue;
@@ -188,11 +151,10 @@ impl<E: Entity> TimeWarp<E> {
 
             let Share { seats, exchange, samples, horizon, .. } = share;
             let (seat, mut fault) = (&mut seats[seat], None);
-            let previous = mem::replace(&mut seat.latest, (key.time, self.records.end()));
-            let firsts = (self.effects.sends.end(), self.effects.changes.end());
-            let payload = event.event.clone();
-            self.records.items.push_back(Record {
-                event,
+            let (previous, firsts) =
+                (mem::replace(&mut seat.latest, (key.time, self.records.end)), self.effects.ends());
+            self.records.push(|| Record {
+                event: event.clone(),
                 before: seat.resident.clone(),
                 previous,
                 firsts,
@@ -202,22 +164,21 @@ impl<E: Entity> TimeWarp<E> {
             let around = Surroundings { outlet, samples, fault: &mut fault, horizon: *horizon };
             // An entity that has run ahead may be in a state that the model rules out.
             match catch_unwind(AssertUnwindSafe(|| {
-                seat.resident.handle(seat.id, key, payload, around)
+                seat.resident.handle(seat.id, key, event.event, around)
             })) {
                 Ok(1) => (),
-                Ok(weight) => {
-                    self.records.items.back_mut().into_iter().for_each(|r| r.weight = weight as u32)
-                }
+                Ok(weight) => self
+                    .records
+                    .get(seat.latest.1)
+                    .into_iter()
+                    .for_each(|r| r.weight = weight as u32),
                 Err(_) => fault = Some(Fault::Panic),
             }
             self.faults.extend(fault.map(|fault| fault_at(key, seat.id, fault)));
             (seat.work, done) = (seat.work.wrapping_add(1), done + 1);
-            if let Some(seat) =
-                exchange.pending.upcoming().and_then(|seat| seats.get(seat as usize))
-            {
-                arng_core::prefetch(seat);
-            }
+            prefetch_upcoming(exchange, seats);
         }
+        self.effects.route(&mut share.exchange);
         self.lately.0 += done;
         done
     }
@@ -229,15 +190,22 @@ impl<E: Entity> TimeWarp<E> {
         let (seat, exchange, effects) =
             (&mut share.seats[seat], &mut share.exchange, &mut self.effects);
         let before = self.undone;
+        // An anti-message must not overtake its event.
+        effects.route(exchange);
         loop {
             let next = self.records.get(seat.latest.1 + 1).map(|next| next.firsts);
-            let (sends_end, changes_end) =
-                next.unwrap_or((effects.sends.end(), effects.changes.end()));
+            let (sends_end, changes_end) = next.unwrap_or(effects.ends());
             let Some(record) = self.records.get(seat.latest.1).filter(|r| r.event.key >= key)
             else {
                 break;
             };
-            self.cancels.extend(effects.sends.between(record.firsts.0, sends_end).cloned());
+            let sends = effects.sends.between(record.firsts.0, sends_end);
+            self.cancels.extend(sends.map(|&Pending { key, receiver, stamp, .. }| Pending {
+                key,
+                receiver,
+                stamp,
+                event: (),
+            }));
             for (part, totals) in effects.changes.between(record.firsts.1, changes_end).rev() {
                 exchange.parts[*part as usize] = *totals;
             }
@@ -275,7 +243,7 @@ impl<E: Entity> TimeWarp<E> {
 
     /// Empties the log, by taking back all that is not yet sure.
     fn reclaim(&mut self, share: &mut Share<'_, E>, gvt: Key) {
-        let live = self.records.items.iter().filter(|record| record.weight > 0);
+        let live = self.records.iter().filter(|record| record.weight > 0);
         let seats: Vec<u32> = live.map(|record| record.event.receiver).collect();
         seats.into_iter().for_each(|seat| _ = self.roll_back(share, seat as usize, gvt));
         self.cancel(share);
@@ -285,16 +253,15 @@ impl<E: Entity> TimeWarp<E> {
     /// Collects the fossils: frees the records before `gvt`, and lets their effects stand.
     fn commit(&mut self, share: &mut Share<'_, E>, gvt: Key) {
         let mut number = self.records.first;
-        for record in self.records.items.iter().take_while(|r| r.weight == 0 || r.event.key < gvt) {
+        for record in self.records.iter().take_while(|r| r.weight == 0 || r.event.key < gvt) {
             let time = if record.weight > 0 { record.event.key.time() } else { 0.0 };
             share.last = if time > share.last { time } else { share.last };
             (share.events, number) = (share.events + u64::from(record.weight), number + 1);
         }
-        self.records.forget_before(number);
+        self.records.first = number;
+        let firsts = self.records.get(number).map_or(self.effects.ends(), |record| record.firsts);
         let Effects { sends, changes, lines, .. } = &mut self.effects;
-        let firsts = self.records.items.front().map_or((sends.end(), changes.end()), |r| r.firsts);
-        sends.forget_before(firsts.0);
-        changes.forget_before(firsts.1);
+        (sends.first, changes.first) = firsts;
         share.exchange.lines.extend(lines.extract_if(.., |line| line.key() < gvt));
 
         // Running far ahead is of use only while little of it is taken back.
@@ -307,37 +274,5 @@ impl<E: Entity> TimeWarp<E> {
             };
             self.limit = limit.max(32).min(self.budget);
         }
-    }
-}
-
-/// Logs each effect of an event on its way out.
-struct Logging<'a, 'e, Event> {
-    exchange: &'a mut Exchange<'e, Event>,
-    effects: &'a mut Effects,
-}
-
-impl<Event: Clone> Outlet<Event> for Logging<'_, '_, Event> {
-    #[inline(always)]
-    fn post(&mut self, now: f64, event: Pending<Event>) -> Result<(), Fault> {
-        let (Pending { key, receiver, .. }, stamp) = (&event, self.effects.stamp);
-        let sent = Pending { key: *key, receiver: *receiver, stamp, event: () };
-        self.exchange.post(now, Pending { stamp, ..event })?;
-        self.effects.sends.items.push_back(sent);
-        Ok(())
-    }
-
-    #[inline(always)]
-    fn part(&mut self, part: usize, entity: u32) -> Option<&mut Part> {
-        let totals = self.exchange.part(part, entity)?;
-        self.effects.changes.items.push_back((part as u32, *totals));
-        Some(totals)
-    }
-
-    fn refusal(&self, part: usize) -> Fault {
-        self.exchange.refusal(part)
-    }
-
-    fn print(&mut self, key: Key, entity: EntityId, text: fmt::Arguments<'_>) {
-        self.effects.lines.print(key, entity, text);
     }
 }
