@@ -9,6 +9,7 @@
 enum { BLOCK = 4096 };
 
 static _Alignas(64) double block[BLOCK];
+static _Alignas(64) unsigned words[BLOCK];
 static VSLStreamStatePtr stream;
 
 /* MKL keeps its best kernels for Intel's processors. Up to 2024, it asks this function which it is on. */
@@ -36,7 +37,8 @@ static double now(void) {
 static double seconds(char law, int method, long rounds) {
     double start = now();
     while (rounds-- > 0) {
-        int status = law == 'u'   ? vdRngUniform(VSL_RNG_METHOD_UNIFORM_STD, stream, BLOCK, block, 0, 1)
+        int status = law == 'w'   ? viRngUniformBits32(VSL_RNG_METHOD_UNIFORMBITS32_STD, stream, BLOCK, words)
+                     : law == 'u' ? vdRngUniform(VSL_RNG_METHOD_UNIFORM_STD, stream, BLOCK, block, 0, 1)
                      : law == 'e' ? vdRngExponential(VSL_RNG_METHOD_EXPONENTIAL_ICDF, stream, BLOCK, block, 0, 2)
                                   : vdRngGaussian(method, stream, BLOCK, block, 1, 2);
         if (status != VSL_STATUS_OK) exit(1);
@@ -44,10 +46,10 @@ static double seconds(char law, int method, long rounds) {
     return now() - start;
 }
 
-int main(int count, char **words) {
+int main(int count, char **names) {
     if (count != 3) return 2;
-    int generator = !strcmp(words[1], "philox")    ? VSL_BRNG_PHILOX4X32X10
-                    : !strcmp(words[1], "mt19937") ? VSL_BRNG_MT19937
+    int generator = !strcmp(names[1], "philox")    ? VSL_BRNG_PHILOX4X32X10
+                    : !strcmp(names[1], "mt19937") ? VSL_BRNG_MT19937
                                                    : VSL_BRNG_MRG32K3A;
     if (vslNewStream(&stream, generator, 1) != VSL_STATUS_OK) return 1;
 
@@ -55,9 +57,9 @@ int main(int count, char **words) {
     int fastest = 0;
     double least = 1e9;
     for (int trial = 0; trial < 30; trial++) {
-        double took = seconds(words[2][0], methods[trial % 3], 50);
+        double took = seconds(names[2][0], methods[trial % 3], 50);
         if (took < least) least = took, fastest = methods[trial % 3];
     }
     require_vector_kernels();
-    for (long rounds; scanf("%ld", &rounds) == 1; fflush(stdout)) printf("%.9f\n", seconds(words[2][0], fastest, rounds));
+    for (long rounds; scanf("%ld", &rounds) == 1; fflush(stdout)) printf("%.9f\n", seconds(names[2][0], fastest, rounds));
 }

@@ -4,7 +4,10 @@
 
 mod balance;
 mod baselines;
+#[cfg(target_arch = "x86_64")]
+mod ceiling;
 pub mod coverage;
+mod mkl;
 #[cfg(feature = "nexosim")]
 mod nexosim;
 mod outside;
@@ -60,6 +63,7 @@ impl std::fmt::Debug for Contest {
 pub fn contests() -> Vec<Contest> {
     let groups = [
         sampling::contests,
+        mkl::contests,
         runtime::contests,
         programs::contests,
         simulation::contests,

@@ -1,22 +1,21 @@
 //! Blocks of 4,096 samples on one core.
 
 use std::hint::black_box;
-use std::path::Path;
-use std::process::Command;
-use std::sync::Arc;
 
 use arng::*;
 use rand::rngs::SmallRng;
 use rand::{RngExt, SeedableRng};
 
-use crate::{Contest, Side, outside, repeating, valid};
+use crate::{Contest, Side, repeating, valid};
 
-const BLOCK: usize = 4096;
+pub(crate) const BLOCK: usize = 4096;
 
 #[repr(align(64))]
 struct Block<T>([T; BLOCK]);
 
-fn filling<T: Copy + Default + 'static>(mut fill: impl FnMut(&mut [T]) + 'static) -> Side {
+pub(crate) fn filling<T: Copy + Default + 'static>(
+    mut fill: impl FnMut(&mut [T]) + 'static,
+) -> Side {
     let mut block = Box::new(Block([T::default(); BLOCK]));
     repeating(move || fill(black_box(&mut block.0)))
 }
@@ -48,45 +47,9 @@ fn against_rand_mt(name: &str, sides: impl Fn() -> [Side; 2] + 'static) -> Conte
     Contest { name, peer: "rand_mt", items, target: Some(3.0), sides: Box::new(sides) }
 }
 
-/// At each level that both have kernels for.
-fn against_mkl(program: &Path) -> Vec<Contest> {
-    let laws: [(&str, Arc<dyn Distribution>); 3] = [
-        ("uniform", Arc::new(Uniform::STANDARD)),
-        ("exponential", Arc::new(valid(Exponential::with_mean(2.0)))),
-        ("normal", Arc::new(valid(Normal::new(1.0, 2.0)))),
-    ];
-    let mut contests = Vec::new();
-    for simd in Simd::available().filter(|simd| simd.name().starts_with("avx")) {
-        for kind in [GeneratorKind::Philox, GeneratorKind::Mt19937, GeneratorKind::Mrg32k3a] {
-            contests.extend(laws.clone().map(|(name, law)| {
-                let (program, target) = (program.to_owned(), (simd == Simd::best()).then_some(1.5));
-                Contest::new(
-                    format!("mkl/{kind} {name}, {simd}"),
-                    "MKL",
-                    BLOCK as u64,
-                    target,
-                    move || {
-                        let mut stream =
-                            Stream::new(valid(kind.open(1)), Arc::clone(&law)).with_simd(simd);
-                        let mut theirs = Command::new(&program);
-                        theirs
-                            .args([kind.name(), name])
-                            .env("MKL_ENABLE_INSTRUCTIONS", simd.name().to_uppercase());
-                        [
-                            filling(move |block| valid(stream.try_fill(block))),
-                            outside::side(&mut theirs),
-                        ]
-                    },
-                )
-            }));
-        }
-    }
-    contests
-}
-
 pub(crate) fn contests() -> Vec<Contest> {
     use rand_distr as peer;
-    let mut contests = vec![
+    vec![
         against_rand_distr("uniform", None, Uniform::STANDARD, peer::Open01),
         against_rand_distr(
             "exponential",
@@ -152,7 +115,5 @@ pub(crate) fn contests() -> Vec<Contest> {
                 filling(move |block| block.fill_with(|| peer.next_u64())),
             ]
         }),
-    ];
-    contests.extend(outside::installed("mkl", "MKL").into_iter().flat_map(|mkl| against_mkl(&mkl)));
-    contests
+    ]
 }

@@ -177,6 +177,7 @@ pub(crate) fn contests() -> Vec<Contest> {
         }),
         loss("9% blocked", 1.0, Some(2.0)),
         loss("90% blocked", 20.0, Some(5.0)),
+        loss("95% blocked", 40.0, Some(5.0)),
         loss("99% blocked", 200.0, Some(5.0)),
     ]);
     contests.extend(parallel(None));

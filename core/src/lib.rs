@@ -51,7 +51,7 @@ pub use cache::{
     Cache, CacheMemory, Counters, Layout, LayoutError, Producer, Progress, Supervisor, Tuning,
 };
 pub use distributions::{
-    Antithetic, Bernoulli, Beta, Binomial, Constant, Discrete, Distribution, Empirical,
+    Antithetic, Bernoulli, Beta, Binomial, Constant, Declared, Discrete, Distribution, Empirical,
     Exponential, FromBlocks, FromQuantile, FromRng, FromUniforms, Gamma, Geometric,
     Hyperexponential, Integer, KeyedRng, Lognormal, Normal, NotInversion, ParameterError, Pareto,
     Poisson, Triangular, Uniform, Weibull,

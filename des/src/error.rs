@@ -137,6 +137,8 @@ impl fmt::Display for Fault {
 
 impl core::error::Error for SimulationError {}
 
+impl core::error::Error for Fault {}
+
 impl From<AddressError> for SimulationError {
     fn from(error: AddressError) -> Self {
         Self::Address(error)

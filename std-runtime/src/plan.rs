@@ -47,14 +47,19 @@ impl<'a> Plan<'a> {
         outline: &'a Outline<'a>,
         ranks: usize,
     ) -> Result<Self, ExperimentError> {
-        let steady = settings.until.is_none() && !outline.finite;
+        let steady = settings.is_steady(outline.finite);
         settings.check(steady, outline.portable, ranks)?;
         let precision = match (settings.precision, settings.absolute_precision) {
             (None, None) => steady.then_some(Precision { relative: Some(0.05), absolute: None }),
             (relative, absolute) => Some(Precision { relative, absolute }),
         };
         let required = required(settings, &outline.measures)?;
-        if precision.is_some() && required.is_empty() {
+        if !steady && precision.is_some() && outline.measures.is_empty() {
+            let name =
+                if settings.precision.is_some() { "precision" } else { "absolute_precision" };
+            let requirement = "needs a measure, and this model has none; leave it out";
+            return Err(ExperimentError::Setting { name, requirement });
+        } else if precision.is_some() && required.is_empty() {
             let requirement = "must hold at least one measure, or there is no precision to reach; \
                                to run a model without measures, give `until` and no precision";
             return Err(ExperimentError::Setting { name: "measures", requirement });

@@ -71,6 +71,10 @@ impl Default for Settings {
 }
 
 impl Settings {
+    /// Whether the steady state is sought of a model that is `finite` or not.
+    pub(crate) fn is_steady(&self, finite: bool) -> bool {
+        self.until.is_none() && !finite
+    }
     pub(crate) fn is_interrupted(&self) -> bool {
         self.interrupt.as_ref().is_some_and(|flag| flag.load(Relaxed))
     }

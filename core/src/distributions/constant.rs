@@ -4,7 +4,7 @@ use core::ops::RangeInclusive;
 
 use super::parameter::{Check, LOCATION};
 use super::{Distribution, ParameterError, Sealed};
-use crate::Simd;
+use crate::simd::{Isa, Kernel, Simd};
 
 /// Always the same value. It takes no words from its stream.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -36,7 +36,19 @@ impl Distribution for Constant {
         self.value..=self.value
     }
 
-    fn transform(&self, _: Simd, values: &mut [f64]) {
-        values.fill(self.value);
+    fn transform(&self, simd: Simd, values: &mut [f64]) {
+        simd.run(Fill(self.value, values));
+    }
+}
+
+/// The compiler vectorises this by itself, once it may use the level's instructions.
+struct Fill<'a>(f64, &'a mut [f64]);
+
+impl Kernel for Fill<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<I: Isa>(self) {
+        self.1.fill(self.0);
     }
 }

@@ -7,6 +7,7 @@ mod binomial;
 mod constant;
 mod counting;
 mod custom;
+mod declared;
 mod discrete;
 mod empirical;
 mod exponential;
@@ -39,6 +40,7 @@ pub use beta::Beta;
 pub use binomial::Binomial;
 pub use constant::Constant;
 pub use custom::{FromBlocks, FromQuantile, FromRng, FromUniforms};
+pub use declared::Declared;
 pub use discrete::Discrete;
 pub use empirical::Empirical;
 pub use exponential::Exponential;
@@ -65,7 +67,7 @@ pub(crate) const MAX_UNIFORMS: usize = 8;
 ///
 /// Samples are `f64`, whole-numbered for counting distributions. Parameters are checked when a
 /// distribution is made, and sampling then cannot fail. For a distribution of your own, see
-/// [`FromQuantile`], [`FromUniforms`], [`FromRng`] and [`FromBlocks`].
+/// [`FromQuantile`], [`FromUniforms`], [`FromRng`], [`FromBlocks`] and [`Declared`].
 pub trait Distribution: Sealed + HostedDebug + Send + Sync {
     /// The uniforms that each sample takes.
     #[inline]

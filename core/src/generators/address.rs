@@ -10,7 +10,9 @@
 ///
 /// let arrivals = Philox::new(42);
 /// let service = Philox::new(Address::new(42).stream(1));
-/// let service_in_the_next_run = Philox::new(Address::new(42).stream(1).replication(1));
+///
+/// let next_run = Address::new(42).stream(1).replication(2);
+/// assert_eq!((next_run.seed(), next_run.stream_number(), next_run.replication_number()), (42, 1, 2));
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Address {
@@ -46,6 +48,21 @@ impl Address {
     #[must_use]
     pub const fn of_replications(self, count: u32) -> Self {
         Self { last_replication: count.saturating_sub(1), ..self }
+    }
+
+    /// The seed.
+    pub const fn seed(self) -> u64 {
+        self.seed
+    }
+
+    /// The number of the stream.
+    pub const fn stream_number(self) -> u32 {
+        self.stream
+    }
+
+    /// The number of the replication.
+    pub const fn replication_number(self) -> u32 {
+        self.replication
     }
 }
 

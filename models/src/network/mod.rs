@@ -70,7 +70,8 @@ impl Network {
     /// Checks that there is a steady state: no source ends, and work arrives at each station more
     /// slowly than it can be served. A steady-state experiment refuses the model in any case.
     ///
-    /// The mean of a distribution of your own is unknown, so an overload that it causes is missed.
+    /// An overload that a distribution of your own causes is missed, unless its mean is
+    /// [`Declared`](arng_core::Declared).
     pub fn check_stable(&self) -> Result<(), ModelError> {
         load::check(self, &check::links(self)?)
     }

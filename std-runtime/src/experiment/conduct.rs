@@ -43,9 +43,7 @@ where
     E: Entity<Event: Send> + Send + Sync,
 {
     let started = Instant::now();
-    if let Some(reason) =
-        model.unsteady().filter(|_| settings.until.is_none() && !model.is_finite())
-    {
+    if let Some(reason) = model.unsteady().filter(|_| settings.is_steady(model.is_finite())) {
         return Err(ExperimentError::Unsteady(reason.into()));
     }
     let (outline, identify) = (outline(model)?, |most: u32| fingerprint(model, most));
@@ -92,7 +90,7 @@ pub(super) fn conduct(
     if let Some(path) = settings.checkpoint.as_ref().filter(|_| settings.resume) {
         let read = || checkpoint::read(path).map(|read| stored.insert(read).0.count);
         let count = share(cluster.begin(), leads.then(read).unwrap_or(Ok(0)))?;
-        if settings.until.is_none() && !outline.finite {
+        if settings.is_steady(outline.finite) {
             settings.engines.get_or_insert(count);
         }
     }

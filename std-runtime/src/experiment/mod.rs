@@ -177,7 +177,7 @@ impl Experiment {
 impl Experiment {
     /// Whether the experiment would look for the steady state of `model`.
     pub fn is_steady_state<E: Entity>(&self, model: &Model<E>) -> bool {
-        self.0.until.is_none() && !model.is_finite()
+        self.0.is_steady(model.is_finite())
     }
 
     /// Runs `model` on this process's threads.

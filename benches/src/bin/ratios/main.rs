@@ -87,8 +87,17 @@ fn main() -> Result<(), Box<dyn Error>> {
     }
 
     // A group that was not run must not keep the figures of another machine.
-    let groups =
-        ["sampling", "mkl", "opening", "runtime", "program", "simulation", "parallel", "balance"];
+    let groups = [
+        "sampling",
+        "mkl",
+        "ceiling",
+        "opening",
+        "runtime",
+        "program",
+        "simulation",
+        "parallel",
+        "balance",
+    ];
     let mut regions = BTreeMap::from(groups.map(|group| (group, HEADER.to_owned())));
     for outcome in &outcomes {
         *regions.entry(outcome.group_and_job().0).or_default() += &outcome.row();

@@ -6,8 +6,11 @@
 //! end of the year, go into two heaps. So the worst that ties or heavy tails can do is to make this
 //! a heap.
 
+mod sort;
+#[cfg(test)]
+mod tests;
+
 use alloc::{collections::BinaryHeap, vec::Vec};
-use core::hint::select_unpredictable;
 use core::mem;
 
 use crate::event::{Key, Pending};
@@ -329,68 +332,6 @@ impl<Event: Clone> Calendar<Event> {
         }
     }
 
-    /// Makes `day` today.
-    fn sort(&mut self, day: Day, date: f64) {
-        let Self { today, slots, previous, open, unsorted, counts, origin, scale, .. } = self;
-        let len = day.len as usize;
-        (self.left, self.in_days) = (len, self.in_days - len);
-        // With twice as many hours as events, few events share one.
-        let hours = 2 * len;
-        counts.clear();
-        counts.resize(hours, 0);
-        unsorted.clear();
-        let (origin, scale, span) = (*origin, *scale, hours as f64);
-        for page in pages(day, previous) {
-            open.push((page.start / PAGE) as u32);
-            unsorted.extend((page.start as u32..).zip(&slots[page]).map(|(slot, event)| {
-                let within = (event.key.time() - origin) * scale - date;
-                let hour = ((within * span) as i64 as usize).min(hours - 1);
-                counts[hour] += 1;
-                Entry { time: event.key.time, slot, hour: hour as u32 }
-            }));
-        }
-        let (mut end, mut crowded) = (len as u32, 0);
-        for count in counts.iter_mut() {
-            crowded |= *count;
-            end -= mem::replace(count, end);
-        }
-        today.resize(len, Entry::default());
-        for entry in unsorted.iter() {
-            let end = &mut counts[entry.hour as usize];
-            *end -= 1;
-            today[*end as usize] = *entry;
-        }
-
-        let key = |entry: &Entry| slots[entry.slot as usize].key;
-        if crowded >= 16 {
-            today.sort_unstable_by(|a, b| b.time.cmp(&a.time).then_with(|| key(b).cmp(&key(a))));
-            return;
-        }
-        // Most hours that are shared have two events. One pass without branches orders those, and
-        // leaves the insertion sort next to nothing to mispredict.
-        let Entry { mut time, mut slot, .. } = today[0];
-        for index in 1..len {
-            let next = today[index];
-            let swap = time < next.time;
-            // Chosen as a whole, an entry would go through memory.
-            today[index - 1].time = select_unpredictable(swap, next.time, time);
-            today[index - 1].slot = select_unpredictable(swap, next.slot, slot);
-            (time, slot) = (time.min(next.time), select_unpredictable(swap, slot, next.slot));
-        }
-        (today[len - 1].time, today[len - 1].slot) = (time, slot);
-        for index in 1..len {
-            let mut place = index;
-            while place > 0
-                && let (a, b) = (&today[place - 1], &today[place])
-                && a.time <= b.time
-                && (a.time < b.time || key(a) < key(b))
-            {
-                today.swap(place - 1, place);
-                place -= 1;
-            }
-        }
-    }
-
     /// Fits the length of a day to the events that are now pending. It takes time in proportion to
     /// their number, and is not done again until several times as much has been wasted.
     #[cold]
@@ -443,72 +384,4 @@ fn fit<Event>(events: &[Pending<Event>], full: usize) -> Option<(f64, f64)> {
     let ahead = rank + events.len() - times.len();
     let scale = (ahead as f64 / full as f64).min(8.0) / span;
     scale.is_normal().then_some((f64::from_bits(first), scale))
-}
-
-#[cfg(test)]
-mod tests {
-    use alloc::collections::BTreeSet;
-
-    use arng_core::{Philox, Stream, Uniform};
-
-    use super::*;
-
-    type Delay = fn(f64) -> f64;
-
-    /// The list grows and shrinks by turns, and some events go back in time as in a rollback.
-    #[test]
-    fn it_agrees_with_an_ordered_set_whatever_the_delays() {
-        let delays: [Delay; 8] = [
-            |u| -libm::log(u),
-            |_| 1.0,
-            |_| 0.0,
-            |u| libm::floor(4.0 * u),
-            |u| libm::pow(u, -3.0),
-            |u| libm::exp(1300.0 * (u - 0.5)),
-            |u| if u < 0.9 { 1e-9 * u } else { 1e6 * u },
-            |u| u - 0.3,
-        ];
-        let mut uniform = Stream::new(Philox::new(7), Uniform::STANDARD);
-        for (size, shift) in [(3, 0), (40, 0), (700, 0), (20_000, 0), (700, 1), (40, 3)] {
-            for case in 0..delays.len() {
-                let (mut calendar, mut set) = (Calendar::default(), BTreeSet::new());
-                let mut now = 0.0;
-                for step in 0..100_000u64 {
-                    let phase = (step / 25_000) as usize;
-                    let delay = delays[(case + shift * phase) % delays.len()];
-                    if set.len() <= [size, size / 8, size, 0][phase] {
-                        let time = (now + delay(uniform.sample())).max(0.0).to_bits();
-                        let key = Key { time, depth: 0, sender: step as u32 % 5, sequence: step };
-                        calendar.insert(Pending { key, receiver: 0, stamp: 0, event: step });
-                        set.insert(key);
-                    } else if let Some(key) = set.pop_first() {
-                        assert!(calendar.take_before(key.time).is_none());
-                        let taken = calendar.take_before(key.time + 1).unwrap();
-                        assert_eq!((taken.key, taken.event), (key, key.sequence));
-                        now = key.time();
-                    }
-                    if step % 9_973 == 0 {
-                        assert_eq!(calendar.count(), set.len());
-                        assert_eq!(set, calendar.iter().map(|event| event.key).collect());
-                        assert!(calendar.slots.len() <= 32 * size + 1024);
-                    }
-                }
-            }
-        }
-    }
-
-    /// Time Warp holds cancelled events beside those that replace them, and drops one by looking first.
-    #[test]
-    fn of_events_with_equal_keys_it_takes_the_one_that_it_showed() {
-        let mut calendar = Calendar::default();
-        for event in 0..3000u32 {
-            let key = Key::at(f64::from(event % 700));
-            calendar.insert(Pending { key, receiver: 0, stamp: event, event });
-        }
-        let mut late = 3000..4000;
-        while let Some(shown) = calendar.earliest().cloned() {
-            assert_eq!(calendar.take_before(u64::MAX).unwrap().event, shown.event);
-            late.by_ref().take(3).for_each(|event| _ = calendar.insert(Pending { event, ..shown }));
-        }
-    }
 }
