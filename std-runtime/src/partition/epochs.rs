@@ -14,6 +14,7 @@ use super::message::{Message, Note, Parcel, Standing};
 use super::port::Port;
 use super::share::Share;
 use super::time_warp::TimeWarp;
+use super::waiter::Waiter;
 use super::{null_message, window};
 use crate::error::{ExperimentError, Failure};
 use crate::plan::Plan;
@@ -23,7 +24,7 @@ use crate::supply::Samplers;
 use crate::transport::Transport;
 
 /// About how long an epoch should take.
-const EPOCH: Duration = Duration::from_millis(10);
+const EPOCH: Duration = Duration::from_millis(20);
 
 /// What all workers of a rank share.
 pub(super) struct Setting<'a, E: Entity> {
@@ -33,6 +34,8 @@ pub(super) struct Setting<'a, E: Entity> {
     pub(super) graph: Graph,
     pub(super) owners: Vec<u32>,
     pub(super) samplers: Samplers,
+    /// Whether each has a CPU to itself.
+    pub(super) has_cpus: bool,
 }
 
 pub(super) struct Worker<'a, E: Entity> {
@@ -45,7 +48,7 @@ impl<'a, E: Entity> Worker<'a, E> {
         setting: &'a Setting<'a, E>,
         transport: &'a mut dyn Transport<Message<E>>,
     ) -> Self {
-        Self { setting, port: Port::new(transport) }
+        Self { setting, port: Port::new(transport, Waiter::new(setting.has_cpus)) }
     }
 
     /// Makes the runs that worker 0 orders. Returns false if one went over the limit on events.
@@ -195,7 +198,7 @@ impl<E: Entity> Run<'_, '_, '_, E> {
         let Self { setting, port, share, time_warp, lookaheads, counts, .. } = self;
         let (started, events, undone) = (Instant::now(), share.events, time_warp.undone);
         let mut nulls = 0;
-        port.waited = Duration::ZERO;
+        port.waiter.waited = Duration::ZERO;
         match (epoch, setting.mode) {
             (None, _) => (),
             (Some((_, end)), Partition::TimeWarp) => time_warp.run(share, port, end)?,
@@ -226,7 +229,7 @@ impl<E: Entity> Run<'_, '_, '_, E> {
             next: share.exchange.next_key().time(),
             fault: share.fault.map(|(key, _)| key),
             took: took.max(Duration::from_nanos(1)),
-            wasted: port.waited + took.saturating_sub(port.waited).mul_f64(in_vain),
+            wasted: port.waiter.waited + took.saturating_sub(port.waiter.waited).mul_f64(in_vain),
             moving: self.moving,
             crawled: nulls > 64 + 16 * recent,
             interrupted: setting.plan.settings.is_interrupted(),

@@ -18,6 +18,7 @@ mod null_message;
 mod port;
 mod share;
 mod time_warp;
+mod waiter;
 mod window;
 
 use arng_des::{Entity, Model};
@@ -52,11 +53,12 @@ where
     let graph = Graph::new(model, mode)?;
     let owners = bisection::divide(&graph, plan.threads * plan.ranks);
     let samplers = model.sampler_plans().into();
-    let setting = Setting { plan, model, mode, graph, owners, samplers };
 
     // Workers that wait for each other should not share a CPU. With CPUs to spare, the scheduler
     // sees to that, and pinning would only make neighbouring processes collide.
     let cpus = Some(affinity::allowed()).filter(|cpus| cpus.len() == plan.threads);
+    let has_cpus = cpus.is_some() || plan.threads * plan.ranks <= affinity::usable();
+    let setting = Setting { plan, model, mode, graph, owners, samplers, has_cpus };
     let pin =
         |index: usize| cpus.as_ref().map(|cpus| affinity::Pinned::to(cpus[index % cpus.len()]));
     let first = |transport: &mut dyn Transport<Message<E>>| {

@@ -28,7 +28,7 @@ pub(super) fn run<E: Entity>(
     let mut nulls = 0;
     loop {
         while let Some((from, batch)) = port.receive()? {
-            port.stop_waiting();
+            port.waiter.stop();
             share.exchange.deliver(batch.events);
             held[from] = batch.mark.map_or(held[from], Key::time);
         }

@@ -1,20 +1,15 @@
 //! A worker's end of the transport: batches, marks, meetings and waiting.
 
 use std::collections::VecDeque;
-use std::time::{Duration, Instant};
-use std::{hint, thread};
 
 use arng_des::Entity;
 use arng_des::parts::Key;
 
 use super::exchange::Exchange;
 use super::message::{Batch, Message, Parcel};
+use super::waiter::Waiter;
 use crate::error::{ExperimentError, Failure};
 use crate::transport::{ClusterError, Transport};
-
-/// A waiting worker spins, then yields its core, and after this long sleeps.
-const SPIN: Duration = Duration::from_micros(20);
-const YIELD: Duration = Duration::from_millis(5);
 
 /// A batch, and its sender.
 type Delivery<E> = (usize, Batch<<E as Entity>::Event>);
@@ -31,12 +26,11 @@ pub(super) struct Port<'t, E: Entity> {
     /// Each one's marks that have not yet been through [`least_mark`](Self::least_mark).
     marks: Vec<VecDeque<Key>>,
     dismissed: bool,
-    waiting_since: Option<Instant>,
-    pub(super) waited: Duration,
+    pub(super) waiter: Waiter,
 }
 
 impl<'t, E: Entity> Port<'t, E> {
-    pub(super) fn new(transport: &'t mut dyn Transport<Message<E>>) -> Self {
+    pub(super) fn new(transport: &'t mut dyn Transport<Message<E>>, waiter: Waiter) -> Self {
         let (me, workers) = (transport.index(), transport.size());
         Self {
             transport,
@@ -47,8 +41,7 @@ impl<'t, E: Entity> Port<'t, E> {
             released: VecDeque::new(),
             marks: vec![VecDeque::new(); workers],
             dismissed: false,
-            waiting_since: None,
-            waited: Duration::ZERO,
+            waiter,
         }
     }
 
@@ -142,21 +135,13 @@ impl<'t, E: Entity> Port<'t, E> {
             }
             self.wait();
         }
-        self.stop_waiting();
+        self.waiter.stop();
         self.released.append(&mut self.held);
         Ok(self.parcels.iter_mut().filter_map(Option::take).collect())
     }
 
     /// Passes a little time, since there is nothing to do until a message comes.
     pub(super) fn wait(&mut self) {
-        match self.waiting_since.get_or_insert_with(Instant::now).elapsed() {
-            waited if waited < SPIN => hint::spin_loop(),
-            waited if waited < YIELD => thread::yield_now(),
-            waited => self.transport.rest((waited / 64).min(Duration::from_millis(1))),
-        }
-    }
-
-    pub(super) fn stop_waiting(&mut self) {
-        self.waited += self.waiting_since.take().map_or(Duration::ZERO, |since| since.elapsed());
+        self.waiter.wait(|most| self.transport.rest(most));
     }
 }

@@ -80,7 +80,7 @@ impl<E: Entity> TimeWarp<E> {
         let (mut gvt, mut marked) = (Key::at(0.0), false);
         loop {
             while let Some((from, batch)) = port.receive()? {
-                port.stop_waiting();
+                port.waiter.stop();
                 port.note_mark(from, batch.mark);
                 self.take(share, batch);
             }

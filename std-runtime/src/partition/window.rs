@@ -39,7 +39,7 @@ pub(super) fn run<E: Entity>(
                 None => port.wait(),
             }
         };
-        port.stop_waiting();
+        port.waiter.stop();
         windows += 1;
     }
     Ok(windows)
@@ -50,7 +50,7 @@ fn receive<E: Entity>(
     port: &mut Port<'_, E>,
 ) -> Result<(), ExperimentError> {
     while let Some((from, batch)) = port.receive()? {
-        port.stop_waiting();
+        port.waiter.stop();
         share.exchange.deliver(batch.events);
         port.note_mark(from, batch.mark);
     }
