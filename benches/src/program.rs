@@ -6,6 +6,8 @@ use std::process::Command;
 
 use serde_json::Value;
 
+const MPIRUN: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../scripts/mpirun-here");
+
 /// The program of this `name`, if a release build has made it.
 pub fn built(name: &str) -> Option<PathBuf> {
     let benchmark = std::env::current_exe().ok()?;
@@ -22,21 +24,9 @@ pub fn run(model: &str, options: &str, ranks: Option<usize>) -> Value {
     let mut file = tempfile::NamedTempFile::new().expect("there is a folder for temporary files");
     file.write_all(model.as_bytes()).expect("it has room");
     let program = built(if ranks.is_some() { "arng-mpi" } else { "arng" }).expect("it was there");
-    let mut command = Command::new(ranks.map_or(program.clone(), |_| "mpirun".into()));
+    let mut command = Command::new(ranks.map_or(program.clone(), |_| MPIRUN.into()));
     if let Some(ranks) = ranks {
-        command
-            .args([
-                "--allow-run-as-root",
-                "--mca",
-                "oob_tcp_if_include",
-                "lo",
-                "--mca",
-                "btl",
-                "self,vader",
-                "-n",
-                &ranks.to_string(),
-            ])
-            .arg(program);
+        command.args(["-n", &ranks.to_string()]).arg(program);
     }
     command.arg("run").arg(file.path()).args(["--format", "json"]).args(options.split_whitespace());
     let output = command.output().expect("it starts");

@@ -262,3 +262,37 @@ fn entities_cannot_overwrite_each_others_level() {
         Err(SimulationError::Entity { fault: Fault::SharedHandle, .. })
     ));
 }
+
+#[test]
+fn an_echo_feeds_each_kind_of_measure_from_one_handle_alone() {
+    #[derive(Clone)]
+    struct Waits(Tally, Tally);
+
+    impl Entity for Waits {
+        type Event = ();
+
+        fn start(&mut self, context: &mut impl Context<()>) {
+            [1.0, 2.0, 6.0].into_iter().for_each(|wait| context.observe(&self.0, wait));
+            context.observe(&self.1, 11.0);
+        }
+
+        fn handle(&mut self, (): (), _: &mut impl Context<()>) {}
+    }
+
+    let mut model = Model::new();
+    let (wait, cost) = (model.tally("wait"), model.tally("cost"));
+    let (queue, flow, other) =
+        (model.time_average("queue"), model.rate("flow"), model.share(&wait));
+    model.echo(&wait, &cost, 10.0);
+    model.echo(&wait, &queue, 1.0);
+    model.echo(&wait, &flow, 2.0);
+    model.add(Waits(wait.clone(), other));
+    let mut run = philox(&model).unwrap();
+    run.run_until(12.0).unwrap();
+    let means = [run.mean(&wait), run.mean(&cost), run.mean(&queue), run.mean(&flow)];
+    assert_eq!(means, [5.0, 30.0, 0.75, 0.5].map(Some));
+    assert_eq!((run.observations(&wait), run.observations(&cost)), (4, 3));
+
+    model.echo(&wait, &cost, f64::NAN);
+    assert_eq!(philox(&model).unwrap_err(), SimulationError::Echo);
+}

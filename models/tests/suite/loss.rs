@@ -38,6 +38,38 @@ pub fn systems(resources: usize) -> impl Strategy<Value = System> {
         .prop_map(|(units, classes)| System { units, classes })
 }
 
+/// Fixed needs, and far more work than fits, so that the filter leaps.
+fn overloaded(resources: usize) -> impl Strategy<Value = System> {
+    let holdings = (0..3, 20.0..200.0).prop_map(|(kind, mean): (_, f64)| -> Shared {
+        match kind {
+            0 => Arc::new(exponential(mean)),
+            1 => Arc::new(Constant::new(mean.floor()).unwrap()),
+            _ => Arc::new(Discrete::new([(0.0, 1.0), (mean.floor(), 2.0)]).unwrap()),
+        }
+    });
+    let needs = prop::collection::vec((0..4u32).prop_map(Need::Fixed), resources - 1);
+    let traffic =
+        (times(), holdings, needs, 1..4u32).prop_map(|(interarrival, holding, mut needs, last)| {
+            needs.push(Need::Fixed(last));
+            Traffic { interarrival, holding, needs }
+        });
+    (prop::collection::vec(2..40u32, resources), prop::collection::vec(traffic, 1..7))
+        .prop_map(|(units, classes)| System { units, classes })
+}
+
+fn assert_counts_agree(system: &System, seed: u64, until: f64) {
+    let plain = match system.units.len() {
+        1 => system.run::<1>(seed, until),
+        2 => system.run::<2>(seed, until),
+        4 => system.run::<4>(seed, until),
+        5 => system.run::<5>(seed, until),
+        _ => system.run::<9>(seed, until),
+    };
+    let experiment =
+        Experiment::new().seed(seed).until(until).threads(1).producers(seed as usize % 2);
+    assert_eq!(Counts::of(&experiment.run(&system.loss().build().unwrap()).unwrap()), plain);
+}
+
 proptest! {
     #![proptest_config(seeded(400))]
 
@@ -47,15 +79,15 @@ proptest! {
         seed: u64,
         until in prop::sample::select(&[0.5, 64.0, 3000.0][..]),
     ) {
-        let plain = match system.units.len() {
-            1 => system.run::<1>(seed, until),
-            2 => system.run::<2>(seed, until),
-            4 => system.run::<4>(seed, until),
-            5 => system.run::<5>(seed, until),
-            _ => system.run::<9>(seed, until),
-        };
-        let experiment = Experiment::new().seed(seed).until(until).threads(1).producers(seed as usize % 2);
-        prop_assert_eq!(Counts::of(&experiment.run(&system.loss().build().unwrap()).unwrap()), plain);
+        assert_counts_agree(&system, seed, until);
+    }
+
+    #[test]
+    fn so_it_does_when_most_are_blocked(
+        system in prop::sample::select(&[1, 2, 4, 5, 9][..]).prop_flat_map(overloaded),
+        seed: u64,
+    ) {
+        assert_counts_agree(&system, seed, 3000.0);
     }
 }
 

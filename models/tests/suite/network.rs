@@ -206,3 +206,25 @@ fn no_warm_up_ends_while_a_queue_drifts() {
         );
     }
 }
+
+#[test]
+fn a_declared_distribution_shows_its_overload_and_gives_its_lookahead() {
+    let ramp = FromQuantile::new(|u| 1.0 + u);
+    let declared = Declared::new(ramp, 1.5, 1.0..=2.0).unwrap();
+    let network = |first: Station| {
+        Network::new()
+            .source(Source::new("jobs", exponential(1.0), "a"))
+            .station(first.to("b"))
+            .station(Station::new("b").service(exponential(0.5)))
+    };
+    let error = network(Station::new("a").service(declared)).check_stable().unwrap_err();
+    assert_eq!(error.problem, Problem::Overloaded(1.5));
+
+    let first = || Station::new("a").service(exponential(0.5));
+    let (plain, windows) = (Experiment::new().until(500.0), Partition::Window);
+    let split = plain.clone().threads(2).partition(windows);
+    let unknown = network(first().transit(ramp)).build().unwrap();
+    assert!(matches!(split.run(&unknown), Err(ExperimentError::NoLookahead { .. })));
+    let known = network(first().transit(declared)).build().unwrap();
+    assert_eq!(split.run(&known).unwrap().digest, plain.run(&unknown).unwrap().digest);
+}

@@ -40,10 +40,8 @@ fn start(line: &str) -> Job {
     Job(command.spawn().unwrap())
 }
 
-/// The ranks talk through shared memory and the loopback interface alone.
 fn mpirun(line: &str) -> Job {
-    let local = "--mca pml ob1 --mca btl self,vader --mca oob_tcp_if_include lo";
-    start(&format!("mpirun --allow-run-as-root --oversubscribe {local} {line}"))
+    start(&format!("../scripts/mpirun-here --oversubscribe {line}"))
 }
 
 impl Job {
