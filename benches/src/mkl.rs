@@ -49,6 +49,7 @@ pub(crate) fn contests() -> Vec<Contest> {
             }
         }
     }
+
     #[cfg(target_arch = "x86_64")]
     contests.extend(crate::ceiling::contests(&program));
     contests

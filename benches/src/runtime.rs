@@ -77,7 +77,7 @@ fn through_ring(rounds: u64) {
 
     let stream = Stream::new(Philox::new(1), valid(Constant::new(1.0)));
     let (mut cache, mut producers) =
-        Cache::with_layout(stream, valid(Layout::new(1, DEPTH, BLOCK)), None);
+        Cache::with_layout(stream, valid(Layout::new(1, DEPTH, BLOCK)));
     let filled = &AtomicUsize::new(0);
     across_cores(
         move || {

@@ -24,21 +24,21 @@ pub fn explain<'m>(
         ExperimentError::Setting { name, .. } if file.settings.has(name) && !flags.has(name) => {
             locate(name, Failure::input(error))
         }
-        ExperimentError::Setting { name, requirement } => {
+        ExperimentError::Setting { name, requirement, .. } => {
             Failure::input(format_args!("`--{}` {requirement}", name.replace('_', "-")))
         }
         ExperimentError::UnknownMeasure(ref name) => {
             locate("measures", Failure::input(&error).cure(suggest(name, measures)))
         }
-        ExperimentError::NoLookahead { from, to } => file.without_lookahead(from, to),
+        ExperimentError::NoLookahead { from, to, .. } => file.without_lookahead(from, to),
         ExperimentError::Simulation(SimulationError::Address(cause)) => match cause.field() {
             "stream" => file.at_highest_stream(Failure::input(cause)),
             field => locate(field, Failure::input(cause)),
         },
-        ExperimentError::Simulation(SimulationError::Entity { entity, time, fault }) => {
+        ExperimentError::Simulation(SimulationError::Entity { entity, time, fault, .. }) => {
             at_entity(entity, time, fault.to_string())
         }
-        ExperimentError::Remote { place: Some((entity, time)), message } => {
+        ExperimentError::Remote { place: Some((entity, time)), message, .. } => {
             at_entity(entity, time, message)
         }
         ExperimentError::Drained => Failure::running(

@@ -10,6 +10,7 @@ pub struct Clock {
     pub events: u64,
     /// When the measures' totals began.
     pub(crate) totals_since: f64,
-    /// The latest time of an event that has had to wait, after the start.
+    /// The latest time of an event that has had to wait, after the start. Unless it is after `now`,
+    /// it depends on where the run was paused.
     pub(crate) latest: f64,
 }

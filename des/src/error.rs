@@ -21,6 +21,7 @@ pub enum SimulationError {
     /// An echo was declared with a handle of another model, or a factor that is not finite.
     Echo,
     /// An entity could not go on.
+    #[non_exhaustive]
     Entity {
         /// Which one.
         entity: EntityId,
@@ -65,6 +66,13 @@ pub enum Fault {
     Panic,
     /// It called [`Context::fail`](crate::Context::fail) for this reason.
     Model(&'static str),
+}
+
+impl SimulationError {
+    #[doc(hidden)]
+    pub fn of_entity(entity: EntityId, time: f64, fault: Fault) -> Self {
+        Self::Entity { entity, time, fault }
+    }
 }
 
 impl fmt::Display for SimulationError {

@@ -127,7 +127,7 @@ fn the_digest_tells_runs_apart() {
 #[test]
 fn bad_sends_and_full_storage_are_errors() {
     let fault = |send: (u32, f64)| match play(Model::new(), &[vec![vec![(0, 5.0)], vec![send]]]) {
-        Err(SimulationError::Entity { entity: EntityId(0), time: 5.0, fault }) => fault,
+        Err(SimulationError::Entity { entity: EntityId(0), time: 5.0, fault, .. }) => fault,
         other => panic!("{other:?}"),
     };
     assert_eq!(fault((0, -1.0)), Fault::Delay(-1.0));

@@ -12,7 +12,7 @@ fn stream() -> Stream<Philox, Raw> {
 }
 
 fn cache(lines: usize, depth: usize, block: usize) -> (Words, Vec<Producer<'static, Philox, Raw>>) {
-    Cache::with_layout(stream(), Layout::new(lines, depth, block).unwrap(), None)
+    Cache::with_layout(stream(), Layout::new(lines, depth, block).unwrap())
 }
 
 /// Runs `steps` steps of a producer, and then drops it.

@@ -24,6 +24,7 @@
 extern crate alloc;
 
 mod error;
+mod format;
 mod loss;
 mod network;
 mod phold;

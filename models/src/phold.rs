@@ -4,6 +4,7 @@ use arng_core::{Constant, Exponential, Uniform};
 use arng_des::{Context, Entity, EntityId, Model, Sampler};
 use serde::{Deserialize, Serialize};
 
+use crate::format::Format;
 use crate::{ModelError, Problem};
 
 /// The most events in all. With an entity for each, they take about 15 gigabytes.
@@ -79,6 +80,7 @@ impl Phold {
         let choices = model.samplers(entities, Uniform::STANDARD);
         let spread = f64::from(entities) / remote;
         model.add_many(entities, move |index| Process {
+            format: Format::First,
             delay: delays.get(index),
             choice: choices.get(index),
             entities,
@@ -95,6 +97,7 @@ impl Phold {
 /// The entity of [`Phold`].
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Process {
+    format: Format,
     delay: Sampler,
     choice: Sampler,
     entities: u32,

@@ -15,6 +15,7 @@ use crate::transport::ClusterError;
 #[non_exhaustive]
 pub enum ExperimentError {
     /// A setting is out of range, or does not suit this kind of experiment.
+    #[non_exhaustive]
     Setting {
         /// The setting, as its method is named.
         name: &'static str,
@@ -32,6 +33,7 @@ pub enum ExperimentError {
     /// The runs that a precision calls for are too many to share Lehmer's streams.
     Crowded(Exhausted),
     /// A conservative mode was asked to run a model with a link that has no lookahead.
+    #[non_exhaustive]
     NoLookahead {
         /// The link's sender.
         from: EntityId,
@@ -55,6 +57,7 @@ pub enum ExperimentError {
     /// The ranks could not finish together.
     Cluster(ClusterError),
     /// One of these errors arose on another rank.
+    #[non_exhaustive]
     Remote {
         /// The entity at fault and the simulated time, if an entity was.
         place: Option<(EntityId, f64)>,
@@ -190,9 +193,9 @@ pub(crate) struct Failure(pub(crate) ExperimentError);
 impl Serialize for Failure {
     fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let (place, message) = match &self.0 {
-            ExperimentError::Simulation(SimulationError::Entity { entity, time, fault }) => {
-                (Some((*entity, *time)), fault.to_string())
-            }
+            ExperimentError::Simulation(SimulationError::Entity {
+                entity, time, fault, ..
+            }) => (Some((*entity, *time)), fault.to_string()),
             ExperimentError::Remote { place, message } => (*place, message.clone()),
             other => (None, other.to_string()),
         };

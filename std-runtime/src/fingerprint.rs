@@ -18,15 +18,16 @@ pub(crate) fn fingerprint<E: Entity>(model: &Model<E>, most: u32) -> Result<u64,
         .map(u32::to_le_bytes)
         .as_flattened());
     model.measures().for_each(|(name, _)| add(name.as_bytes()));
+    add(&model.wiring().flat_map(u64::to_le_bytes).collect::<Vec<u8>>());
     for plan in model.sampler_plans() {
         add([plan.count, plan.stream].map(u32::to_le_bytes).as_flattened());
-        // A distribution is known by its mean and some samples, which no release changes.
+        // A distribution of the user's own is known only by some samples, which no release changes.
         let of = &plan.distribution;
         let spread = |index: usize| ((index as f64 + 1.0) * 0.618_033_988_749_895).fract();
         let mut values: Vec<f64> = (0..32 * of.uniforms().max(1)).map(spread).collect();
         of.transform(Simd::best(), &mut values);
         values.truncate(32);
-        values.extend(of.mean());
+        of.identify(&mut |number| values.push(number));
         add(&values.into_iter().flat_map(f64::to_le_bytes).collect::<Vec<u8>>());
     }
     if let Some(codec) = model.codec() {

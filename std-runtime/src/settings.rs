@@ -31,7 +31,7 @@ pub(crate) struct Settings {
     pub(crate) simd: Simd,
     pub(crate) partition: Option<Partition>,
     pub(crate) balance: bool,
-    pub(crate) optimism: usize,
+    pub(crate) optimism: Option<usize>,
     pub(crate) checkpoint: Option<PathBuf>,
     pub(crate) checkpoint_every: Duration,
     pub(crate) resume: bool,
@@ -59,7 +59,7 @@ impl Default for Settings {
             simd: Simd::best(),
             partition: None,
             balance: false,
-            optimism: 4096,
+            optimism: None,
             checkpoint: None,
             checkpoint_every: Duration::from_secs(60),
             resume: false,
@@ -75,6 +75,7 @@ impl Settings {
     pub(crate) fn is_steady(&self, finite: bool) -> bool {
         self.until.is_none() && !finite
     }
+
     pub(crate) fn is_interrupted(&self) -> bool {
         self.interrupt.as_ref().is_some_and(|flag| flag.load(Relaxed))
     }
@@ -119,7 +120,11 @@ impl Settings {
                 self.threads.is_none_or(|count| (1..=1024).contains(&count)),
                 "must be from 1 to 1024",
             ),
-            ("optimism", (1..=1 << 30).contains(&self.optimism), "must be from 1 to 2^30 events"),
+            (
+                "optimism",
+                self.optimism.is_none_or(|events| (1..=1 << 30).contains(&events)),
+                "must be from 1 to 2^30 events",
+            ),
             (
                 "partition",
                 !(partitioned && steady),

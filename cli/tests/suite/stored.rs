@@ -7,14 +7,16 @@ use serde_json::Value;
 
 use crate::{arng_in, folder_with, repository};
 
-/// Later releases may add keys, but change none.
+/// Later releases may add keys and measures, and reword notes, but change no value.
 fn holds(new: &Value, old: &Value) -> bool {
     match (new, old) {
         (Value::Object(new), Value::Object(old)) => old.iter().all(|(key, old)| {
-            key == "execution" || new.get(key).is_some_and(|new| holds(new, old))
+            matches!(key.as_str(), "execution" | "notes")
+                || new.get(key).is_some_and(|new| holds(new, old))
         }),
         (Value::Array(new), Value::Array(old)) => {
-            new.len() == old.len() && new.iter().zip(old).all(|(new, old)| holds(new, old))
+            let mut new = new.iter();
+            old.iter().all(|old| new.any(|new| holds(new, old)))
         }
         _ => new == old,
     }

@@ -111,6 +111,14 @@ mod heap {
         pub fn with_layout(
             stream: Stream<G, D>,
             layout: Layout,
+        ) -> (Self, Vec<Producer<'static, G, D>>) {
+            Self::supervised(stream, layout, None)
+        }
+
+        #[doc(hidden)]
+        pub fn supervised(
+            stream: Stream<G, D>,
+            layout: Layout,
             supervisor: Option<Box<dyn Supervisor>>,
         ) -> (Self, Vec<Producer<'static, G, D>>) {
             // Vector stores are faster when they do not straddle hardware cache lines.
@@ -140,7 +148,7 @@ mod heap {
 
         /// A cache with no producers, which computes 1,024 samples at a time.
         pub fn new(stream: Stream<G, D>) -> Self {
-            Self::with_layout(stream, Layout { lines: 0, depth: 1, block: 1024 }, None).0
+            Self::with_layout(stream, Layout { lines: 0, depth: 1, block: 1024 }).0
         }
     }
 }

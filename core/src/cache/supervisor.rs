@@ -4,8 +4,8 @@ use super::Tuning;
 
 /// Looks after a [`Cache`](super::Cache) whose producers run on threads that sleep.
 ///
-/// The cache calls it on the consumer's thread, at block boundaries only. `arng::Pool` has one;
-/// write another only to drive producers from threads of your own.
+/// The cache calls it on the consumer's thread, at block boundaries only.
+#[doc(hidden)]
 pub trait Supervisor: Send {
     /// `line` has a backlog of orders, or has been closed. Its producer should run.
     fn wake(&mut self, line: usize);

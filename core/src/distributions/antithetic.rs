@@ -51,6 +51,11 @@ impl<D: Distribution> Distribution for Antithetic<D> {
         self.0.support()
     }
 
+    #[cfg(feature = "alloc")]
+    fn identify(&self, add: &mut dyn FnMut(f64)) {
+        self.0.identify(add);
+    }
+
     fn transform(&self, simd: Simd, values: &mut [f64]) {
         values.iter_mut().for_each(|u| *u = 1.0 - *u);
         self.0.transform(simd, values);

@@ -62,6 +62,11 @@ impl Distribution for Binomial {
         0.0..=self.n
     }
 
+    #[cfg(feature = "alloc")]
+    fn identify(&self, add: &mut dyn FnMut(f64)) {
+        [*self.support().end()].into_iter().chain(self.mean()).for_each(add);
+    }
+
     fn transform(&self, simd: Simd, values: &mut [f64]) {
         self.method.transform(simd, values);
     }

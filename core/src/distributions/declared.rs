@@ -59,6 +59,11 @@ impl<D: Distribution> Distribution for Declared<D> {
         self.support.0..=self.support.1
     }
 
+    #[cfg(feature = "alloc")]
+    fn identify(&self, add: &mut dyn FnMut(f64)) {
+        self.distribution.identify(add);
+    }
+
     fn transform(&self, simd: Simd, values: &mut [f64]) {
         self.distribution.transform(simd, values);
     }

@@ -72,6 +72,11 @@ impl<S: AsRef<[(f64, f64)]> + Debug + Send + Sync> Distribution for Discrete<S> 
         table.search(f64::MIN_POSITIVE)..=table.search(1.0)
     }
 
+    #[cfg(feature = "alloc")]
+    fn identify(&self, add: &mut dyn FnMut(f64)) {
+        self.table.as_ref().iter().flat_map(|(value, below)| [*value, *below]).for_each(add);
+    }
+
     fn transform(&self, simd: Simd, values: &mut [f64]) {
         Steps(self.table.as_ref()).transform(simd, values);
     }

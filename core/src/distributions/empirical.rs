@@ -42,6 +42,11 @@ impl<S: AsRef<[f64]> + Debug + Send + Sync> Distribution for Empirical<S> {
         *sorted.first().unwrap_or(&f64::NAN)..=*sorted.last().unwrap_or(&f64::NAN)
     }
 
+    #[cfg(feature = "alloc")]
+    fn identify(&self, add: &mut dyn FnMut(f64)) {
+        self.sorted.as_ref().iter().copied().for_each(add);
+    }
+
     // A look-up per sample: there is nothing here for lanes to share.
     fn transform(&self, _: Simd, values: &mut [f64]) {
         let sorted = self.sorted.as_ref();

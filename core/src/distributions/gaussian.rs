@@ -58,7 +58,9 @@ impl<G: Gaussian> Kernel for TailsLast<'_, G> {
                 formula.of(normal_tail(I::Vector::load(group))).store(group);
             }
             for (place, sample) in places.iter().zip(&tails).take(count) {
-                rest.get_mut(*place).into_iter().for_each(|value| *value = *sample);
+                if let Some(value) = rest.get_mut(*place) {
+                    *value = *sample;
+                }
             }
             rest = rest.get_mut(done..).unwrap_or_default();
         }

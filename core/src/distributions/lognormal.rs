@@ -48,6 +48,11 @@ impl Distribution for Lognormal {
         0.0..=f64::INFINITY
     }
 
+    #[cfg(feature = "alloc")]
+    fn identify(&self, add: &mut dyn FnMut(f64)) {
+        [self.mu, self.sigma].into_iter().for_each(add);
+    }
+
     fn transform(&self, simd: Simd, values: &mut [f64]) {
         self.apply(simd, values);
     }

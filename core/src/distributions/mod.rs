@@ -93,6 +93,14 @@ pub trait Distribution: Sealed + HostedDebug + Send + Sync {
     /// This is for uniforms from elsewhere, such as quasi-random points. They must be from 2^-53
     /// to 1 - 2^-53; others give meaningless samples.
     fn transform(&self, simd: Simd, values: &mut [f64]);
+
+    /// Hands over the numbers that tell it from any other of its kind, where a few samples would not.
+    /// Checkpoints store their hash, so they must be the same bits in every release.
+    #[doc(hidden)]
+    #[cfg(feature = "alloc")]
+    fn identify(&self, add: &mut dyn FnMut(f64)) {
+        self.mean().into_iter().for_each(add);
+    }
 }
 
 /// Cannot be named outside the crate, which seals [`Distribution`].
@@ -122,18 +130,27 @@ macro_rules! behind_pointer {
             fn uniforms(&self) -> usize {
                 D::uniforms(self)
             }
+
             fn is_inversion(&self) -> bool {
                 D::is_inversion(self)
             }
+
             fn mean(&self) -> Option<f64> {
                 D::mean(self)
             }
+
             fn support(&self) -> RangeInclusive<f64> {
                 D::support(self)
             }
+
             #[inline]
             fn transform(&self, simd: Simd, values: &mut [f64]) {
                 D::transform(self, simd, values);
+            }
+
+            #[cfg(feature = "alloc")]
+            fn identify(&self, add: &mut dyn FnMut(f64)) {
+                D::identify(self, add);
             }
         }
     };

@@ -37,6 +37,11 @@ impl Distribution for Weibull {
         0.0..=f64::INFINITY
     }
 
+    #[cfg(feature = "alloc")]
+    fn identify(&self, add: &mut dyn FnMut(f64)) {
+        [self.root.factor(), self.scale].into_iter().for_each(add);
+    }
+
     fn transform(&self, simd: Simd, values: &mut [f64]) {
         self.apply(simd, values);
     }

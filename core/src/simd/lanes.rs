@@ -215,16 +215,19 @@ pub(crate) trait Register: Bits {
     fn opaque(self) -> Self {
         self
     }
+
     /// Reads the value afresh, so that it does not take up a register in between.
     #[inline(always)]
     fn reload(&self) -> Self {
         *self
     }
+
     /// The halves of `self` exchanged, with the low halves of `a` and `b` then xored in.
     #[inline(always)]
     fn swap_and_xor(self, a: Self, b: Self) -> Self {
         (self << 32) ^ (self >> 32) ^ ((a ^ b) & Self::splat(u32::MAX.into()))
     }
+
     /// Pairs up the lanes of `self` and `other`, in the order of [`Register::zip_order`].
     fn zip(self, other: Self) -> [Self; 2];
     /// The place of each lane's pair in the output of [`Register::zip`].

@@ -44,52 +44,64 @@ impl<V: Reals, const N: usize> Reals for Pack<V, N> {
     fn splat(value: f64) -> Self {
         Self([V::splat(value); N])
     }
+
     #[inline(always)]
     fn load(values: &[f64]) -> Self {
         each!(|i| V::load(&values[i * V::LANES..]))
     }
+
     #[inline(always)]
     fn store(self, values: &mut [f64]) {
         for i in 0..N {
             self.0[i].store(&mut values[i * V::LANES..]);
         }
     }
+
     #[inline(always)]
     fn to_bits(self) -> Self::Bits {
         each!(|i| self.0[i].to_bits())
     }
+
     #[inline(always)]
     fn from_bits(bits: Self::Bits) -> Self {
         each!(|i| V::from_bits(bits.0[i]))
     }
+
     #[inline(always)]
     fn mul_add(self, a: Self, b: Self) -> Self {
         each!(|i| self.0[i].mul_add(a.0[i], b.0[i]))
     }
+
     #[inline(always)]
     fn sqrt(self) -> Self {
         each!(|i| self.0[i].sqrt())
     }
+
     #[inline(always)]
     fn floor(self) -> Self {
         each!(|i| self.0[i].floor())
     }
+
     #[inline(always)]
     fn min(self, other: Self) -> Self {
         each!(|i| self.0[i].min(other.0[i]))
     }
+
     #[inline(always)]
     fn max(self, other: Self) -> Self {
         each!(|i| self.0[i].max(other.0[i]))
     }
+
     #[inline(always)]
     fn lt(self, other: Self) -> Self::Mask {
         each!(|i| self.0[i].lt(other.0[i]))
     }
+
     #[inline(always)]
     fn select(mask: Self::Mask, if_set: Self, if_clear: Self) -> Self {
         each!(|i| V::select(mask.0[i], if_set.0[i], if_clear.0[i]))
     }
+
     #[inline(always)]
     fn bitmask(mask: Self::Mask) -> u32 {
         let mut bits = 0;
@@ -98,18 +110,22 @@ impl<V: Reals, const N: usize> Reals for Pack<V, N> {
         }
         bits
     }
+
     #[inline(always)]
     fn count(mask: Self::Mask, counts: Self::Bits) -> Self::Bits {
         each!(|i| V::count(mask.0[i], counts.0[i]))
     }
+
     #[inline(always)]
     fn load_every<const K: usize>(values: &[f64], offset: usize) -> Self {
         each!(|i| V::load_every::<K>(&values[i * K * V::LANES..], offset))
     }
+
     #[inline(always)]
     fn from_integers(integers: Self::Bits) -> Self {
         each!(|i| V::from_integers(integers.0[i]))
     }
+
     #[inline(always)]
     fn in_order(self) -> Self {
         each!(|i| self.0[i].in_order())
@@ -128,40 +144,48 @@ impl<V: Bits, const N: usize> Bits for Pack<V, N> {
     fn splat(value: u64) -> Self {
         Self([V::splat(value); N])
     }
+
     #[inline(always)]
     fn load(values: &[u64]) -> Self {
         each!(|i| V::load(&values[i * V::LANES..]))
     }
+
     #[inline(always)]
     fn store(self, values: &mut [u64]) {
         for i in 0..N {
             self.0[i].store(&mut values[i * V::LANES..]);
         }
     }
+
     #[inline(always)]
     fn funnel(self, high: Self, start: u32) -> Self {
         each!(|i| self.0[i].funnel(high.0[i], start))
     }
+
     #[inline(always)]
     fn store_halves(self, halves: &mut [u32]) {
         for i in 0..N {
             self.0[i].store_halves(&mut halves[2 * i * V::LANES..]);
         }
     }
+
     #[inline(always)]
     fn load_halves(halves: &[u32]) -> Self {
         each!(|i| V::load_halves(&halves[2 * i * V::LANES..]))
     }
+
     #[inline(always)]
     fn load_bytes(bytes: &[u8]) -> Self {
         each!(|i| V::load_bytes(&bytes[8 * i * V::LANES..]))
     }
+
     #[inline(always)]
     fn store_bytes(self, bytes: &mut [u8]) {
         for i in 0..N {
             self.0[i].store_bytes(&mut bytes[8 * i * V::LANES..]);
         }
     }
+
     #[inline(always)]
     fn mul_low(self, other: Self) -> Self {
         each!(|i| self.0[i].mul_low(other.0[i]))

@@ -29,10 +29,12 @@ impl Rounding for Libm {
     fn mul_add(x: f64, a: f64, b: f64) -> f64 {
         libm::fma(x, a, b)
     }
+
     #[inline(always)]
     fn sqrt(x: f64) -> f64 {
         libm::sqrt(x)
     }
+
     #[inline(always)]
     fn floor(x: f64) -> f64 {
         libm::floor(x)
@@ -65,54 +67,67 @@ impl<R: Rounding> Reals for Scalar<R> {
     fn splat(value: f64) -> Self {
         Self(value, PhantomData)
     }
+
     #[inline(always)]
     fn load(values: &[f64]) -> Self {
         Self::splat(values[0])
     }
+
     #[inline(always)]
     fn store(self, values: &mut [f64]) {
         values[0] = self.0;
     }
+
     #[inline(always)]
     fn to_bits(self) -> Lane {
         Lane(self.0.to_bits())
     }
+
     #[inline(always)]
     fn from_bits(bits: Lane) -> Self {
         Self::splat(f64::from_bits(bits.0))
     }
+
     #[inline(always)]
     fn mul_add(self, a: Self, b: Self) -> Self {
         Self::splat(R::mul_add(self.0, a.0, b.0))
     }
+
     #[inline(always)]
     fn sqrt(self) -> Self {
         Self::splat(R::sqrt(self.0))
     }
+
     #[inline(always)]
     fn floor(self) -> Self {
         Self::splat(R::floor(self.0))
     }
+
     #[inline(always)]
     fn min(self, other: Self) -> Self {
         if self.0 < other.0 { self } else { other }
     }
+
     #[inline(always)]
     fn max(self, other: Self) -> Self {
         if self.0 > other.0 { self } else { other }
     }
+
     #[inline(always)]
     fn lt(self, other: Self) -> bool {
         self.0 < other.0
     }
+
     #[inline(always)]
     fn select(mask: bool, if_set: Self, if_clear: Self) -> Self {
         if mask { if_set } else { if_clear }
     }
+
     #[inline(always)]
     fn bitmask(mask: bool) -> u32 {
         mask.into()
     }
+
     #[inline(always)]
     fn count(mask: bool, counts: Lane) -> Lane {
         counts + Lane(mask.into())
@@ -140,35 +155,43 @@ impl Bits for Lane {
     fn splat(value: u64) -> Self {
         Self(value)
     }
+
     #[inline(always)]
     fn load(values: &[u64]) -> Self {
         Self(values[0])
     }
+
     #[inline(always)]
     fn store(self, values: &mut [u64]) {
         values[0] = self.0;
     }
+
     #[inline(always)]
     fn funnel(self, high: Self, start: u32) -> Self {
         Self(((u128::from(high.0) << 64 | u128::from(self.0)) >> (start % 64)) as u64)
     }
+
     #[inline(always)]
     fn store_halves(self, halves: &mut [u32]) {
         halves[0] = self.0 as u32;
         halves[1] = (self.0 >> 32) as u32;
     }
+
     #[inline(always)]
     fn load_halves(halves: &[u32]) -> Self {
         Self(u64::from(halves[1]) << 32 | u64::from(halves[0]))
     }
+
     #[inline(always)]
     fn load_bytes(bytes: &[u8]) -> Self {
         Self(bytes.first_chunk().copied().map_or(0, u64::from_le_bytes))
     }
+
     #[inline(always)]
     fn store_bytes(self, bytes: &mut [u8]) {
         bytes[..8].copy_from_slice(&self.0.to_le_bytes());
     }
+
     #[inline(always)]
     fn mul_low(self, other: Self) -> Self {
         Self(u64::from(self.0 as u32) * u64::from(other.0 as u32))
@@ -180,6 +203,7 @@ impl Register for Lane {
     fn zip(self, other: Self) -> [Self; 2] {
         [self, other]
     }
+
     #[inline(always)]
     fn zip_order() -> Self {
         Self(0)

@@ -51,7 +51,7 @@ proptest! {
     ) {
         let expected = draw(kind, 1, Raw, 25_000);
         let stream = Stream::new(kind.open(1).unwrap(), Raw);
-        let (mut cache, mut producers) = Cache::with_layout(stream, layout(lines, depth, block), None);
+        let (mut cache, mut producers) = Cache::with_layout(stream, layout(lines, depth, block));
         let mut position = 0;
         for action in actions {
             let mut got = Vec::new();
@@ -88,7 +88,7 @@ proptest! {
 #[test]
 fn indices_wrap_at_any_depth_and_producers_that_keep_up_do_everything() {
     for (lines, depth) in [(1, 2), (1, 3), (2, 5), (3, 7), (1, 1000)] {
-        let (mut cache, mut producers) = Cache::with_layout(words(), layout(lines, depth, 3), None);
+        let (mut cache, mut producers) = Cache::with_layout(words(), layout(lines, depth, 3));
         let mut expected = words();
         for _ in 0..3 * 70_000 {
             producers.iter_mut().for_each(|producer| while producer.fill() == Progress::Filled {});
@@ -101,7 +101,7 @@ fn indices_wrap_at_any_depth_and_producers_that_keep_up_do_everything() {
 
 #[test]
 fn the_last_block_of_a_producer_that_has_gone_is_read() {
-    let (mut cache, mut producers) = Cache::with_layout(words(), layout(1, 4, 8), None);
+    let (mut cache, mut producers) = Cache::with_layout(words(), layout(1, 4, 8));
     assert_eq!(producers[0].fill(), Progress::Filled);
     drop(producers);
     let mut expected = words();
@@ -112,7 +112,7 @@ fn the_last_block_of_a_producer_that_has_gone_is_read() {
 /// Plays a consumer that does nothing but draw against producers that take `cost` times as long
 /// for a block as it does, in simulated time. Returns its counters.
 fn race(lines: usize, cost: f64) -> Counters {
-    let (mut cache, mut producers) = Cache::with_layout(words(), layout(lines, 8, 1), None);
+    let (mut cache, mut producers) = Cache::with_layout(words(), layout(lines, 8, 1));
     // When each producer will finish the block that it is on.
     let mut due: Vec<f64> = vec![cost; lines];
     let mut now = 0.0;
@@ -146,7 +146,7 @@ fn a_consumer_that_outruns_its_producers_divides_the_blocks_with_them() {
 fn a_cache_ends_exactly_where_its_stream_does() {
     let mut stream = Stream::new(Lehmer::new(1).unwrap(), Gamma::new(0.5, 1.0).unwrap());
     stream.jump(8_367_782 / 3 - 21).unwrap();
-    let (mut cache, mut producers) = Cache::with_layout(stream.clone(), layout(2, 3, 8), None);
+    let (mut cache, mut producers) = Cache::with_layout(stream.clone(), layout(2, 3, 8));
     assert!(cache.try_fill(&mut [0.0; 22]).is_err() && cache.seek(22).is_err());
     for _ in 0..25 {
         producers.iter_mut().for_each(|producer| _ = producer.fill());
@@ -159,7 +159,7 @@ fn a_cache_ends_exactly_where_its_stream_does() {
 fn memory_is_freed_with_the_last_end_and_producers_learn_of_a_drop() {
     let distribution = Arc::new(Uniform::STANDARD);
     let stream = Stream::new(Philox::new(1), distribution.clone());
-    let (cache, mut producers) = Cache::with_layout(stream, layout(2, 2, 4), None);
+    let (cache, mut producers) = Cache::with_layout(stream, layout(2, 2, 4));
     assert_eq!(producers[0].stock(), Some(0));
     assert_eq!(producers[0].fill(), Progress::Filled);
     assert_eq!(producers[0].stock(), Some(1));

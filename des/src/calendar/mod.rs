@@ -21,6 +21,7 @@ const PAGE: usize = 16;
 
 /// With fewer events than this, one day for all is faster.
 const FEWEST: usize = 20;
+
 /// The most events of today that a new one is moved past.
 const REACH: usize = 48;
 

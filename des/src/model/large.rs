@@ -217,6 +217,17 @@ impl<E: Entity> Model<E> {
         &self.samplers
     }
 
+    /// The kind of each measure, and what feeds it.
+    pub fn wiring(&self) -> impl Iterator<Item = u64> {
+        let kinds = self.measures.iter().map(|plan| plan.kind as u64);
+        let echoes = self
+            .extras
+            .echoes
+            .iter()
+            .flat_map(|echo| [echo.part as u64, echo.measure.into(), echo.factor.to_bits()]);
+        kinds.chain(self.parts.iter().map(|measure| u64::from(*measure))).chain(echoes)
+    }
+
     pub fn part_count(&self) -> usize {
         self.parts.len()
     }

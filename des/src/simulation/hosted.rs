@@ -16,7 +16,8 @@ impl<'m, E: Entity, D: Samples> Simulation<'m, E, Growable, D> {
         &self.samples
     }
 
-    /// Like [`run`](Self::run), and shows `watch` each single observation with its measure's number.
+    /// Like [`run`](Self::run), and shows `watch` each single observation with its measure's
+    /// number. Echoes are not shown.
     pub fn watch(
         &mut self,
         time: f64,

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::units::{LANES, Units};
 
-/// About the arrivals of all classes in one block.
+/// About the arrivals of all classes in one block. Digests and checkpoints depend on it.
 pub(super) const BLOCK: usize = 1024;
 
 /// The fewest that a class makes at once. Fewer would not fill the sampling kernels' vectors.

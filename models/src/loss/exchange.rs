@@ -7,11 +7,13 @@ use serde::{Deserialize, Serialize};
 
 use super::arrivals::Arrivals;
 use super::filter::{Counts, Filter};
+use crate::format::Format;
 
 /// A whole [`Loss`](super::Loss) system, as an entity. Each of its events settles a block of
 /// arrivals, and counts as those and the completions that they cause.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Exchange {
+    format: Format,
     classes: Vec<Arrivals>,
     filter: Filter,
     losses: Vec<Tally>,
@@ -28,7 +30,7 @@ impl Exchange {
         losses: Vec<Tally>,
         blocked: Vec<Tally>,
     ) -> Self {
-        Self { classes, filter, losses, blocked, counts: Counts::default() }
+        Self { format: Format::First, classes, filter, losses, blocked, counts: Counts::default() }
     }
 
     /// Makes arrivals ready, and returns the time before which all classes' arrivals are.

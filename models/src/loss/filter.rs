@@ -21,6 +21,7 @@ use super::units::{LANES, Units, add, lack};
 
 /// Most completions fall within this many arrivals, where they are found in fewer steps.
 const NEAR: usize = 64;
+
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct Filter {
     free: Vec<Units>,

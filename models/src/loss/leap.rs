@@ -13,7 +13,7 @@ use super::completions::Completions;
 use super::units::{Units, add, fits, lack};
 
 /// The arrivals that are searched without a branch.
-const NEAR: usize = 64;
+const SPAN: usize = 64;
 
 /// One class's arrivals.
 struct Queue<'a> {
@@ -32,7 +32,7 @@ impl Queue<'_> {
         let from = self.at;
         self.at = match self.is_sparse {
             true => search::<4>(times, from, bound),
-            false => search::<NEAR>(times, from, bound),
+            false => search::<SPAN>(times, from, bound),
         };
         let dropped = (self.at - from) as i32;
         for ((short, need), free) in short.iter_mut().zip(&self.need[..free.len()]).zip(free) {
@@ -78,7 +78,7 @@ pub(super) fn leap(
         queues.push(Queue { first, at: first, need, is_sparse: due < steps });
         times.extend(class.times[..due].iter().map(|time| time.to_bits()));
         last = times[first..].last().map_or(last, |time| last.max(*time));
-        times.extend([u64::MAX; NEAR]);
+        times.extend([u64::MAX; SPAN]);
     }
     let (times, width) = (&times[..], free.len());
     // At equal times a completion comes first, and then the classes in their order. `ahead` of them

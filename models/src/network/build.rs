@@ -12,6 +12,7 @@ use super::ledger::Ledger;
 use super::node::{Node, Route};
 use super::room::Room;
 use super::{Arrivals, Network, Source};
+use crate::format::Format;
 
 /// The streams that each component has by its place.
 const STRIDE: u32 = 5;
@@ -66,6 +67,7 @@ pub(super) fn build(network: &Network, links: &Links) -> Model<Node> {
         let lookahead = transit.as_ref().map_or(0.0, |transit| transit.support().start().max(0.0));
         ways.stations().for_each(|to| model.link(EntityId(id), EntityId(to as u32), lookahead));
         let node = Node {
+            format: Format::First,
             inlets: inlets.next().unwrap_or_default(),
             service: station.service.clone().map(|service| model.sampler_on(stream, service)),
             transit: transit.map(|transit| model.sampler_on(streams.free(home + 3), transit)),

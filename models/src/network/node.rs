@@ -10,6 +10,7 @@ use super::event::{Event, NetworkEvent};
 use super::inlet::Inlet;
 use super::ledger::Ledger;
 use super::room::{Job, Room};
+use crate::format::Format;
 
 /// In a finite run, a visit is recorded in advance only if it ends before this multiple of the clock.
 /// That bounds the error of a run that is cut short.
@@ -25,6 +26,7 @@ const FORESIGHT: f64 = 1.0 + 1.0 / 64.0;
 /// sends the job on at once. Most visits thus take one event.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Node {
+    pub(super) format: Format,
     pub(super) inlets: Vec<Inlet>,
     pub(super) population: u32,
     pub(super) service: Option<Sampler>,
@@ -100,7 +102,6 @@ impl Node {
         };
         let now = job.arrived;
         let Some(start) = fifo.admit(now) else { return self.ledger.lose(context) };
-
         let end = start + work;
         fifo.occupy(end);
         let leaves = !self.send_on(job.born, end, context);
@@ -143,7 +144,6 @@ impl Node {
             }
             _ => return self.ledger.lose(context),
         }
-
         self.serve(context);
     }
 

@@ -57,6 +57,7 @@ where
     }
     let balance = settings.balance && settings.partition.is_none();
     let mut plain = Settings { partition: None, balance, ..settings.clone() };
+    plain.optimism.take_if(|_| settings.partition.is_some());
     plain.resume |= settings.partition.is_some() && settings.checkpoint.is_some();
     let report = conduct(&plain, cluster, &outline, &identify, &|plan, session, start| {
         replications::run(plan, session, &replications::open_model(plan, model), start)

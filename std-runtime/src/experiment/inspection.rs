@@ -1,4 +1,4 @@
-//! A close look at the start of one replication, for plots.
+//! A close look at the start of one replication, for the plots of `arng run --report`.
 
 use arng_des::parts::Total;
 use arng_des::{Entity, Halt, Model, Simulation};
@@ -21,6 +21,7 @@ const STRETCHES: u64 = 200;
 /// What [`Experiment::inspect`] saw.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
+#[doc(hidden)]
 pub struct Inspection {
     /// The simulated time at the end of each stretch.
     pub times: Vec<f64>,
@@ -31,6 +32,7 @@ pub struct Inspection {
 /// What an [`Inspection`] saw of one tally.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
+#[doc(hidden)]
 pub struct MeasureInspection {
     /// Its mean in each stretch, unless it had no observation there.
     pub means: Vec<Option<f64>>,
@@ -44,6 +46,7 @@ pub struct MeasureInspection {
 impl Experiment {
     /// Runs the first replication behind `report` again, for up to 20 million events, and watches
     /// the tallies at these indices of [`Report::measures`]. The experiment itself keeps only totals.
+    #[doc(hidden)]
     pub fn inspect<E: Entity>(
         &self,
         model: &Model<E>,

@@ -134,7 +134,7 @@ impl Experiment {
     /// The most events that a Time Warp worker keeps ready to take back, each with a copy of its
     /// entity. This is its memory budget. The default is 4,096.
     pub fn optimism(self, events: usize) -> Self {
-        Self(Settings { optimism: events, ..self.0 })
+        Self(Settings { optimism: Some(events), ..self.0 })
     }
 
     /// Saves the experiment to this file now and then, when it is interrupted, and at its end. The

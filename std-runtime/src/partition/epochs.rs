@@ -100,7 +100,7 @@ impl<'a, E: Entity> Worker<'a, E> {
                 ),
                 balancer: Balancer::new(self.port.workers),
                 port: &mut self.port,
-                time_warp: TimeWarp::new(plan.settings.optimism),
+                time_warp: TimeWarp::new(plan.settings.optimism.unwrap_or(4096)),
                 leader: leader.as_deref_mut(),
                 counts: Partitioning::default(),
                 moving: Duration::ZERO,

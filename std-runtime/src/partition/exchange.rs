@@ -51,7 +51,6 @@ impl<'a, Event: Clone> Exchange<'a, Event> {
             graph,
             me,
             places: owners.iter().map(|owner| AWAY | owner).collect(),
-
             pending: Calendar::default(),
             doomed: Doomed::default(),
             outboxes: (0..workers).map(empty).collect(),
@@ -65,6 +64,7 @@ impl<'a, Event: Clone> Exchange<'a, Event> {
     pub(super) fn workers(&self) -> usize {
         self.outboxes.len()
     }
+
     #[inline(always)]
     pub(super) fn place(&self, entity: u32) -> Place {
         match self.places[entity as usize] {

@@ -131,8 +131,12 @@ pub(super) fn join<E: Entity>(
         for ((part, totals), feeder) in state.parts.into_iter().zip(feeders) {
             whole.parts[part as usize].1 = totals;
             if std::mem::replace(&mut fed[part as usize], true) {
-                let (entity, time, fault) = (EntityId(feeder), clock.now, Fault::SharedHandle);
-                return Err(SimulationError::Entity { entity, time, fault }.into());
+                return Err(SimulationError::of_entity(
+                    EntityId(feeder),
+                    clock.now,
+                    Fault::SharedHandle,
+                )
+                .into());
             }
         }
     }

@@ -80,8 +80,8 @@ pub(super) struct Standing {
     pub(super) save: bool,
 }
 
-/// A message without its events or its state. Their bytes go before it, and their number after it,
-/// so that they are not copied.
+/// A message without its events or its state. Their bytes go before it, and the count of those
+/// bytes after it, so that they are not copied.
 #[derive(Serialize, Deserialize)]
 enum Packed {
     Batch(Vec<Pending<()>>, Option<Key>),

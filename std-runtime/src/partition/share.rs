@@ -38,7 +38,7 @@ pub(super) fn prefetch_upcoming<E: Entity>(exchange: &Exchange<'_, E::Event>, se
 }
 
 pub(super) fn fault_at(key: Key, entity: u32, fault: Fault) -> (Key, SimulationError) {
-    (key, SimulationError::Entity { entity: EntityId(entity), time: key.time(), fault })
+    (key, SimulationError::of_entity(EntityId(entity), key.time(), fault))
 }
 
 impl<'a, E: Entity> Share<'a, E> {
@@ -72,7 +72,6 @@ impl<'a, E: Entity> Share<'a, E> {
                 work: 0,
                 latest: (0, 0),
             });
-
             if let Some(fault) = fault {
                 self.fault = Some(fault_at(Key::of_start(id), id, fault));
                 break;
@@ -117,7 +116,6 @@ impl<'a, E: Entity> Share<'a, E> {
             }
             prefetch_upcoming(exchange, seats);
         }
-
         done
     }
 

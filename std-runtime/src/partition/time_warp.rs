@@ -56,6 +56,8 @@ pub(super) struct TimeWarp<E: Entity> {
 
 impl<E: Entity> TimeWarp<E> {
     pub(super) fn new(budget: usize) -> Self {
+        // The log keeps an entity's copy in each of its places, whose number is a power of two.
+        let budget = 1 << budget.max(1).ilog2();
         Self {
             // A seat that has had no event refers to record 0.
             records: Log::new(1),
@@ -167,11 +169,11 @@ impl<E: Entity> TimeWarp<E> {
                 seat.resident.handle(seat.id, key, event.event, around)
             })) {
                 Ok(1) => (),
-                Ok(weight) => self
-                    .records
-                    .get(seat.latest.1)
-                    .into_iter()
-                    .for_each(|r| r.weight = weight as u32),
+                Ok(weight) => {
+                    if let Some(record) = self.records.get(seat.latest.1) {
+                        record.weight = weight as u32;
+                    }
+                }
                 Err(_) => fault = Some(Fault::Panic),
             }
             self.faults.extend(fault.map(|fault| fault_at(key, seat.id, fault)));
@@ -250,7 +252,7 @@ impl<E: Entity> TimeWarp<E> {
         self.commit(share, gvt);
     }
 
-    /// Collects the fossils: frees the records before `gvt`, and lets their effects stand.
+    /// Collects the fossils: gives up the records before `gvt`, and lets their effects stand.
     fn commit(&mut self, share: &mut Share<'_, E>, gvt: Key) {
         let mut number = self.records.first;
         for record in self.records.iter().take_while(|r| r.weight == 0 || r.event.key < gvt) {

@@ -196,7 +196,7 @@ mod tests {
         fn new() -> Self {
             let layout = Layout::new(4, 8, 4096).unwrap();
             let mut tuning =
-                Cache::with_layout(Stream::new(Philox::new(0), Raw), layout, None).0.tuning();
+                Cache::with_layout(Stream::new(Philox::new(0), Raw), layout).0.tuning();
             Self { governor: Governor::new(&mut tuning, true, true, 8), tuning, now: 0 }
         }
 

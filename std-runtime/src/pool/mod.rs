@@ -90,7 +90,7 @@ impl Pool {
         let first = self.turn.fetch_add(1, Relaxed) % self.workers().max(1);
         let workers = self.workers.iter().cycle().skip(first).take(layout.lines());
         let steward = Steward::new(workers.clone().map(Worker::waker).collect(), options);
-        let (cache, producers) = Cache::with_layout(stream, layout, Some(Box::new(steward)));
+        let (cache, producers) = Cache::supervised(stream, layout, Some(Box::new(steward)));
         for (worker, producer) in workers.zip(producers) {
             worker.adopt(Box::new(producer));
         }

@@ -42,7 +42,7 @@ impl CacheOptions {
     }
 
     /// The dimensions of a cache with these options, in a pool of `workers`.
-    pub fn layout(&self, workers: usize) -> Result<Layout, LayoutError> {
+    pub(crate) fn layout(&self, workers: usize) -> Result<Layout, LayoutError> {
         let lines = self.producers.unwrap_or(MOST_PRODUCERS).min(workers);
         Layout::new(lines, self.depth, self.block.unwrap_or(BLOCK))
     }

@@ -12,6 +12,7 @@ use serde::{Deserialize, Serialize};
 use crate::error::ExperimentError;
 use crate::judge::{Outcome, Stop};
 use crate::plan::Plan;
+use crate::settings::Partition;
 
 /// What an [`Experiment`](crate::Experiment) found. `Display` gives a table.
 ///
@@ -199,6 +200,9 @@ impl Report {
                     .into(),
             );
         }
+        let idle = (experiment.optimism.is_some()
+            && experiment.partition != Some(Partition::TimeWarp))
+        .then(|| "`optimism` has no effect unless `partition` is time-warp".into());
         let execution = Execution {
             seconds: elapsed.as_secs_f64(),
             simd: experiment.simd,
@@ -214,6 +218,7 @@ impl Report {
                 .iter()
                 .map(ToString::to_string)
                 .chain(effort.unsaved)
+                .chain(idle)
                 .collect(),
         };
         let (generator, seed, confidence) =

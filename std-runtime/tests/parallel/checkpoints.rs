@@ -140,3 +140,50 @@ fn starting_afresh_destroys_nothing() {
     let nowhere = experiment().checkpoint(folder.path().join("no/such/folder"));
     assert!(result(&nowhere.run(&model)).contains("cannot be written"));
 }
+
+#[test]
+fn models_that_differ_only_in_rare_values_or_in_wiring_are_told_apart() {
+    #[derive(Clone, serde::Serialize, serde::Deserialize)]
+    struct Idle;
+
+    impl Entity for Idle {
+        type Event = ();
+
+        fn handle(&mut self, (): (), _: &mut impl Context<()>) {}
+    }
+
+    // Each has two values, with one mean, that no sample of the fingerprint finds.
+    let data = |rare: [f64; 2]| [vec![1.0; 9_997], rare.into(), vec![500.0]].concat();
+    let model = |rare: [f64; 2], tabled: bool, factor: f64, is_rate: bool| {
+        let mut model = Model::new();
+        let pairs: Vec<_> = data(rare).into_iter().map(|value| (value, 1.0)).collect();
+        match tabled {
+            true => model.sampler(Antithetic::new(Discrete::new(pairs).unwrap()).unwrap()),
+            false => model.sampler(Empirical::new(data(rare)).unwrap()),
+        };
+        let (wait, cost) = (model.tally("wait"), model.tally("cost"));
+        model.echo(&wait, &cost, factor);
+        if is_rate {
+            _ = model.rate("third")
+        } else {
+            _ = model.time_average("third")
+        }
+        model.add(Idle);
+        model.make_portable();
+        model
+    };
+    for tabled in [false, true] {
+        let (folder, first) = (TempDir::new().unwrap(), model([101.0, 101.0], tabled, 1.0, true));
+        let saved = experiment().until(1.0).checkpoint(folder.path().join("run"));
+        saved.run(&first).unwrap();
+        let resumed = saved.resume(true);
+        resumed.run(&first).unwrap();
+        for other in [
+            model([1.0, 201.0], tabled, 1.0, true),
+            model([101.0, 101.0], tabled, 2.0, true),
+            model([101.0, 101.0], tabled, 1.0, false),
+        ] {
+            assert!(result(&resumed.run(&other)).contains("another model"));
+        }
+    }
+}

@@ -11,6 +11,7 @@ use arng_benches::{Contest, contests, publish, quantile, seconds};
 
 /// A side's turn takes about this many seconds, or one round.
 const TURN: f64 = 0.02;
+
 /// A contest has this many turns, or the fewest that take this many seconds, but at least 7.
 const MOST_TURNS: usize = 41;
 const ENOUGH: f64 = 8.0;

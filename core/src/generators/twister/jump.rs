@@ -140,6 +140,7 @@ impl Shifted {
         }
         offsets
     }
+
     #[inline(always)]
     fn set<B: Bits>(&mut self, start: usize, limbs: &[u64]) {
         for (shift, copy) in self.0.iter_mut().enumerate() {

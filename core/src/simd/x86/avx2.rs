@@ -47,59 +47,73 @@ impl Reals for F64x4 {
     fn splat(value: f64) -> Self {
         Self(intrinsic!(_mm256_set1_pd(value)))
     }
+
     #[inline(always)]
     fn load(values: &[f64]) -> Self {
         Self(intrinsic!(_mm256_loadu_pd(values[..4].as_ptr())))
     }
+
     #[inline(always)]
     fn store(self, values: &mut [f64]) {
         intrinsic!(_mm256_storeu_pd(values[..4].as_mut_ptr(), self.0));
     }
+
     #[inline(always)]
     fn to_bits(self) -> U64x4 {
         U64x4(intrinsic!(_mm256_castpd_si256(self.0)))
     }
+
     #[inline(always)]
     fn from_bits(bits: U64x4) -> Self {
         Self(intrinsic!(_mm256_castsi256_pd(bits.0)))
     }
+
     #[inline(always)]
     fn mul_add(self, a: Self, b: Self) -> Self {
         Self(intrinsic!(_mm256_fmadd_pd(self.0, a.0, b.0)))
     }
+
     #[inline(always)]
     fn sqrt(self) -> Self {
         Self(intrinsic!(_mm256_sqrt_pd(self.0)))
     }
+
     #[inline(always)]
     fn floor(self) -> Self {
         Self(intrinsic!(_mm256_floor_pd(self.0)))
     }
+
     #[inline(always)]
     fn min(self, other: Self) -> Self {
         Self(intrinsic!(_mm256_min_pd(self.0, other.0)))
     }
+
     #[inline(always)]
     fn max(self, other: Self) -> Self {
         Self(intrinsic!(_mm256_max_pd(self.0, other.0)))
     }
+
     #[inline(always)]
     fn lt(self, other: Self) -> __m256d {
         intrinsic!(_mm256_cmp_pd::<_CMP_LT_OQ>(self.0, other.0))
     }
+
     #[inline(always)]
     fn select(mask: __m256d, if_set: Self, if_clear: Self) -> Self {
         Self(intrinsic!(_mm256_blendv_pd(if_clear.0, if_set.0, mask)))
     }
+
     #[inline(always)]
     fn bitmask(mask: __m256d) -> u32 {
         intrinsic!(_mm256_movemask_pd(mask)) as u32
     }
+
     #[inline(always)]
     fn count(mask: __m256d, counts: U64x4) -> U64x4 {
         // A set lane is all ones, which is -1.
         counts - Self(mask).to_bits()
     }
+
     #[inline(always)]
     fn load_every<const K: usize>(values: &[f64], offset: usize) -> Self {
         if K != 2 {
@@ -113,6 +127,7 @@ impl Reals for F64x4 {
         });
         Self(intrinsic!(_mm256_permute4x64_pd::<0b11_01_10_00>(mixed)))
     }
+
     #[inline(always)]
     fn in_order(self) -> Self {
         Self(intrinsic!(barrier!("avx", ymm_reg, __m256d)(self.0)))
@@ -126,35 +141,43 @@ impl Bits for U64x4 {
     fn splat(value: u64) -> Self {
         Self(intrinsic!(_mm256_set1_epi64x(value as i64)))
     }
+
     #[inline(always)]
     fn load(values: &[u64]) -> Self {
         Self(intrinsic!(_mm256_loadu_si256(values[..4].as_ptr().cast())))
     }
+
     #[inline(always)]
     fn store(self, values: &mut [u64]) {
         intrinsic!(_mm256_storeu_si256(values[..4].as_mut_ptr().cast(), self.0));
     }
+
     #[inline(always)]
     fn funnel(self, high: Self, start: u32) -> Self {
         // These shifts give zero for a count of 64.
         (self >> start) ^ (high << (64 - start))
     }
+
     #[inline(always)]
     fn store_halves(self, halves: &mut [u32]) {
         intrinsic!(_mm256_storeu_si256(halves[..8].as_mut_ptr().cast(), self.0));
     }
+
     #[inline(always)]
     fn load_halves(halves: &[u32]) -> Self {
         Self(intrinsic!(_mm256_loadu_si256(halves[..8].as_ptr().cast())))
     }
+
     #[inline(always)]
     fn load_bytes(bytes: &[u8]) -> Self {
         Self(intrinsic!(_mm256_loadu_si256(bytes[..32].as_ptr().cast())))
     }
+
     #[inline(always)]
     fn store_bytes(self, bytes: &mut [u8]) {
         intrinsic!(_mm256_storeu_si256(bytes[..32].as_mut_ptr().cast(), self.0));
     }
+
     #[inline(always)]
     fn mul_low(self, other: Self) -> Self {
         Self(intrinsic!(_mm256_mul_epu32(self.0, other.0)))
@@ -176,11 +199,13 @@ impl Register for U64x4 {
     fn opaque(self) -> Self {
         F64x4::from_bits(self).in_order().to_bits()
     }
+
     #[inline(always)]
     fn reload(&self) -> Self {
         // SAFETY: a reference is valid to read.
         Self(unsafe { core::ptr::read_volatile(&self.0) })
     }
+
     #[inline(always)]
     fn swap_and_xor(self, a: Self, b: Self) -> Self {
         Self(intrinsic!(_mm256_shuffle_epi32::<0xB1>(self.0)))
@@ -194,6 +219,7 @@ impl Register for U64x4 {
             Self(intrinsic!(_mm256_unpackhi_epi64(self.0, other.0))),
         ]
     }
+
     #[inline(always)]
     fn interleave(self, other: Self) -> [Self; 2] {
         let [even, odd] = self.zip(other);

@@ -49,60 +49,74 @@ impl Reals for F64x8 {
     fn splat(value: f64) -> Self {
         Self(intrinsic!(_mm512_set1_pd(value)))
     }
+
     #[inline(always)]
     fn load(values: &[f64]) -> Self {
         Self(intrinsic!(_mm512_loadu_pd(values[..8].as_ptr())))
     }
+
     #[inline(always)]
     fn store(self, values: &mut [f64]) {
         intrinsic!(_mm512_storeu_pd(values[..8].as_mut_ptr(), self.0));
     }
+
     #[inline(always)]
     fn to_bits(self) -> U64x8 {
         U64x8(intrinsic!(_mm512_castpd_si512(self.0)))
     }
+
     #[inline(always)]
     fn from_bits(bits: U64x8) -> Self {
         Self(intrinsic!(_mm512_castsi512_pd(bits.0)))
     }
+
     #[inline(always)]
     fn mul_add(self, a: Self, b: Self) -> Self {
         Self(intrinsic!(_mm512_fmadd_pd(self.0, a.0, b.0)))
     }
+
     #[inline(always)]
     fn sqrt(self) -> Self {
         Self(intrinsic!(_mm512_sqrt_pd(self.0)))
     }
+
     #[inline(always)]
     fn floor(self) -> Self {
         Self(intrinsic!(_mm512_roundscale_pd::<{ _MM_FROUND_TO_NEG_INF | _MM_FROUND_NO_EXC }>(
             self.0
         )))
     }
+
     #[inline(always)]
     fn min(self, other: Self) -> Self {
         Self(intrinsic!(_mm512_min_pd(self.0, other.0)))
     }
+
     #[inline(always)]
     fn max(self, other: Self) -> Self {
         Self(intrinsic!(_mm512_max_pd(self.0, other.0)))
     }
+
     #[inline(always)]
     fn lt(self, other: Self) -> __mmask8 {
         intrinsic!(_mm512_cmp_pd_mask::<_CMP_LT_OQ>(self.0, other.0))
     }
+
     #[inline(always)]
     fn select(mask: __mmask8, if_set: Self, if_clear: Self) -> Self {
         Self(intrinsic!(_mm512_mask_blend_pd(mask, if_clear.0, if_set.0)))
     }
+
     #[inline(always)]
     fn bitmask(mask: __mmask8) -> u32 {
         mask.into()
     }
+
     #[inline(always)]
     fn count(mask: __mmask8, counts: U64x8) -> U64x8 {
         U64x8(intrinsic!(_mm512_mask_add_epi64(counts.0, mask, counts.0, _mm512_set1_epi64(1))))
     }
+
     #[inline(always)]
     fn exponent(self) -> Self {
         Self(intrinsic!(_mm512_getexp_pd(self.0)))
@@ -112,6 +126,7 @@ impl Reals for F64x8 {
     fn from_integers(integers: U64x8) -> Self {
         Self(intrinsic!(_mm512_cvtepi64_pd(integers.0)))
     }
+
     #[inline(always)]
     fn load_every<const K: usize>(values: &[f64], offset: usize) -> Self {
         if K != 2 {
@@ -121,6 +136,7 @@ impl Reals for F64x8 {
         let places = U64x8::load(&[0, 2, 4, 6, 8, 10, 12, 14]) + U64x8::splat(offset as u64);
         Self(intrinsic!(_mm512_permutex2var_pd(front, places.0, back)))
     }
+
     #[inline(always)]
     fn in_order(self) -> Self {
         Self(intrinsic!(barrier!("avx512f", zmm_reg, __m512d)(self.0)))
@@ -134,35 +150,43 @@ impl Bits for U64x8 {
     fn splat(value: u64) -> Self {
         Self(intrinsic!(_mm512_set1_epi64(value as i64)))
     }
+
     #[inline(always)]
     fn load(values: &[u64]) -> Self {
         Self(intrinsic!(_mm512_loadu_si512(values[..8].as_ptr().cast())))
     }
+
     #[inline(always)]
     fn store(self, values: &mut [u64]) {
         intrinsic!(_mm512_storeu_si512(values[..8].as_mut_ptr().cast(), self.0));
     }
+
     #[inline(always)]
     fn funnel(self, high: Self, start: u32) -> Self {
         // These shifts give zero for a count of 64.
         (self >> start) ^ (high << (64 - start))
     }
+
     #[inline(always)]
     fn store_halves(self, halves: &mut [u32]) {
         intrinsic!(_mm512_storeu_si512(halves[..16].as_mut_ptr().cast(), self.0));
     }
+
     #[inline(always)]
     fn load_halves(halves: &[u32]) -> Self {
         Self(intrinsic!(_mm512_loadu_si512(halves[..16].as_ptr().cast())))
     }
+
     #[inline(always)]
     fn load_bytes(bytes: &[u8]) -> Self {
         Self(intrinsic!(_mm512_loadu_si512(bytes[..64].as_ptr().cast())))
     }
+
     #[inline(always)]
     fn store_bytes(self, bytes: &mut [u8]) {
         intrinsic!(_mm512_storeu_si512(bytes[..64].as_mut_ptr().cast(), self.0));
     }
+
     #[inline(always)]
     fn mul_low(self, other: Self) -> Self {
         Self(intrinsic!(_mm512_mul_epu32(self.0, other.0)))
@@ -179,6 +203,7 @@ impl Register for U64x8 {
     fn opaque(self) -> Self {
         F64x8::from_bits(self).in_order().to_bits()
     }
+
     #[inline(always)]
     fn swap_and_xor(self, a: Self, b: Self) -> Self {
         let swapped = Self(intrinsic!(_mm512_shuffle_epi32::<0xB1>(self.0))).opaque().0;
@@ -192,6 +217,7 @@ impl Register for U64x8 {
             Self(intrinsic!(_mm512_unpackhi_epi64(self.0, other.0))),
         ]
     }
+
     #[inline(always)]
     fn interleave(self, other: Self) -> [Self; 2] {
         let front = Self::load(&[0, 8, 1, 9, 2, 10, 3, 11]);
