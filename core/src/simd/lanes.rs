@@ -200,6 +200,12 @@ pub trait Bits:
     /// The full product of the low halves.
     fn mul_low(self, other: Self) -> Self;
 
+    /// Shifts each half right.
+    #[inline(always)]
+    fn shift_halves(self, places: u32) -> Self {
+        self >> places & Self::splat(u64::from(u32::MAX >> places) * (1 << 32 | 1))
+    }
+
     /// `value` in each half that is odd, and 0 in the others.
     #[inline(always)]
     fn where_halves_are_odd(self, value: u32) -> Self {

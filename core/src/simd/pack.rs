@@ -190,4 +190,9 @@ impl<V: Bits, const N: usize> Bits for Pack<V, N> {
     fn mul_low(self, other: Self) -> Self {
         each!(|i| self.0[i].mul_low(other.0[i]))
     }
+
+    #[inline(always)]
+    fn shift_halves(self, places: u32) -> Self {
+        each!(|i| self.0[i].shift_halves(places))
+    }
 }

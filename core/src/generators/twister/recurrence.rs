@@ -61,7 +61,7 @@ fn splat<W: Word, B: Bits>(word: W) -> B {
 /// Shifts each word right.
 #[inline(always)]
 fn shift<W: Word, B: Bits>(words: B, places: u32) -> B {
-    words >> places & splat(W::truncate(!0) >> places)
+    if W::BITS == 32 { words.shift_halves(places) } else { words >> places }
 }
 
 /// One register's words divide N. Only two of the loads run over the end of `x`.

@@ -184,6 +184,11 @@ impl Bits for U64x4 {
     }
 
     #[inline(always)]
+    fn shift_halves(self, places: u32) -> Self {
+        Self(intrinsic!(_mm256_srl_epi32(self.0, _mm_cvtsi32_si128(places as i32))))
+    }
+
+    #[inline(always)]
     fn where_halves_are_odd(self, value: u32) -> Self {
         // The shuffle reads only the two lowest bits of each index.
         let table = Self::splat(u64::from(value) << 32).0;
