@@ -22,6 +22,15 @@ pub(crate) fn filling<T: Copy + Default + 'static>(
 
 /// The peer draws from a local copy of its generator, so that the state stays in registers, and
 /// its sampler is inlined into the loop.
+pub(crate) fn peer_side(distribution: impl rand_distr::Distribution<f64> + Copy + 'static) -> Side {
+    let mut rng = SmallRng::seed_from_u64(1);
+    filling(move |block| {
+        let (mut local, distribution) = (rng.clone(), distribution);
+        block.fill_with(|| local.sample(distribution));
+        rng = local;
+    })
+}
+
 fn against_rand_distr(
     name: &str,
     target: Option<f64>,
@@ -30,13 +39,7 @@ fn against_rand_distr(
 ) -> Contest {
     let sides = move || {
         let mut stream = Stream::new(Philox::new(black_box(1)), ours.clone());
-        let mut rng = SmallRng::seed_from_u64(1);
-        let peer = filling(move |block| {
-            let (mut local, distribution) = (rng.clone(), theirs);
-            block.fill_with(|| local.sample(distribution));
-            rng = local;
-        });
-        [filling(move |block| stream.fill(block)), peer]
+        [filling(move |block| stream.fill(block)), peer_side(theirs)]
     };
     let (name, items) = (format!("sampling/{name}"), BLOCK as u64);
     Contest { name, peer: "rand_distr", items, target, sides: Box::new(sides) }
