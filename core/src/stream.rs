@@ -215,9 +215,25 @@ impl<G: Generator, D: Distribution> Convert<G, f64> for D {
             each if out.len() <= 16 && CHUNK > 128 => {
                 through::<128>(self, each, generator, simd, out);
             }
-            each => through::<CHUNK>(self, each, generator, simd, out),
+            each => {
+                // While the rest of `out` has room for a chunk's uniforms, they need no buffer.
+                let (mut rest, count) = (out, chunk_of::<CHUNK>(each));
+                while let Some(uniforms) = rest.get_mut(..each * count) {
+                    generator.fill_uniforms(simd, uniforms);
+                    self.transform(simd, uniforms);
+                    rest = rest.get_mut(count..).unwrap_or_default();
+                }
+                through::<CHUNK>(self, each, generator, simd, rest);
+            }
         }
     }
+}
+
+/// How many samples of `each` uniforms to make from up to `N`. A power of two leaves none over for the
+/// narrower kernels.
+#[inline]
+fn chunk_of<const N: usize>(each: usize) -> usize {
+    (N / each.clamp(1, MAX_UNIFORMS).next_power_of_two()).max(1)
 }
 
 /// Fills `out` with samples of `each` uniforms, by way of a buffer of `N` on the stack.
@@ -230,8 +246,7 @@ fn through<const N: usize>(
     out: &mut [f64],
 ) {
     let Aligned(buffer) = &mut Aligned([0.0; N]);
-    // A power of two leaves no samples over for the narrower kernels.
-    for chunk in out.chunks_mut((N / each.clamp(1, MAX_UNIFORMS).next_power_of_two()).max(1)) {
+    for chunk in out.chunks_mut(chunk_of::<N>(each)) {
         let uniforms = &mut buffer[..N.min(each * chunk.len())];
         generator.fill_uniforms(simd, uniforms);
         distribution.transform(simd, uniforms);

@@ -113,6 +113,29 @@ pub(super) fn patch<V: Reals, const N: usize>(
     V::load(&values)
 }
 
+/// Appends the lanes named in `lanes` to a list of `len` items, by `put(place, lane)`.
+///
+/// The mask comes at the end of a long chain, so a wrong guess at it idles the vector units for that long.
+/// The first `BLIND` calls are therefore made in any case: those too many write some lane past the list's end.
+#[inline(always)]
+pub(super) fn append<V: Reals, const BLIND: usize>(
+    mut lanes: u32,
+    len: &mut usize,
+    mut put: impl FnMut(usize, usize),
+) {
+    let mut step = |lanes: &mut u32| {
+        put(*len, (*lanes | 1 << (V::LANES - 1)).trailing_zeros() as usize % V::LANES);
+        *len += usize::from(*lanes != 0);
+        *lanes &= lanes.wrapping_sub(1);
+    };
+    for _ in 0..BLIND {
+        step(&mut lanes);
+    }
+    while lanes != 0 {
+        step(&mut lanes);
+    }
+}
+
 /// The lanes in which `a < b` is false.
 #[inline(always)]
 pub(super) fn unless_less<V: Reals>(a: V, b: V) -> u32 {

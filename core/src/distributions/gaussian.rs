@@ -3,7 +3,7 @@
 //! One uniform in 250 lies in a tail, whose quantile takes a logarithm and a root. Computed where
 //! they arise, those few would take nearly as long as the rest, so they are gathered into vectors.
 
-use super::formula::{Apply, Formula};
+use super::formula::{Apply, Formula, append};
 use crate::math::{normal_centre, normal_quantile, normal_tail};
 use crate::simd::{Isa, Kernel, MAX_LANES, Reals, Simd};
 
@@ -40,12 +40,10 @@ impl<G: Gaussian> Kernel for TailsLast<'_, G> {
             let (mut count, mut done) = (0, 0);
             for group in rest.chunks_exact_mut(I::Wide::LANES) {
                 let (z, in_tail) = normal_centre(I::Wide::load(group));
-                let (samples, mut lanes) = (formula.of(z).in_order(), I::Wide::bitmask(in_tail));
-                while lanes != 0 {
-                    let lane = lanes.trailing_zeros() as usize % I::Wide::LANES;
-                    (places[count % BATCH], tails[count % BATCH]) = (done + lane, group[lane]);
-                    (count, lanes) = (count + 1, lanes & (lanes - 1));
-                }
+                let samples = formula.of(z).in_order();
+                append::<I::Wide, 1>(I::Wide::bitmask(in_tail), &mut count, |place, lane| {
+                    (places[place % BATCH], tails[place % BATCH]) = (done + lane, group[lane]);
+                });
                 samples.store(group);
                 done += I::Wide::LANES;
                 if count + I::Wide::LANES > BATCH {

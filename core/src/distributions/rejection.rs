@@ -1,7 +1,7 @@
 //! Runs a rejection method: the first attempt from a sample's two uniforms, and any others from a
 //! [`KeyedRng`].
 
-use super::formula::{Apply, Formula, patch};
+use super::formula::{Apply, Formula, append, patch};
 use super::keyed::{KeyedRng, MAX_ATTEMPTS};
 use crate::simd::{Aligned, Isa, Kernel, MAX_LANES, Reals, Simd};
 
@@ -39,8 +39,8 @@ impl<R: Rejection> Kernel for Alone<'_, R> {
     #[inline(always)]
     fn run<I: Isa>(self) -> f64 {
         let (mut doubts, mut sample) = (Doubts::<1>::new(), [0.0]);
-        doubts.push(0, self.1);
-        doubts.settle::<I::One>(self.0, &mut sample);
+        doubts.set(0, 0, self.1);
+        doubts.settle::<I::One>(1, self.0, &mut sample);
         sample[0]
     }
 }
@@ -58,26 +58,23 @@ impl<R: Rejection> Kernel for Together<'_, R> {
         if I::Wide::LANES > 1 && block.values.len() >= BATCH {
             let Aligned(doubts) = &mut Aligned(Doubts::<BATCH>::new());
             loop {
-                while doubts.len + I::Wide::LANES <= BATCH
-                    && let Some([u, v]) = block.next_uniforms::<I::Wide>()
+                let mut len = 0;
+                while len + I::Wide::LANES <= BATCH
+                    && let Some(uniforms) = block.next_uniforms::<I::Wide>()
+                    && let Some(keys) =
+                        block.values.as_chunks::<2>().0.get(block.done..block.done + I::Wide::LANES)
                 {
-                    let (candidates, mut doubtful) = block.formula.attempt([u, v], false);
+                    let (candidates, doubtful) = block.formula.attempt(uniforms, false);
                     let candidates = candidates.in_order();
-                    while doubtful != 0 {
-                        let index = block.done + doubtful.trailing_zeros() as usize;
-                        if let Some(key) =
-                            block.values.get(2 * index..).and_then(<[f64]>::first_chunk)
-                        {
-                            doubts.push(index, *key);
-                        }
-                        doubtful &= doubtful - 1;
-                    }
+                    append::<I::Wide, 3>(doubtful, &mut len, |place, lane| {
+                        doubts.set(place, block.done + lane, keys[lane]);
+                    });
                     block.put(candidates);
                 }
-                if doubts.len == 0 {
+                if len == 0 {
                     break;
                 }
-                doubts.settle::<I::Vector>(block.formula, block.values);
+                doubts.settle::<I::Vector>(len, block.formula, block.values);
             }
         }
         block.finish::<I>();
@@ -86,64 +83,60 @@ impl<R: Rejection> Kernel for Together<'_, R> {
 
 /// Up to `N` samples that are yet to be accepted, with the uniforms of their next attempt.
 struct Doubts<const N: usize> {
-    len: usize,
+    uniforms: [[f64; 2]; N],
     indices: [usize; N],
-    uniforms: [[f64; N]; 2],
     generators: [KeyedRng; N],
 }
 
 impl<const N: usize> Doubts<N> {
     #[inline(always)]
     fn new() -> Self {
-        Self { len: 0, indices: [0; N], uniforms: [[0.5; N]; 2], generators: [KeyedRng::BLANK; N] }
+        Self { uniforms: [[0.5; 2]; N], indices: [0; N], generators: [KeyedRng::BLANK; N] }
     }
 
     #[inline(always)]
-    fn push(&mut self, index: usize, key: [f64; 2]) {
-        self.set(self.len, index, key, KeyedRng::new(key));
-        self.len += 1;
+    fn set(&mut self, place: usize, index: usize, uniforms: [f64; 2]) {
+        (self.indices[place % N], self.uniforms[place % N]) = (index, uniforms);
     }
 
+    /// Tests the first `len` in full, and draws again for those that fail, until all are in `samples`.
     #[inline(always)]
-    fn set(&mut self, place: usize, index: usize, [u, v]: [f64; 2], generator: KeyedRng) {
-        let place = place % N;
-        (self.indices[place], self.generators[place]) = (index, generator);
-        (self.uniforms[0][place], self.uniforms[1][place]) = (u, v);
-    }
-
-    /// Tests each in full, and draws again for those that fail, until all are in `samples`.
-    #[inline(always)]
-    fn settle<V: Reals>(&mut self, method: &impl Rejection, samples: &mut [f64]) {
+    fn settle<V: Reals>(&mut self, mut len: usize, method: &impl Rejection, samples: &mut [f64]) {
         for attempt in 1..=MAX_ATTEMPTS {
-            let mut kept = 0;
-            for group in 0..self.len.min(N).div_ceil(V::LANES) {
-                let start = (group * V::LANES).min(N - V::LANES);
-                let uniforms =
-                    [V::load(&self.uniforms[0][start..]), V::load(&self.uniforms[1][start..])];
-                let (candidates, rejected) = method.attempt(uniforms, true);
-                let mut values = [0.0; MAX_LANES];
-                candidates.store(&mut values);
-                // Every lane is written back, and only a rejected one kept, which takes no branch.
-                for lane in 0..V::LANES.min(self.len - start) {
-                    let (index, mut generator) =
-                        (self.indices[start + lane], self.generators[start + lane].fork());
-                    let again = (rejected >> lane & 1) as usize;
-                    if let Some(sample) = samples.get_mut(index) {
-                        *sample = if attempt == MAX_ATTEMPTS && again == 1 {
-                            method.mode()
-                        } else {
-                            values[lane]
-                        };
-                    }
-                    self.set(kept, index, [generator.uniform(), generator.uniform()], generator);
-                    kept += again;
+            // Each step has a loop of its own, so that the long chains of the tests overlap.
+            let (mut candidates, mut rejected) = ([0.0; N], 0u128);
+            for start in (0..N).step_by(V::LANES).take(len.div_ceil(V::LANES)) {
+                let group = self.uniforms[start..].as_flattened();
+                let uniforms = [V::load_every::<2>(group, 0), V::load_every::<2>(group, 1)];
+                let (values, lanes) = method.attempt(uniforms, true);
+                values.store(&mut candidates[start..]);
+                rejected |= u128::from(lanes) << start;
+            }
+            for (index, candidate) in self.indices.iter().zip(candidates).take(len) {
+                if let Some(sample) = samples.get_mut(*index) {
+                    *sample = candidate;
                 }
             }
-            self.len = kept;
-            if kept == 0 {
+            rejected &= u128::MAX >> (128 - len.clamp(1, 128));
+            len = 0;
+            while rejected != 0 {
+                let place = rejected.trailing_zeros() as usize % N;
+                let mut generator = match attempt {
+                    1 => KeyedRng::new(self.uniforms[place]),
+                    _ => self.generators[place].fork(),
+                };
+                self.set(len, self.indices[place], [generator.uniform(), generator.uniform()]);
+                self.generators[len % N] = generator;
+                (len, rejected) = (len + 1, rejected & (rejected - 1));
+            }
+            if len == 0 {
                 return;
             }
         }
-        self.len = 0;
+        for index in self.indices.iter().take(len) {
+            if let Some(sample) = samples.get_mut(*index) {
+                *sample = method.mode();
+            }
+        }
     }
 }
