@@ -4,6 +4,7 @@
 #![allow(unsafe_code)]
 
 use std::arch::asm;
+use std::arch::x86_64::{_mm256_set1_pd, _mm512_set1_pd};
 use std::path::Path;
 
 use arng::Simd;
@@ -11,54 +12,71 @@ use arng::Simd;
 use crate::sampling::{BLOCK, peer_side};
 use crate::{Contest, Side, mkl, repeating, valid};
 
-/// A kernel's multiplications and other vector instructions for 16 samples, with AVX2 and with
-/// AVX-512, as counted in its code. Loads, stores, moves and rare paths are left out.
-type Counts = [(usize, usize); 2];
-const PHILOX: Counts = [(36, 118), (18, 47)];
-const MT19937: Counts = [(0, 80), (0, 32)];
-const EXPONENTIAL: Counts = [(40, 36), (20, 16)];
-const NORMAL: Counts = [(88, 40), (44, 20)];
-const LOGNORMAL: Counts = [(144, 52), (72, 26)];
-const GAMMA: Counts = [(120, 72), (60, 32)];
+/// A kernel's vector instructions for 16 samples, with AVX2 and with AVX-512, as counted in its code:
+/// integer multiplications, real ones (fused or not), divisions, and others. Loads, stores, moves and
+/// rare paths are left out, and the others are issued as the cheapest kind.
+type Counts = [[usize; 4]; 2];
+const PHILOX: Counts = [[36, 0, 0, 118], [18, 0, 0, 47]];
+const MT19937: Counts = [[0, 0, 0, 80], [0, 0, 0, 32]];
+const EXPONENTIAL: Counts = [[0, 40, 4, 32], [0, 20, 2, 14]];
+const NORMAL: Counts = [[0, 88, 4, 36], [0, 44, 2, 18]];
+const LOGNORMAL: Counts = [[0, 144, 4, 48], [0, 72, 2, 24]];
+const GAMMA: Counts = [[0, 120, 4, 68], [0, 60, 2, 30]];
 
-/// A function that issues the instructions of one block, with the two kinds evenly mixed.
+/// A function that issues the instructions of one block, with the kinds evenly mixed.
 macro_rules! issuer {
-    ($name:ident, $feature:literal, $operands:literal, $written:tt) => {
+    ($name:ident, $feature:literal, $class:ident, $splat:ident) => {
         #[target_feature(enable = $feature)]
-        fn $name<const MULTIPLIES: usize, const OTHERS: usize>() {
+        fn $name<const A: usize, const B: usize, const C: usize, const D: usize>() {
             for _ in 0..BLOCK / 16 {
                 // SAFETY: it reads no memory, and writes only the register that it names.
                 unsafe {
                     asm!(
                         ".set .Lturn, 0",
-                        ".rept {multiplies} + {others}",
-                        ".set .Lturn, .Lturn + {multiplies}",
-                        ".if .Lturn >= {multiplies} + {others}",
-                        ".set .Lturn, .Lturn - {multiplies} - {others}",
-                        concat!("vpmuludq ", $operands),
-                        ".else",
-                        concat!("vpaddq ", $operands),
-                        ".endif",
+                        ".rept {all}",
+                        issuer!(@share "{a}", "vpmuludq"),
+                        issuer!(@share "{b}", "vmulpd"),
+                        issuer!(@share "{c}", "vdivpd"),
+                        issuer!(@share "{d}", "vpaddq"),
+                        ".set .Lturn, .Lturn + 1",
                         ".endr",
-                        multiplies = const MULTIPLIES,
-                        others = const OTHERS,
-                        out($written) _,
+                        a = const A,
+                        b = const B,
+                        c = const C,
+                        d = const D,
+                        all = const A + B + C + D,
+                        operand = in($class) $splat(1.1),
+                        result = out($class) _,
                         options(nomem, nostack),
                     );
                 }
             }
         }
     };
+    (@share $count:literal, $instruction:literal) => {
+        concat!(
+            ".if (.Lturn + 1) * ", $count, " / {all} - .Lturn * ", $count, " / {all}\n",
+            $instruction, " {result}, {operand}, {operand}\n.endif"
+        )
+    };
 }
-issuer!(with_avx2, "avx2", "ymm0, ymm1, ymm2", "ymm0");
-issuer!(with_avx512, "avx512f", "zmm0, zmm1, zmm2", "zmm0");
+issuer!(with_avx2, "avx2", ymm_reg, _mm256_set1_pd);
+issuer!(with_avx512, "avx512f", zmm_reg, _mm512_set1_pd);
 
 /// Makes the side that issues the sum of some counts, at the best level, if that is one of the two.
 macro_rules! issuing {
+    (@with $name:ident $level:literal $($counts:ident)*) => {
+        $name::<
+            { 0 $(+ $counts[$level][0])* },
+            { 0 $(+ $counts[$level][1])* },
+            { 0 $(+ $counts[$level][2])* },
+            { 0 $(+ $counts[$level][3])* },
+        >
+    };
     ($($counts:ident),*) => {{
         let issue: Option<unsafe fn()> = match Simd::best().name() {
-            "avx2" => Some(with_avx2::<{ 0 $(+ $counts[0].0)* }, { 0 $(+ $counts[0].1)* }>),
-            "avx512" => Some(with_avx512::<{ 0 $(+ $counts[1].0)* }, { 0 $(+ $counts[1].1)* }>),
+            "avx2" => Some(issuing!(@with with_avx2 0 $($counts)*)),
+            "avx512" => Some(issuing!(@with with_avx512 1 $($counts)*)),
             _ => None,
         };
         // SAFETY: its instruction set has just been detected.
