@@ -2,7 +2,8 @@
 
 use core::fmt;
 
-use crate::{Rate, Sampler, Tally, TimeAverage};
+use crate::ahead::Ahead;
+use crate::{Rate, Sampler, Samples, Tally, TimeAverage};
 
 /// A part of a model, which owns its state and reacts to events.
 ///
@@ -22,6 +23,11 @@ pub trait Entity: Clone {
     /// Called on an entity that has been read back from bytes, with the one that the model started
     /// from. Take from that whatever is `#[serde(skip)]`, such as a large table that never changes.
     fn relink(&mut self, _original: &Self) {}
+
+    /// Names what `event` is going to read, shortly before it is handled in a large model.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn foresee(&self, _event: &Self::Event, _ahead: &Ahead<'_, impl Samples>) {}
 }
 
 /// An entity's number. [`Model::add`](crate::Model::add) counts from 0, so an entity can be given

@@ -56,6 +56,7 @@
 #[cfg(feature = "alloc")]
 extern crate alloc;
 
+mod ahead;
 #[cfg(feature = "serde")]
 #[doc(hidden)]
 pub mod analysis;
@@ -93,11 +94,12 @@ pub use {line::Line, model::Samplers, storage::Growable};
 #[cfg(feature = "serde")]
 #[doc(hidden)]
 pub mod parts {
+    pub use crate::ahead::Ahead;
     pub use crate::calendar::Calendar;
     pub use crate::clock::Clock;
     pub use crate::event::{EMPTY_DIGEST, Key, Pending, digest_of, fold};
     pub use crate::measure::{Part, Total};
-    pub use crate::model::SamplerPlan;
+    pub use crate::model::{SamplerPlan, shared};
     pub use crate::samples::{Blocks, Supply};
     pub use crate::scope::{Outlet, Resident, Surroundings};
     pub use crate::snapshot::{Codec, Snapshot};

@@ -49,9 +49,9 @@ pub trait EventList<Event>: Default {
         false
     }
 
-    /// The receiver of an event that is a few places from the front, if that is cheap to tell.
+    /// The event that is this many `places` from the front, if that is cheap to tell.
     #[inline(always)]
-    fn upcoming(&self) -> Option<u32> {
+    fn upcoming(&self, _places: usize) -> Option<&Pending<Event>> {
         None
     }
 }

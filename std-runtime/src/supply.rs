@@ -176,7 +176,11 @@ struct Sources {
 impl Supply for Sources {
     fn fill(&mut self, sampler: u32, first: u64, out: &mut [f64]) -> Result<usize, Fault> {
         let Self { plans, open, address, reach, supplier } = self;
-        let at = plans.partition_point(|plan| plan.first <= sampler).wrapping_sub(1);
+        // Where each sampler has a plan of its own, a search would be a dozen reads from memory.
+        let at = match plans.get(sampler as usize) {
+            Some(plan) if plan.first == sampler && plan.count > 0 => sampler as usize,
+            _ => plans.partition_point(|plan| plan.first <= sampler).wrapping_sub(1),
+        };
         let plan = plans.get(at).filter(|plan| sampler - plan.first < plan.count);
         let SamplerPlan { distribution, .. } = plan.ok_or(Fault::ForeignHandle)?;
         let number = plans[at].stream + (sampler - plans[at].first);

@@ -170,15 +170,15 @@ impl fmt::Display for SimdError {
 
 impl core::error::Error for SimdError {}
 
-/// Asks the processor to bring the start and the end of `item` into its cache.
+/// Asks the processor to bring `item`, or its first few lines, into its cache. It need not exist.
 #[doc(hidden)]
 #[inline(always)]
 #[allow(unsafe_code, unused_variables)]
-pub fn prefetch<T>(item: &T) {
+pub fn prefetch<T>(item: *const T) {
     #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-    for offset in [0, size_of::<T>().saturating_sub(1)] {
+    for offset in (0..size_of::<T>().min(384) + 64 - align_of::<T>().min(64)).step_by(64) {
         use core::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
-        let address = core::ptr::from_ref(item).cast::<i8>().wrapping_add(offset);
+        let address = item.cast::<i8>().wrapping_add(offset.min(size_of::<T>().saturating_sub(1)));
         // SAFETY: the target has SSE, and a prefetch neither reads nor faults.
         unsafe { _mm_prefetch::<_MM_HINT_T0>(address) };
     }

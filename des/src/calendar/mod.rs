@@ -28,9 +28,6 @@ const REACH: usize = 48;
 /// A year has room for this many times the events that are pending.
 const YEAR: usize = 8;
 
-/// How many events ahead [`EventList::upcoming`] looks. That much work hides a read from memory.
-const AHEAD: usize = 8;
-
 /// A priority queue of events that takes constant time for each, however many are pending.
 #[derive(Debug)]
 pub struct Calendar<Event> {
@@ -146,9 +143,9 @@ impl<Event: Clone> EventList<Event> for Calendar<Event> {
     }
 
     #[inline(always)]
-    fn upcoming(&self) -> Option<u32> {
-        let entry = self.today.get(self.left.wrapping_sub(AHEAD))?;
-        self.slots.get(entry.slot as usize).map(|event| event.receiver)
+    fn upcoming(&self, places: usize) -> Option<&Pending<Event>> {
+        let entry = self.today.get(self.left.wrapping_sub(places))?;
+        self.slots.get(entry.slot as usize)
     }
 }
 

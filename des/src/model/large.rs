@@ -86,7 +86,7 @@ impl<E: Entity> Model<E> {
 
     /// A sampler of `distribution`, on the stream after the highest so far.
     pub fn sampler(&mut self, distribution: impl Distribution + 'static) -> Sampler {
-        Sampler::new(self.add_samplers(None, 1, Arc::new(distribution)))
+        Sampler::new(self.add_samplers(None, 1, shared(distribution)))
     }
 
     /// A sampler of `distribution` that is pinned to `stream`, so that it keeps its samples when
@@ -96,12 +96,12 @@ impl<E: Entity> Model<E> {
         stream: u32,
         distribution: impl Distribution + 'static,
     ) -> Sampler {
-        Sampler::new(self.add_samplers(Some(stream), 1, Arc::new(distribution)))
+        Sampler::new(self.add_samplers(Some(stream), 1, shared(distribution)))
     }
 
     /// `count` samplers of `distribution`, which together take no more of the model than one.
     pub fn samplers(&mut self, count: u32, distribution: impl Distribution + 'static) -> Samplers {
-        Samplers { first: self.add_samplers(None, count, Arc::new(distribution)), count }
+        Samplers { first: self.add_samplers(None, count, shared(distribution)), count }
     }
 
     /// Adds `count` entities, and returns the first one's number. `make` is given 0 to `count - 1`,
@@ -237,4 +237,11 @@ impl<E: Entity> Default for Model<E> {
     fn default() -> Self {
         Self::new()
     }
+}
+
+/// Puts `distribution` behind a pointer, unless it is one. Each pointer is a read from memory in a large model.
+pub fn shared(distribution: impl Distribution + 'static) -> Arc<dyn Distribution> {
+    let already =
+        (&distribution as &dyn core::any::Any).downcast_ref::<Arc<dyn Distribution>>().cloned();
+    already.unwrap_or_else(|| Arc::new(distribution))
 }

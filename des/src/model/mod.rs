@@ -16,6 +16,8 @@ use crate::{
 };
 #[cfg(feature = "alloc")]
 pub use large::Samplers;
+#[cfg(feature = "serde")]
+pub use large::shared;
 
 /// Entities in their initial state, with the samplers and measures that they use.
 ///

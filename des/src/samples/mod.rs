@@ -24,6 +24,10 @@ pub trait Lookup {
         None
     }
 
+    /// Asks the processor to have that at hand too.
+    #[inline(always)]
+    fn prefetch(&self, _id: u32, _index: u64) {}
+
     /// Its samples from `first` on.
     fn fill(&mut self, id: u32, first: u64, out: &mut [f64]) -> Result<(), Fault> {
         (first..).zip(out).try_for_each(|(index, out)| self.get(id, index).map(|got| *out = got))

@@ -7,6 +7,7 @@ use core::fmt;
 
 use arng_core::{Address, AddressError, Generator};
 
+use crate::ahead;
 use crate::clock::Clock;
 use crate::event::{Key, Pending, digest_of};
 use crate::measure::{Kind, Part, Total};
@@ -129,11 +130,7 @@ impl<'m, E: Entity, S: Storage, D: Samples> Simulation<'m, E, S, D> {
                         enlist(events, &mut clock.latest, event);
                     }
                     let Some(event) = events.take_before(until.to_bits()) else { break };
-                    if let Some(resident) =
-                        events.upcoming().and_then(|id| residents.get(id as usize))
-                    {
-                        arng_core::prefetch(resident);
-                    }
+                    ahead::look(events, residents, parts, samples);
                     event
                 }
             };

@@ -3,7 +3,8 @@
 use alloc::sync::Arc;
 use core::hint::cold_path;
 
-use arng_des::{Context, Sampler};
+use arng_des::parts::Ahead;
+use arng_des::{Context, Sampler, Samples};
 use serde::{Deserialize, Serialize};
 
 use super::Trace;
@@ -85,6 +86,13 @@ impl Inlet {
                 cold_path();
                 trace.as_ref()?.service(next.checked_sub(1)?)
             }
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn foresee(&self, ahead: &Ahead<'_, impl Samples>) {
+        if let Feed::Renewal(gap) = &self.feed {
+            ahead.sample(gap);
         }
     }
 

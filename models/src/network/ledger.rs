@@ -2,7 +2,8 @@
 
 use alloc::format;
 
-use arng_des::{Context, Entity, Model, Rate, Tally, TimeAverage};
+use arng_des::parts::Ahead;
+use arng_des::{Context, Entity, Model, Rate, Samples, Tally, TimeAverage};
 use serde::{Deserialize, Serialize};
 
 use super::{NetworkEvent, Station};
@@ -65,6 +66,14 @@ impl Ledger {
         context.observe(&self.booked_wait, start - context.now());
         context.observe(&self.booked_response, end - context.now());
         context.hold(&self.utilization, self.per_server, end - start);
+    }
+
+    /// Names what [`book`](Self::book) feeds.
+    #[inline(always)]
+    pub(super) fn foresee(&self, ahead: &Ahead<'_, impl Samples>) {
+        ahead.measure(&self.booked_wait);
+        ahead.measure(&self.booked_response);
+        ahead.measure(&self.utilization);
     }
 
     /// A job has arrived, and is recorded step by step.

@@ -15,6 +15,7 @@ use alloc::{sync::Arc, vec, vec::Vec};
 
 use arng_core::Distribution;
 use arng_des::Model;
+use arng_des::parts::shared;
 
 use crate::{Component, ModelError, Problem, Shared};
 pub use event::NetworkEvent;
@@ -116,7 +117,7 @@ impl Source {
         interarrival: impl Distribution + 'static,
         to: impl Into<String>,
     ) -> Self {
-        Self::of(name.into(), Arrivals::Renewal(Arc::new(interarrival)), to.into())
+        Self::of(name.into(), Arrivals::Renewal(shared(interarrival)), to.into())
     }
 
     /// Sends the jobs of `trace` to the station named `to`.
@@ -201,7 +202,7 @@ impl Station {
 
     /// The service time of each job that does not bring its own from a trace.
     pub fn service(self, service: impl Distribution + 'static) -> Self {
-        Self { service: Some(Arc::new(service)), ..self }
+        Self { service: Some(shared(service)), ..self }
     }
 
     /// The number of servers.
@@ -242,7 +243,7 @@ impl Station {
 
     /// The time that a job takes to the next station. Its least value is the link's lookahead.
     pub fn transit(self, transit: impl Distribution + 'static) -> Self {
-        Self { transit: Some(Arc::new(transit)), ..self }
+        Self { transit: Some(shared(transit)), ..self }
     }
 
     /// Pins the stream of the service times.

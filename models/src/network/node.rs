@@ -3,7 +3,8 @@
 use alloc::{sync::Arc, vec::Vec};
 use core::hint::cold_path;
 
-use arng_des::{Context, Entity, EntityId, Sampler, Tally};
+use arng_des::parts::Ahead;
+use arng_des::{Context, Entity, EntityId, Sampler, Samples, Tally};
 use serde::{Deserialize, Serialize};
 
 use super::event::{Event, NetworkEvent};
@@ -86,6 +87,22 @@ impl Entity for Node {
                 "a service time is negative or missing; use a distribution that is never negative",
             );
         }
+    }
+
+    #[inline(always)]
+    fn foresee(&self, event: &NetworkEvent, ahead: &Ahead<'_, impl Samples>) {
+        if let Event::Birth(index) = event.0
+            && let Some(inlet) = self.inlets.get(index as usize)
+        {
+            inlet.foresee(ahead);
+        }
+        self.service.iter().chain(&self.transit).for_each(|sampler| ahead.sample(sampler));
+        if let Route::Split(choice, bounds) = &self.route {
+            ahead.sample(choice);
+            arng_core::prefetch(bounds.as_ptr());
+        }
+        self.ledger.foresee(ahead);
+        self.system.iter().for_each(|system| ahead.measure(system));
     }
 
     fn relink(&mut self, original: &Self) {

@@ -32,7 +32,9 @@ pub(super) struct Share<'a, E: Entity> {
 
 #[inline(always)]
 pub(super) fn prefetch_upcoming<E: Entity>(exchange: &Exchange<'_, E::Event>, seats: &[Seat<E>]) {
-    if let Some(seat) = exchange.pending.upcoming().and_then(|seat| seats.get(seat as usize)) {
+    if let Some(seat) =
+        exchange.pending.upcoming(8).and_then(|event| seats.get(event.receiver as usize))
+    {
         arng_core::prefetch(seat);
     }
 }
