@@ -3,8 +3,6 @@
 use alloc::{boxed::Box, vec, vec::Vec};
 use core::fmt;
 
-use arng_core::prefetch;
-
 use super::{Lookup, Samples};
 use crate::Fault;
 
@@ -27,8 +25,6 @@ pub struct Blocks {
     /// One less than their number, which is a power of two.
     mask: u32,
     width: usize,
-    /// Those of each window in turn.
-    samples: Vec<f64>,
     supply: Box<dyn Supply>,
 }
 
@@ -36,7 +32,7 @@ pub struct Blocks {
 struct Window {
     sampler: u32,
     first: u64,
-    len: u32,
+    samples: Vec<f64>,
 }
 
 impl Blocks {
@@ -51,11 +47,7 @@ impl Blocks {
             _ => (1, 1),
         };
         let count = samplers.clamp(1, most).next_power_of_two();
-        let (windows, samples) = (
-            vec![Window::default(); count as usize],
-            vec![0.0; samplers.clamp(1, count) as usize * width],
-        );
-        Self { windows, mask: count - 1, width, samples, supply }
+        Self { windows: vec![Window::default(); count as usize], mask: count - 1, width, supply }
     }
 
     /// What fills the windows.
@@ -65,12 +57,12 @@ impl Blocks {
 
     #[inline]
     fn refill(&mut self, sampler: u32, first: u64) -> Result<f64, Fault> {
-        let place = (sampler & self.mask) as usize;
-        let samples =
-            self.samples.chunks_exact_mut(self.width).nth(place).ok_or(Fault::ForeignHandle)?;
-        let filled = self.supply.fill(sampler, first, samples);
-        self.windows[place] = Window { sampler, first, len: filled.unwrap_or(0) as u32 };
-        filled.map(|_| samples[0])
+        let window = &mut self.windows[(sampler & self.mask) as usize];
+        window.samples.resize(self.width, 0.0);
+        let filled = self.supply.fill(sampler, first, &mut window.samples);
+        window.samples.truncate(filled.unwrap_or(0));
+        (window.sampler, window.first) = (sampler, first);
+        filled.map(|_| window.samples[0])
     }
 }
 
@@ -84,25 +76,18 @@ impl Lookup for Blocks {
 
     #[inline(always)]
     fn at_hand(&self, id: u32, index: u64) -> Option<f64> {
-        let place = (id & self.mask) as usize;
-        let window = self.windows.get(place).filter(|window| window.sampler == id)?;
-        let offset = index.wrapping_sub(window.first);
-        if offset >= window.len.into() {
-            return None;
-        }
-        self.samples.get(place * self.width + offset as usize).copied()
+        let window =
+            self.windows.get((id & self.mask) as usize).filter(|window| window.sampler == id)?;
+        window.samples.get(usize::try_from(index.wrapping_sub(window.first)).ok()?).copied()
     }
 
     #[inline(always)]
     fn prefetch(&self, id: u32, index: u64) {
-        // A narrow window nearly always starts at a multiple of its width, so it need not be read first.
-        let place = (id & self.mask) as usize;
-        prefetch(self.windows.as_ptr().wrapping_add(place).cast::<u64>());
-        prefetch(
-            self.samples
-                .as_ptr()
-                .wrapping_add(place * self.width + (index as usize & (self.width - 1))),
-        );
+        if let Some(window) = self.windows.get((id & self.mask) as usize) {
+            arng_core::prefetch(
+                window.samples.as_ptr().wrapping_add(index.wrapping_sub(window.first) as usize),
+            );
+        }
     }
 
     fn fill(&mut self, id: u32, mut first: u64, mut out: &mut [f64]) -> Result<(), Fault> {

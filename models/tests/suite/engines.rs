@@ -101,6 +101,22 @@ fn phold() {
     }
 }
 
+/// It is large enough for the sequential engine to read ahead, and for narrow windows of samples.
+#[test]
+fn a_large_network() {
+    let network = (0..700).fold(Network::new(), |network, at| {
+        let onward = [1, 233].map(|step| (((at + step) % 700).to_string(), 0.25));
+        let station = Station::new(at.to_string()).service(exponential(1.0)).split(onward);
+        network
+            .source(Source::new(format!("in{at}"), exponential(5.0), at.to_string()))
+            .station(station.transit(Constant::new(1.0).unwrap()))
+    });
+    let report = same_everywhere(&network.build().unwrap(), Experiment::new().until(400.0), true);
+    // By Jackson's theorem, a job makes two visits of 1 / (1 - 0.4) each, with one transit between them.
+    let response = report.measures.last().unwrap().mean.unwrap();
+    assert!((response / (2.0 / 0.6 + 1.0) - 1.0).abs() < 0.04, "{response}");
+}
+
 /// With so few events and no lookahead, nearly every one is cancelled and sent again.
 #[test]
 fn time_warp_under_constant_rollback() {
