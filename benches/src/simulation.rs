@@ -160,6 +160,25 @@ fn parallel(ranks: Option<usize>) -> Vec<Contest> {
         .collect()
 }
 
+/// What the machine gives two programs that never talk, which no parallel engine can beat.
+fn separate_runs() -> Contest {
+    Contest::new("parallel/M/M/1 to 0.3%, 2 separate runs", "one thread", 1, None, || {
+        let options = format!("--precision 0.003 {ALONE}");
+        let alone = per_event(QUEUE, &options, None);
+        let together = reporting(move || {
+            let rate = || {
+                let result = program::run(QUEUE, &options, None);
+                number(&result, "/events") / number(&result, "/execution/seconds")
+            };
+            std::thread::scope(|scope| {
+                let other = scope.spawn(rate);
+                1.0 / (rate() + other.join().expect("the other run ends"))
+            })
+        });
+        [together, alone]
+    })
+}
+
 pub(crate) fn contests() -> Vec<Contest> {
     if program::built("arng").is_none() {
         return Vec::new();
@@ -179,6 +198,7 @@ pub(crate) fn contests() -> Vec<Contest> {
         loss("90% blocked", 20.0, Some(5.0)),
         loss("95% blocked", 40.0, Some(5.0)),
         loss("99% blocked", 200.0, Some(5.0)),
+        separate_runs(),
     ]);
     contests.extend(parallel(None));
     contests.extend(program::built("arng-mpi").into_iter().flat_map(|_| parallel(Some(2))));
