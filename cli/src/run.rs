@@ -57,6 +57,12 @@ impl Job<'_> {
     fn load(&mut self, files: &Files) -> Result<ExitCode, Failure> {
         let Run { model, settings, speed, parallel, saving, report, .. } = self.arguments;
         let text = files.read(model, model_file::LARGEST)?;
+        if text.guessed {
+            tell(format_args!(
+                "warning: `{}` is not UTF-8, and was read as Windows-1252; if names look wrong, save it as UTF-8",
+                model.display()
+            ));
+        }
         let file = ModelFile::parse(&text, files)?;
         let built = file.build()?;
         let experiment = settings.apply(file.settings.apply(Experiment::new()));

@@ -47,7 +47,10 @@ impl Files {
     pub fn unpack(bytes: &[u8]) -> Option<Self> {
         let files: Vec<(std::ffi::OsString, String)> = postcard::from_bytes(bytes).ok()?;
         let file = |(path, text): (std::ffi::OsString, String)| {
-            (path.clone().into(), Some(Rc::new(TextFile { path: path.into(), text })))
+            (
+                path.clone().into(),
+                Some(Rc::new(TextFile { path: path.into(), text, guessed: false })),
+            )
         };
         Some(Self { shared: true, texts: RefCell::new(files.into_iter().map(file).collect()) })
     }

@@ -14,6 +14,8 @@ use crate::failure::Failure;
 pub struct TextFile {
     pub path: PathBuf,
     pub text: String,
+    /// Whether this process read it, and had to guess its code page.
+    pub guessed: bool,
 }
 
 impl TextFile {
@@ -38,7 +40,7 @@ impl TextFile {
             return Err(too_large());
         }
 
-        let mut text = decode(bytes);
+        let (mut text, guessed) = decode(bytes);
         if text.contains('\0') {
             return Err(Failure::input(format_args!(
                 "`{name}` is not a text file; save it as plain text or CSV, in UTF-8"
@@ -49,7 +51,7 @@ impl TextFile {
         }
         // Some DOS programs mark the end with Control-Z.
         text.truncate(text.trim_end_matches('\x1a').len());
-        Ok(Self { path: path.into(), text })
+        Ok(Self { path: path.into(), text, guessed })
     }
 
     /// Points `failure` at `span` of the text.
@@ -60,7 +62,8 @@ impl TextFile {
 
 /// Goes by the byte-order mark; without one, by UTF-16's zero bytes; and what is not UTF-8 is taken
 /// for Windows-1252. Numbers are the same in every code page, so a wrong guess can alter only names.
-fn decode(bytes: Vec<u8>) -> String {
+/// Also returns whether it made that guess.
+fn decode(bytes: Vec<u8>) -> (String, bool) {
     let head = &bytes[..bytes.len().min(1024)];
     let mostly_zero = |first: usize| {
         4 * head.iter().skip(first).step_by(2).filter(|byte| **byte == 0).count() > head.len()
@@ -71,10 +74,10 @@ fn decode(bytes: Vec<u8>) -> String {
         None if mostly_zero(0) => (UTF_16BE, 0),
         None => {
             let legacy = |error: std::string::FromUtf8Error| {
-                WINDOWS_1252.decode_without_bom_handling(error.as_bytes()).0.into_owned()
+                (WINDOWS_1252.decode_without_bom_handling(error.as_bytes()).0.into_owned(), true)
             };
-            return String::from_utf8(bytes).unwrap_or_else(legacy);
+            return String::from_utf8(bytes).map_or_else(legacy, |text| (text, false));
         }
     };
-    encoding.decode_with_bom_removal(&bytes[start..]).0.into_owned()
+    (encoding.decode_with_bom_removal(&bytes[start..]).0.into_owned(), false)
 }

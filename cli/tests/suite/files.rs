@@ -62,6 +62,15 @@ fn every_way_to_save_a_trace_gives_the_same_result() {
 }
 
 #[test]
+fn a_guess_at_a_models_code_page_is_told() {
+    for model in encodings(MODEL) {
+        let is_legacy = std::str::from_utf8(&model).is_err() && !model.contains(&0);
+        let outcome = run(&model, TRACE.as_bytes());
+        assert_eq!(outcome.stderr.contains("save it as UTF-8"), is_legacy, "{}", outcome.stderr);
+    }
+}
+
+#[test]
 fn a_trace_may_leave_service_to_the_station() {
     let model = format!("{MODEL}service = \"constant(value=1)\"");
     for trace in [
