@@ -2,7 +2,7 @@
 
 use super::{Address, AddressError, Generator, GeneratorKind, State, StateError, Words};
 use crate::math::ROUNDER;
-use crate::simd::{Bits, Isa, Kernel, MAX_LANES, Reals, Register, Simd};
+use crate::simd::{Aligned, Bits, Isa, Kernel, MAX_LANES, Reals, Register, Simd};
 
 pub(super) const M1: u64 = 4_294_967_087;
 pub(super) const M2: u64 = 4_294_944_443;
@@ -225,7 +225,7 @@ impl<const M: u64, const A: i64, const B: i64, const C: i64> Component<M, A, B, 
         let rest =
             Self::residue(recent.mul_add(V::splat(coefficient as f64), x[0] * V::splat(A as f64)));
         *x = [x[1], x[2], rest];
-        V::select(rest.lt(V::splat(0.0)), rest + V::splat(M as f64), rest)
+        rest.lift(V::splat(M as f64))
     }
 }
 
@@ -268,13 +268,14 @@ impl<T: Item> Segments<'_, T> {
             let mut first = generator.first.spread::<V, SEGMENT>();
             let mut second = generator.second.spread::<V, SEGMENT>();
             generator.position = generator.position.wrapping_add(group.len() as u128);
-            let mut tile = [[0.0; MAX_LANES]; TILE];
+            let Aligned(tile) = &mut Aligned([[0.0; MAX_LANES]; TILE]);
             for start in (0..SEGMENT).step_by(TILE) {
-                for words in &mut tile {
-                    let difference =
-                        First::step_lanes(&mut first) - Second::step_lanes(&mut second);
-                    let wrapped = difference + V::splat(M1 as f64);
-                    V::select(V::splat(0.0).lt(difference), difference, wrapped).store(words);
+                // One component at a time fits in the registers.
+                for words in &mut *tile {
+                    Second::step_lanes(&mut second).store(words);
+                }
+                for words in &mut *tile {
+                    (V::load(words) - First::step_lanes(&mut first)).store(words);
                 }
                 for lane in 0..V::LANES / R::LANES {
                     for step in 0..TILE / R::LANES {
@@ -285,8 +286,10 @@ impl<T: Item> Segments<'_, T> {
                         }
                         let columns = Register::transpose(rows);
                         for i in 0..R::LANES {
+                            // The word is first - second, from 1 to M1.
+                            let modulus = R::splat(M1 as f64);
                             T::store(
-                                R::from_bits(columns[i]),
+                                modulus - R::from_bits(columns[i]).lift(modulus),
                                 &mut group[(lane + i) * SEGMENT + start + step..],
                             );
                         }
@@ -310,5 +313,31 @@ impl<T: Item> Kernel for Segments<'_, T> {
         for item in self.out {
             T::store(I::One::splat(self.generator.word().into()), core::slice::from_mut(item));
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Zeros and ties come once in 2^32 words, so no stream that a test can draw has them.
+    #[test]
+    fn lanes_agree_with_single_steps_at_the_ends_of_the_range() {
+        let firsts = [[0, 0, 1], [0, 1, 0], [1, 0, 0], [M1 - 1; 3], [M1 / 2; 3]];
+        let seconds = [[0, 1, 0], [0, 0, 1], [1, 0, 0], [M2 - 1; 3], [M2 / 2; 3]];
+        let mut ties = 0;
+        for (first, second) in firsts.into_iter().flat_map(|a| seconds.map(|b| (a, b))) {
+            let (first, second) = (Component(first), Component(second));
+            let start = Mrg32k3a { first, second, ..Mrg32k3a::at(Address::new(1)) };
+            let mut single = start.clone();
+            let expected: [u32; 256] = core::array::from_fn(|_| single.word());
+            ties += expected.iter().filter(|word| u64::from(**word) == M1).count();
+            for simd in Simd::available() {
+                let mut words = [0; 256];
+                start.clone().fill_words(simd, &mut words);
+                assert_eq!(words, expected, "{simd}");
+            }
+        }
+        assert!(ties > 0);
     }
 }

@@ -118,6 +118,12 @@ pub(crate) trait Reals:
         self
     }
 
+    /// Adds `modulus` to the lanes that are negative. None may be -0, or below `-modulus`.
+    #[inline(always)]
+    fn lift(self, modulus: Self) -> Self {
+        Self::select(self.lt(Self::splat(0.0)), self + modulus, self)
+    }
+
     /// The exponent of each lane, which is a positive normal number.
     #[inline(always)]
     fn exponent(self) -> Self {

@@ -132,6 +132,11 @@ impl<V: Reals, const N: usize> Reals for Pack<V, N> {
     }
 
     #[inline(always)]
+    fn lift(self, modulus: Self) -> Self {
+        each!(|i| self.0[i].lift(modulus.0[i]))
+    }
+
+    #[inline(always)]
     fn exponent(self) -> Self {
         each!(|i| self.0[i].exponent())
     }

@@ -118,6 +118,15 @@ impl Reals for F64x8 {
     }
 
     #[inline(always)]
+    fn lift(self, modulus: Self) -> Self {
+        // As bits, negative numbers are the greatest. Unlike a comparison, this leaves the multipliers free.
+        Self::from_bits(U64x8(intrinsic!(_mm512_min_epu64(
+            self.to_bits().0,
+            (self + modulus).to_bits().0
+        ))))
+    }
+
+    #[inline(always)]
     fn exponent(self) -> Self {
         Self(intrinsic!(_mm512_getexp_pd(self.0)))
     }
