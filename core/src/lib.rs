@@ -50,6 +50,8 @@ mod stream;
 pub use cache::{
     Cache, CacheMemory, Counters, Layout, LayoutError, Producer, Progress, Supervisor, Tuning,
 };
+#[doc(hidden)]
+pub use distributions::decimal_places;
 pub use distributions::{
     Antithetic, Bernoulli, Beta, Binomial, Constant, Declared, Discrete, Distribution, Empirical,
     Exponential, FromBlocks, FromQuantile, FromRng, FromUniforms, Gamma, Geometric,

@@ -52,6 +52,11 @@ impl<D: Distribution> Distribution for Antithetic<D> {
     }
 
     #[cfg(feature = "alloc")]
+    fn decimal_places(&self) -> Option<u32> {
+        self.0.decimal_places()
+    }
+
+    #[cfg(feature = "alloc")]
     fn identify(&self, add: &mut dyn FnMut(f64)) {
         self.0.identify(add);
     }

@@ -32,6 +32,11 @@ impl Distribution for Bernoulli {
         0.0..=1.0
     }
 
+    #[cfg(feature = "alloc")]
+    fn decimal_places(&self) -> Option<u32> {
+        Some(0)
+    }
+
     fn transform(&self, simd: Simd, values: &mut [f64]) {
         self.apply(simd, values);
     }

@@ -63,6 +63,11 @@ impl Distribution for Binomial {
     }
 
     #[cfg(feature = "alloc")]
+    fn decimal_places(&self) -> Option<u32> {
+        Some(0)
+    }
+
+    #[cfg(feature = "alloc")]
     fn identify(&self, add: &mut dyn FnMut(f64)) {
         [*self.support().end()].into_iter().chain(self.mean()).for_each(add);
     }

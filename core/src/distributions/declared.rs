@@ -60,6 +60,11 @@ impl<D: Distribution> Distribution for Declared<D> {
     }
 
     #[cfg(feature = "alloc")]
+    fn decimal_places(&self) -> Option<u32> {
+        self.distribution.decimal_places()
+    }
+
+    #[cfg(feature = "alloc")]
     fn identify(&self, add: &mut dyn FnMut(f64)) {
         self.distribution.identify(add);
     }

@@ -73,6 +73,11 @@ impl<S: AsRef<[(f64, f64)]> + Debug + Send + Sync> Distribution for Discrete<S> 
     }
 
     #[cfg(feature = "alloc")]
+    fn decimal_places(&self) -> Option<u32> {
+        super::decimal_places(self.table.as_ref().iter().map(|(value, _)| *value))
+    }
+
+    #[cfg(feature = "alloc")]
     fn identify(&self, add: &mut dyn FnMut(f64)) {
         self.table.as_ref().iter().flat_map(|(value, below)| [*value, *below]).for_each(add);
     }

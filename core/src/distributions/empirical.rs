@@ -43,6 +43,11 @@ impl<S: AsRef<[f64]> + Debug + Send + Sync> Distribution for Empirical<S> {
     }
 
     #[cfg(feature = "alloc")]
+    fn decimal_places(&self) -> Option<u32> {
+        super::decimal_places(self.sorted.as_ref().iter().copied())
+    }
+
+    #[cfg(feature = "alloc")]
     fn identify(&self, add: &mut dyn FnMut(f64)) {
         self.sorted.as_ref().iter().copied().for_each(add);
     }

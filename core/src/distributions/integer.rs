@@ -60,6 +60,11 @@ impl Distribution for Integer {
         self.min..=self.min + (self.count - 1) as f64
     }
 
+    #[cfg(feature = "alloc")]
+    fn decimal_places(&self) -> Option<u32> {
+        Some(0)
+    }
+
     fn transform(&self, simd: Simd, values: &mut [f64]) {
         if self.count <= MOST_BY_INVERSION {
             self.apply(simd, values);

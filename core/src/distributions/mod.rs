@@ -7,6 +7,7 @@ mod binomial;
 mod constant;
 mod counting;
 mod custom;
+mod decimal;
 mod declared;
 mod discrete;
 mod empirical;
@@ -40,6 +41,7 @@ pub use beta::Beta;
 pub use binomial::Binomial;
 pub use constant::Constant;
 pub use custom::{FromBlocks, FromQuantile, FromRng, FromUniforms};
+pub use decimal::decimal_places;
 pub use declared::Declared;
 pub use discrete::Discrete;
 pub use empirical::Empirical;
@@ -101,6 +103,15 @@ pub trait Distribution: Sealed + HostedDebug + Send + Sync {
     fn identify(&self, add: &mut dyn FnMut(f64)) {
         self.mean().into_iter().for_each(add);
     }
+
+    /// The decimal places in which every sample can be written: 0 for counts, and none for a
+    /// continuous or unknown distribution. Sums of such times can tie.
+    #[doc(hidden)]
+    #[cfg(feature = "alloc")]
+    fn decimal_places(&self) -> Option<u32> {
+        let (min, max) = self.support().into_inner();
+        if min == max { decimal_places([min]) } else { None }
+    }
 }
 
 /// Cannot be named outside the crate, which seals [`Distribution`].
@@ -151,6 +162,11 @@ macro_rules! behind_pointer {
             #[cfg(feature = "alloc")]
             fn identify(&self, add: &mut dyn FnMut(f64)) {
                 D::identify(self, add);
+            }
+
+            #[cfg(feature = "alloc")]
+            fn decimal_places(&self) -> Option<u32> {
+                D::decimal_places(self)
             }
         }
     };

@@ -48,6 +48,11 @@ impl Distribution for Poisson {
         0.0..=f64::INFINITY
     }
 
+    #[cfg(feature = "alloc")]
+    fn decimal_places(&self) -> Option<u32> {
+        Some(0)
+    }
+
     fn transform(&self, simd: Simd, values: &mut [f64]) {
         self.method.transform(simd, values);
     }
