@@ -4,10 +4,10 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use arng::{Experiment, GeneratorKind, Partition, Simd};
+use arng_model_file::whole;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
-use crate::number::whole;
 use crate::settings::Settings;
 
 /// Fast, reproducible random numbers and discrete-event simulation.

@@ -2,8 +2,9 @@
 
 use std::io::{self, Write};
 
-use crate::failure::{Failure, written};
-use crate::suggest::suggest;
+use arng_model_file::{Failure, suggest};
+
+use crate::output::written;
 
 macro_rules! bundle {
     ($($name:literal: $summary:literal,)*) => {

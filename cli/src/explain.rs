@@ -1,11 +1,9 @@
 //! Puts an experiment's error in the user's terms: a flag, a line of the file, or a station.
 
 use arng::{ExperimentError, PoolError, SimulationError};
+use arng_model_file::{Failure, ModelFile, suggest};
 
-use crate::failure::Failure;
-use crate::model_file::ModelFile;
 use crate::settings::Settings;
-use crate::suggest::suggest;
 
 /// `flags` are the settings of the command line, and `measures` the model's.
 pub fn explain<'m>(
@@ -21,7 +19,7 @@ pub fn explain<'m>(
         Failure::running(format_args!("{}, at time {time:.6}: {fault}", file.describe(entity)))
     };
     match error {
-        ExperimentError::Setting { name, .. } if file.settings.has(name) && !flags.has(name) => {
+        ExperimentError::Setting { name, .. } if file.has_setting(name) && !flags.has(name) => {
             locate(name, Failure::input(error))
         }
         ExperimentError::Setting { name, requirement, .. } => {

@@ -3,20 +3,14 @@
 #![forbid(unsafe_code)]
 
 mod arguments;
-mod distribution;
 mod example;
 mod explain;
-mod failure;
-mod input;
-mod model_file;
-mod number;
 mod output;
 mod progress;
 mod run;
 mod sample;
 mod settings;
 mod signals;
-mod suggest;
 
 use std::io::{self, Write};
 use std::process::ExitCode;
@@ -25,7 +19,7 @@ use arng::Cluster;
 use clap::{CommandFactory, FromArgMatches};
 
 use arguments::{Arguments, Command};
-use failure::written;
+use output::written;
 
 /// Is the program of this `name`, on each rank of `cluster`. Only rank 0 prints.
 #[doc(hidden)]
@@ -50,5 +44,5 @@ pub fn main(name: &'static str, cluster: &mut Cluster) -> ExitCode {
             written(io::stdout().write_all(&script))
         }
     };
-    done.map_or_else(|failure| failure.report(), |()| ExitCode::SUCCESS)
+    done.map_or_else(|failure| output::report(&failure), |()| ExitCode::SUCCESS)
 }

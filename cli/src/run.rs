@@ -4,13 +4,11 @@ use std::io::{self, BufWriter, Write};
 use std::process::ExitCode;
 
 use arng::{Cluster, ClusterError, Entity, Experiment, ExperimentError, Model, Stop};
+use arng_model_file::{Built, Failure, Files, LARGEST, ModelFile};
 
 use crate::arguments::{ReportFormat, Run};
 use crate::explain::explain;
-use crate::failure::{Failure, tell, written};
-use crate::input::Files;
-use crate::model_file::{self, Built, ModelFile};
-use crate::output::{self, Destination, Page};
+use crate::output::{self, Destination, Page, tell, written};
 use crate::progress::Bar;
 use crate::signals::{self, INTERRUPTED};
 
@@ -23,7 +21,7 @@ pub fn run(program: &str, arguments: &Run, cluster: &mut Cluster) -> ExitCode {
     let mut job = Job { program, arguments, cluster, shared: false };
     if job.cluster.rank() == 0 {
         let result = job.load(&Files::new(job.cluster.ranks() > 1));
-        let status = result.unwrap_or_else(|failure| failure.report());
+        let status = result.unwrap_or_else(|failure| output::report(&failure));
         if !job.shared {
             let _ = job.cluster.broadcast(Vec::new());
         }
@@ -49,14 +47,14 @@ impl Job<'_> {
     fn give_up(&self, error: ClusterError) -> Failure {
         let failure = Failure::running(error);
         if self.cluster.rank() == 1 {
-            failure.report();
+            output::report(&failure);
         }
         failure
     }
 
     fn load(&mut self, files: &Files) -> Result<ExitCode, Failure> {
         let Run { model, settings, speed, parallel, saving, report, .. } = self.arguments;
-        let text = files.read(model, model_file::LARGEST)?;
+        let text = files.read(model, LARGEST)?;
         if text.guessed {
             tell(format_args!(
                 "warning: `{}` is not UTF-8, and was read as Windows-1252; if names look wrong, save it as UTF-8",
@@ -65,7 +63,7 @@ impl Job<'_> {
         }
         let file = ModelFile::parse(&text, files)?;
         let built = file.build()?;
-        let experiment = settings.apply(file.settings.apply(Experiment::new()));
+        let experiment = settings.apply(file.settings.clone());
         let experiment =
             saving.apply(parallel.apply(speed.apply(experiment))).history(report.is_some());
         match &built {

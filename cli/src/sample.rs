@@ -7,11 +7,10 @@ use std::sync::Arc;
 use arng::{
     Address, Antithetic, AnyGenerator, Cache, CacheOptions, Exhausted, Output, Pool, Raw, Stream,
 };
+use arng_model_file::{Failure, Files, Folder, distribution};
 
 use crate::arguments::{Sample, SampleFormat};
-use crate::distribution;
-use crate::failure::{Failure, tell, written};
-use crate::input::{Files, Folder};
+use crate::output::{tell, written};
 
 /// The samples written at a time: as many as a pipe holds, in `f64`.
 const BATCH: usize = 8192;

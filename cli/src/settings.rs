@@ -1,9 +1,8 @@
 //! The settings that decide a result. Each is a flag, and a key of `[experiment]`.
 
 use arng::{Experiment, GeneratorKind};
+use arng_model_file::whole;
 use clap::Args;
-
-use crate::number::whole;
 
 #[derive(Clone, Debug, Default, Args)]
 #[command(
@@ -76,9 +75,6 @@ impl Spelt for Vec<String> {
 macro_rules! each_setting {
     ($($name:ident),*) => {
         impl Settings {
-            /// As `Experiment`'s methods are named.
-            pub const NAMES: &[&str] = &[$(stringify!($name)),*];
-
             /// Whether the setting of this name is given.
             pub fn has(&self, name: &str) -> bool {
                 $(name == stringify!($name) && self.$name.is_some())||*

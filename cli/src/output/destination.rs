@@ -4,10 +4,8 @@ use std::fs;
 use std::io::{self, Write};
 use std::path::{self, Path};
 
+use arng_model_file::{Failure, Files};
 use atomic_write_file::AtomicWriteFile;
-
-use crate::failure::Failure;
-use crate::input::Files;
 
 pub struct Destination<'a>(&'a Path);
 

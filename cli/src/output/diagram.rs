@@ -2,9 +2,8 @@
 
 use std::collections::VecDeque;
 
+use arng_model_file::{Shape, Sketch};
 use maud::{Markup, html};
-
-use crate::model_file::{Shape, Sketch};
 
 /// A larger model would make a picture that nobody can read.
 const MOST_BOXES: usize = 60;

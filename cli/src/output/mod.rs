@@ -7,9 +7,11 @@ mod destination;
 mod diagram;
 mod json;
 mod page;
+mod terminal;
 
 pub use command::command;
 pub use csv::write as write_csv;
 pub use destination::Destination;
 pub use json::write as write_json;
 pub use page::Page;
+pub use terminal::{report, tell, written};

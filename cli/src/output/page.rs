@@ -1,10 +1,10 @@
 //! A report as one page of HTML, which has no scripts and loads nothing.
 
 use arng::{Inspection, MeasureReport, Report, Stop};
+use arng_model_file::ModelFile;
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
 use super::{charts, diagram};
-use crate::model_file::ModelFile;
 
 /// The most measures that get a close look, and the most others that get a chart.
 const MOST_WATCHED: usize = 12;

@@ -1,7 +1,6 @@
 //! Errors, as the user sees them.
 
-use std::fmt::Display;
-use std::io::{self, Write};
+use std::fmt::{self, Display};
 use std::ops::Range;
 use std::process::ExitCode;
 
@@ -79,8 +78,12 @@ impl Failure {
         self
     }
 
-    /// Prints the failure to standard error, and returns the exit status.
-    pub fn report(&self) -> ExitCode {
+    /// The text that `Display` gives, in colour.
+    pub fn styled(&self) -> String {
+        self.render(&Renderer::styled())
+    }
+
+    fn render(&self, renderer: &Renderer) -> String {
         let mut group = Group::with_title(Level::ERROR.primary_title(&self.message));
         if let Some(place) = &self.place {
             let snippet =
@@ -91,8 +94,7 @@ impl Failure {
         if let Some(cure) = &self.cure {
             group = group.element(Level::HELP.message(cure.replace(char::is_control, " ")));
         }
-        tell(Renderer::styled().render(&[group]));
-        self.status()
+        renderer.render(&[group])
     }
 
     /// The exit status.
@@ -101,17 +103,8 @@ impl Failure {
     }
 }
 
-/// Prints a line to standard error. If that is closed, there is nobody left to tell.
-pub fn tell(message: impl Display) {
-    let _ = writeln!(anstream::stderr(), "{message}");
-}
-
-/// The outcome of writing to standard output. A reader that has had enough is no failure.
-pub fn written(result: io::Result<()>) -> Result<(), Failure> {
-    match result {
-        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(Failure::running(
-            format_args!("cannot write the output: {error}; send it somewhere else"),
-        )),
-        _ => Ok(()),
+impl Display for Failure {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.render(&Renderer::plain()))
     }
 }

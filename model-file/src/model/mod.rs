@@ -7,12 +7,11 @@ mod phold;
 mod section;
 mod sketch;
 
-use arng::{EntityId, Model};
+use arng::{EntityId, Experiment, Model};
 use arng_models::{Component, Exchange, ModelError, Network, Node, Problem, Process};
 
 use crate::failure::Failure;
 use crate::input::{Files, TextFile};
-use crate::settings::Settings;
 use crate::suggest::suggest;
 use section::Section;
 pub use sketch::{Shape, Sketch};
@@ -29,7 +28,8 @@ pub enum Built {
 
 /// What a model file says, and where it says it.
 pub struct ModelFile<'f> {
-    pub settings: Settings,
+    /// With the settings of `[experiment]`.
+    pub settings: Experiment,
     pub file: &'f TextFile,
     experiment: Option<Section<'f>>,
     sources: Vec<Section<'f>>,
@@ -108,6 +108,11 @@ impl<'f> ModelFile<'f> {
                 .file
                 .blame(0..0, failure.cure("add a [[source]], and a [[station]] for its jobs")),
         }
+    }
+
+    /// Whether `[experiment]` has this key.
+    pub fn has_setting(&self, key: &str) -> bool {
+        self.experiment.as_ref().is_some_and(|experiment| experiment.has(key))
     }
 
     /// Points at a key of `[experiment]`, if the file has it.
