@@ -56,7 +56,7 @@ pub use distributions::{
     Antithetic, Bernoulli, Beta, Binomial, Constant, Declared, Discrete, Distribution, Empirical,
     Exponential, FromBlocks, FromQuantile, FromRng, FromUniforms, Gamma, Geometric,
     Hyperexponential, Integer, KeyedRng, Lognormal, Normal, NotInversion, ParameterError, Pareto,
-    Poisson, Triangular, Uniform, Weibull,
+    Poisson, Shifted, Triangular, Truncated, Uniform, Weibull,
 };
 pub use generators::{
     Address, AddressError, AnyGenerator, Exhausted, FamilyError, Generator, GeneratorKind, Lehmer,

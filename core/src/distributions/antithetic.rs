@@ -3,6 +3,7 @@
 use core::fmt;
 use core::ops::RangeInclusive;
 
+use super::law::Description;
 use super::{Distribution, Sealed};
 use crate::Simd;
 
@@ -59,6 +60,14 @@ impl<D: Distribution> Distribution for Antithetic<D> {
     #[cfg(feature = "alloc")]
     fn identify(&self, add: &mut dyn FnMut(f64)) {
         self.0.identify(add);
+    }
+
+    fn describe(&self) -> Description<'_> {
+        Description { antithetic: true, ..self.0.describe() }
+    }
+
+    fn place(&self, simd: Simd, variates: &mut [f64]) {
+        self.0.place(simd, variates);
     }
 
     fn transform(&self, simd: Simd, values: &mut [f64]) {

@@ -3,6 +3,7 @@
 use core::ops::RangeInclusive;
 
 use super::formula::Formula;
+use super::law::{Description, Law};
 use super::parameter::{Check, PROBABILITY};
 use super::{Distribution, ParameterError, Sealed};
 use crate::simd::{Reals, Simd};
@@ -35,6 +36,10 @@ impl Distribution for Bernoulli {
     #[cfg(feature = "alloc")]
     fn decimal_places(&self) -> Option<u32> {
         Some(0)
+    }
+
+    fn describe(&self) -> Description<'_> {
+        Law::Binomial { n: 1.0, p: self.p }.into()
     }
 
     fn transform(&self, simd: Simd, values: &mut [f64]) {

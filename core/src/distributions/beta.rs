@@ -4,6 +4,7 @@ use core::ops::RangeInclusive;
 
 use super::formula::Formula;
 use super::gamma::{SHAPE, StandardGamma};
+use super::law::{Description, Law};
 use super::parameter::Check;
 use super::{Distribution, ParameterError, Sealed};
 use crate::math::{EXP_LIMIT, exp, ln};
@@ -45,6 +46,10 @@ impl Distribution for Beta {
         0.0..=1.0
     }
 
+    fn describe(&self) -> Description<'_> {
+        Law::Beta { alpha: self.x.shape, beta: self.y.shape }.into()
+    }
+
     fn transform(&self, simd: Simd, values: &mut [f64]) {
         if self.uniforms() == 6 {
             Formula::<6>::apply(self, simd, values);
@@ -73,7 +78,7 @@ impl Formula<6> for Beta {
 
 /// x / (x + y). It divides the smaller of the two, so that samples next to 1 are rounded only once.
 #[inline(always)]
-fn share<V: Reals>(x: V, y: V) -> V {
+pub(super) fn share<V: Reals>(x: V, y: V) -> V {
     let smaller = x.min(y) / (x + y);
     V::select(x.lt(y), smaller, V::splat(1.0) - smaller)
 }

@@ -4,6 +4,7 @@ use core::ops::RangeInclusive;
 
 use super::counting::{Counting, weights};
 use super::hat::Hat;
+use super::law::{Description, Law};
 use super::parameter::{Check, PROBABILITY, range};
 use super::table::{LARGEST_MEAN, LENGTH, Table};
 use super::{Distribution, ParameterError, Sealed};
@@ -70,6 +71,10 @@ impl Distribution for Binomial {
     #[cfg(feature = "alloc")]
     fn identify(&self, add: &mut dyn FnMut(f64)) {
         [*self.support().end()].into_iter().chain(self.mean()).for_each(add);
+    }
+
+    fn describe(&self) -> Description<'_> {
+        Law::Binomial { n: self.n, p: self.p }.into()
     }
 
     fn transform(&self, simd: Simd, values: &mut [f64]) {

@@ -2,6 +2,7 @@
 
 use core::ops::RangeInclusive;
 
+use super::law::{Description, Law};
 use super::parameter::{Check, LOCATION};
 use super::{Distribution, ParameterError, Sealed};
 use crate::simd::{Isa, Kernel, Simd};
@@ -9,7 +10,7 @@ use crate::simd::{Isa, Kernel, Simd};
 /// Always the same value. It takes no words from its stream.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Constant {
-    value: f64,
+    pub(super) value: f64,
 }
 
 impl Constant {
@@ -34,6 +35,10 @@ impl Distribution for Constant {
 
     fn support(&self) -> RangeInclusive<f64> {
         self.value..=self.value
+    }
+
+    fn describe(&self) -> Description<'_> {
+        Law::Constant { value: self.value }.into()
     }
 
     fn transform(&self, simd: Simd, values: &mut [f64]) {

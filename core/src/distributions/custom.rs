@@ -8,6 +8,7 @@ use core::fmt;
 use core::ops::RangeInclusive;
 
 use super::formula::each_group;
+use super::law::{Description, Law};
 use super::parameter::{Check, range};
 use super::{Distribution, KeyedRng, MAX_UNIFORMS, ParameterError, Sealed};
 use crate::Simd;
@@ -79,12 +80,12 @@ impl<F: Fn(&mut KeyedRng) -> f64 + Send + Sync> FromRng<F> {
 /// use arng_core::{Distribution, FromBlocks, Gamma, Philox, Stream};
 ///
 /// let gamma = Gamma::new(2.5, 1.0)?;
-/// let shifted = FromBlocks::new(gamma.uniforms(), move |simd, values| {
+/// let capped = FromBlocks::new(gamma.uniforms(), move |simd, values| {
 ///     gamma.transform(simd, values);
-///     values.iter_mut().for_each(|value| *value += 10.0);
+///     values.iter_mut().for_each(|value| *value = value.min(2.0));
 /// })?;
 /// let plain = Stream::new(Philox::new(42), gamma).sample();
-/// assert_eq!(Stream::new(Philox::new(42), shifted).sample(), plain + 10.0);
+/// assert_eq!(Stream::new(Philox::new(42), capped).sample(), plain.min(2.0));
 /// # Ok::<(), arng_core::ParameterError>(())
 /// ```
 #[derive(Clone, Copy)]
@@ -103,7 +104,7 @@ impl<F: Fn(Simd, &mut [f64]) + Send + Sync> FromBlocks<F> {
 }
 
 macro_rules! custom {
-    ([$($generics:tt)*] $name:ident $type:ty, $inversion:literal, |$self:ident| $uniforms:expr, |$simd:pat_param, $values:ident| $transform:expr) => {
+    ([$($generics:tt)*] $name:ident $type:ty, $inversion:literal, |$self:ident| $uniforms:expr, $law:expr, |$simd:pat_param, $values:ident| $transform:expr) => {
         impl<$($generics)*> Sealed for $type {}
 
         impl<$($generics)*> fmt::Debug for $type {
@@ -130,6 +131,10 @@ macro_rules! custom {
                 f64::NEG_INFINITY..=f64::INFINITY
             }
 
+            fn describe(&$self) -> Description<'_> {
+                $law.into()
+            }
+
             fn transform(&$self, $simd: Simd, $values: &mut [f64]) {
                 $transform;
             }
@@ -139,17 +144,17 @@ macro_rules! custom {
 
 custom!(
     [F: Fn(f64) -> f64 + Send + Sync] FromQuantile FromQuantile<F>, true,
-    |self| 1, |_, values| each_group(values, |[u]| (self.0)(u))
+    |self| 1, Law::Quantile(&self.0), |_, values| each_group(values, |[u]| (self.0)(u))
 );
 custom!(
     [F: Fn([f64; N]) -> f64 + Send + Sync, const N: usize] FromUniforms FromUniforms<F, N>, false,
-    |self| N, |_, values| each_group(values, &self.0)
+    |self| N, Law::Unknown, |_, values| each_group(values, &self.0)
 );
 custom!(
     [F: Fn(&mut KeyedRng) -> f64 + Send + Sync] FromRng FromRng<F>, false,
-    |self| 2, |_, values| each_group(values, |key| (self.0)(&mut KeyedRng::new(key)))
+    |self| 2, Law::Unknown, |_, values| each_group(values, |key| (self.0)(&mut KeyedRng::new(key)))
 );
 custom!(
     [F: Fn(Simd, &mut [f64]) + Send + Sync] FromBlocks FromBlocks<F>, false,
-    |self| self.uniforms, |simd, values| (self.transform)(simd, values)
+    |self| self.uniforms, Law::Unknown, |simd, values| (self.transform)(simd, values)
 );

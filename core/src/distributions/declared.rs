@@ -2,6 +2,7 @@
 
 use core::ops::RangeInclusive;
 
+use super::law::Description;
 use super::parameter::{Check, Range};
 use super::{Distribution, ParameterError, Sealed};
 use crate::Simd;
@@ -67,6 +68,14 @@ impl<D: Distribution> Distribution for Declared<D> {
     #[cfg(feature = "alloc")]
     fn identify(&self, add: &mut dyn FnMut(f64)) {
         self.distribution.identify(add);
+    }
+
+    fn describe(&self) -> Description<'_> {
+        self.distribution.describe()
+    }
+
+    fn place(&self, simd: Simd, variates: &mut [f64]) {
+        self.distribution.place(simd, variates);
     }
 
     fn transform(&self, simd: Simd, values: &mut [f64]) {

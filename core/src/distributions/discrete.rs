@@ -4,6 +4,7 @@ use core::fmt::Debug;
 use core::ops::RangeInclusive;
 
 use super::formula::Formula;
+use super::law::{Description, Law};
 use super::parameter::{Check, LOCATION, Range, SPREAD};
 use super::{Distribution, ParameterError, Sealed};
 use crate::simd::{Reals, Simd};
@@ -82,12 +83,16 @@ impl<S: AsRef<[(f64, f64)]> + Debug + Send + Sync> Distribution for Discrete<S> 
         self.table.as_ref().iter().flat_map(|(value, below)| [*value, *below]).for_each(add);
     }
 
+    fn describe(&self) -> Description<'_> {
+        Law::Discrete(self.table.as_ref()).into()
+    }
+
     fn transform(&self, simd: Simd, values: &mut [f64]) {
         Steps(self.table.as_ref()).transform(simd, values);
     }
 }
 
-struct Steps<'a>(&'a [(f64, f64)]);
+pub(super) struct Steps<'a>(pub(super) &'a [(f64, f64)]);
 
 impl Steps<'_> {
     /// The first value whose cumulative probability is at least `u`.
@@ -95,7 +100,7 @@ impl Steps<'_> {
         self.0.get(self.0.partition_point(|step| step.1 < u)).map_or(f64::NAN, |step| step.0)
     }
 
-    fn transform(&self, simd: Simd, values: &mut [f64]) {
+    pub(super) fn transform(&self, simd: Simd, values: &mut [f64]) {
         if self.0.len() <= MOST_SCANNED {
             self.apply(simd, values);
         } else {

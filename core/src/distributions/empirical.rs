@@ -3,6 +3,7 @@
 use core::fmt::Debug;
 use core::ops::RangeInclusive;
 
+use super::law::{Description, Law};
 use super::parameter::{Check, LOCATION, Range};
 use super::{Distribution, ParameterError, Sealed};
 use crate::Simd;
@@ -52,12 +53,20 @@ impl<S: AsRef<[f64]> + Debug + Send + Sync> Distribution for Empirical<S> {
         self.sorted.as_ref().iter().copied().for_each(add);
     }
 
+    fn describe(&self) -> Description<'_> {
+        Law::Empirical(self.sorted.as_ref()).into()
+    }
+
     // A look-up per sample: there is nothing here for lanes to share.
     fn transform(&self, _: Simd, values: &mut [f64]) {
-        let sorted = self.sorted.as_ref();
-        let count = sorted.len() as f64;
-        for value in values {
-            *value = *sorted.get((*value * count) as usize).unwrap_or(&f64::NAN);
-        }
+        resample(self.sorted.as_ref(), values);
+    }
+}
+
+/// Replaces each uniform in `values` with its quantile in `sorted`.
+pub(super) fn resample(sorted: &[f64], values: &mut [f64]) {
+    let count = sorted.len() as f64;
+    for value in values {
+        *value = *sorted.get((*value * count) as usize).unwrap_or(&f64::NAN);
     }
 }

@@ -3,6 +3,7 @@
 use core::ops::RangeInclusive;
 
 use super::formula::Formula;
+use super::law::{Description, Law};
 use super::parameter::{Check, SCALE};
 use super::{Distribution, ParameterError, Sealed};
 use crate::math::Logarithm;
@@ -39,6 +40,10 @@ impl Distribution for Exponential {
 
     fn support(&self) -> RangeInclusive<f64> {
         0.0..=f64::INFINITY
+    }
+
+    fn describe(&self) -> Description<'_> {
+        Law::Exponential { mean: -self.logarithm.factor() }.into()
     }
 
     fn transform(&self, simd: Simd, values: &mut [f64]) {

@@ -3,6 +3,7 @@
 use core::ops::RangeInclusive;
 
 use super::formula::{Formula, unless_less};
+use super::law::{Description, Law};
 use super::parameter::{Check, Range, SCALE, range};
 use super::rejection::Rejection;
 use super::{Distribution, ParameterError, Sealed};
@@ -54,6 +55,10 @@ impl Distribution for Gamma {
 
     fn support(&self) -> RangeInclusive<f64> {
         0.0..=f64::INFINITY
+    }
+
+    fn describe(&self) -> Description<'_> {
+        Law::Gamma { shape: self.standard.shape, scale: self.scale }.into()
     }
 
     fn transform(&self, simd: Simd, values: &mut [f64]) {

@@ -3,6 +3,7 @@
 use core::ops::RangeInclusive;
 
 use super::formula::Formula;
+use super::law::{Description, Law};
 use super::parameter::{Check, range};
 use super::{Distribution, ParameterError, Sealed};
 use crate::math::Logarithm;
@@ -39,6 +40,10 @@ impl Distribution for Geometric {
     #[cfg(feature = "alloc")]
     fn decimal_places(&self) -> Option<u32> {
         Some(0)
+    }
+
+    fn describe(&self) -> Description<'_> {
+        Law::Geometric { p: self.p }.into()
     }
 
     fn transform(&self, simd: Simd, values: &mut [f64]) {

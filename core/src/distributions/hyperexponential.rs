@@ -3,6 +3,7 @@
 use core::ops::RangeInclusive;
 
 use super::formula::Formula;
+use super::law::{Description, Law};
 use super::parameter::{Check, SCALE, range};
 use super::{Distribution, ParameterError, Sealed};
 use crate::math::ln;
@@ -44,6 +45,10 @@ impl Distribution for Hyperexponential {
 
     fn support(&self) -> RangeInclusive<f64> {
         0.0..=f64::INFINITY
+    }
+
+    fn describe(&self) -> Description<'_> {
+        Law::Hyperexponential { mean: self.mean, rare: self.rare }.into()
     }
 
     fn transform(&self, simd: Simd, values: &mut [f64]) {

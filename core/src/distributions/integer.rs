@@ -4,6 +4,7 @@ use core::ops::RangeInclusive;
 
 use super::formula::{Formula, each_group};
 use super::keyed::{KeyedRng, MAX_ATTEMPTS};
+use super::law::{Description, Law};
 use super::parameter::{Check, Range, range};
 use super::{Distribution, ParameterError, Sealed};
 use crate::simd::{Reals, Simd};
@@ -63,6 +64,10 @@ impl Distribution for Integer {
     #[cfg(feature = "alloc")]
     fn decimal_places(&self) -> Option<u32> {
         Some(0)
+    }
+
+    fn describe(&self) -> Description<'_> {
+        Law::Integer { min: self.min, max: *self.support().end() }.into()
     }
 
     fn transform(&self, simd: Simd, values: &mut [f64]) {

@@ -7,7 +7,7 @@ use rand_core::{TryRng, utils};
 use crate::math::uniform_of;
 
 /// A rejection sampler gives up after this many attempts, and returns its mode. Each succeeds with
-/// probability above 0.7, so this bounds the time without changing the law by 1e-60.
+/// probability above 0.5, so this bounds the time without changing the law by 1e-38.
 pub(super) const MAX_ATTEMPTS: usize = 128;
 
 /// A generator that serves one sample: SplitMix64 (Steele, Lea & Flood 2014), keyed by that

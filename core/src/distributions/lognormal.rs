@@ -4,6 +4,7 @@ use core::ops::RangeInclusive;
 
 use super::formula::Formula;
 use super::gaussian::Gaussian;
+use super::law::{Description, Law};
 use super::parameter::{Check, Range, SCALE, range};
 use super::{Distribution, ParameterError, Sealed};
 use crate::math::exp;
@@ -51,6 +52,15 @@ impl Distribution for Lognormal {
     #[cfg(feature = "alloc")]
     fn identify(&self, add: &mut dyn FnMut(f64)) {
         [self.mu, self.sigma].into_iter().for_each(add);
+    }
+
+    fn describe(&self) -> Description<'_> {
+        let Self { mu, sigma } = *self;
+        if sigma == 0.0 {
+            Law::Constant { value: Simd::scalar().exp(mu) }.into()
+        } else {
+            Law::Lognormal { mu, sigma }.into()
+        }
     }
 
     fn transform(&self, simd: Simd, values: &mut [f64]) {

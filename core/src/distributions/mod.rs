@@ -20,14 +20,17 @@ mod hat;
 mod hyperexponential;
 mod integer;
 mod keyed;
+mod law;
 mod lognormal;
 mod normal;
 pub(crate) mod parameter;
 mod pareto;
 mod poisson;
 mod rejection;
+mod shifted;
 mod table;
 mod triangular;
+mod truncated;
 mod uniform;
 mod weibull;
 
@@ -56,10 +59,13 @@ pub use normal::Normal;
 pub use parameter::ParameterError;
 pub use pareto::Pareto;
 pub use poisson::Poisson;
+pub use shifted::Shifted;
 pub use triangular::Triangular;
+pub use truncated::Truncated;
 pub use uniform::Uniform;
 pub use weibull::Weibull;
 
+use self::law::Description;
 use crate::Simd;
 
 /// No sample takes more uniforms.
@@ -95,6 +101,15 @@ pub trait Distribution: Sealed + HostedDebug + Send + Sync {
     /// This is for uniforms from elsewhere, such as quasi-random points. They must be from 2^-53
     /// to 1 - 2^-53; others give meaningless samples.
     fn transform(&self, simd: Simd, values: &mut [f64]);
+
+    /// The innermost law, and the net effect of any wrappers around it.
+    #[doc(hidden)]
+    fn describe(&self) -> Description<'_>;
+
+    /// Turns variates of the [described](Self::describe) law into samples, with the very rounding
+    /// that `transform` applies. It never reverses the order of two variates.
+    #[doc(hidden)]
+    fn place(&self, _simd: Simd, _variates: &mut [f64]) {}
 
     /// Hands over the numbers that tell it from any other of its kind, where a few samples would not.
     /// Checkpoints store their hash, so they must be the same bits in every release.
@@ -157,6 +172,14 @@ macro_rules! behind_pointer {
             #[inline]
             fn transform(&self, simd: Simd, values: &mut [f64]) {
                 D::transform(self, simd, values);
+            }
+
+            fn describe(&self) -> Description<'_> {
+                D::describe(self)
+            }
+
+            fn place(&self, simd: Simd, variates: &mut [f64]) {
+                D::place(self, simd, variates);
             }
 
             #[cfg(feature = "alloc")]

@@ -4,6 +4,7 @@ use core::ops::RangeInclusive;
 
 use super::formula::Formula;
 use super::gaussian::Gaussian;
+use super::law::{Description, Law};
 use super::parameter::{Check, LOCATION, SPREAD};
 use super::{Distribution, ParameterError, Sealed};
 use crate::math::NORMAL_LIMIT;
@@ -35,6 +36,15 @@ impl Distribution for Normal {
 
     fn support(&self) -> RangeInclusive<f64> {
         self.mean - NORMAL_LIMIT * self.sd..=self.mean + NORMAL_LIMIT * self.sd
+    }
+
+    fn describe(&self) -> Description<'_> {
+        let Self { mean, sd } = *self;
+        if sd == 0.0 {
+            Law::Constant { value: mean }.into()
+        } else {
+            Law::Normal { mean, sd }.into()
+        }
     }
 
     fn transform(&self, simd: Simd, values: &mut [f64]) {

@@ -66,11 +66,18 @@ impl Check {
         value: f64,
         Range(min, max, valid): Range,
     ) -> Result<(), ParameterError> {
-        if min <= value && value <= max {
-            Ok(())
-        } else {
-            Err(ParameterError { distribution: self.0, parameter, value, valid })
-        }
+        if min <= value && value <= max { Ok(()) } else { Err(self.error(parameter, value, valid)) }
+    }
+
+    /// `valid` completes "`parameter` is `value`, but must be".
+    #[inline]
+    pub(super) const fn error(
+        self,
+        parameter: &'static str,
+        value: f64,
+        valid: &'static str,
+    ) -> ParameterError {
+        ParameterError { distribution: self.0, parameter, value, valid }
     }
 
     /// Checks the ends of an interval.

@@ -3,6 +3,7 @@
 use core::ops::RangeInclusive;
 
 use super::formula::Formula;
+use super::law::{Description, Law};
 use super::parameter::{Check, SCALE, range};
 use super::{Distribution, ParameterError, Sealed};
 use crate::math::{Logarithm, exp};
@@ -35,6 +36,10 @@ impl Distribution for Pareto {
 
     fn support(&self) -> RangeInclusive<f64> {
         self.scale..=f64::INFINITY
+    }
+
+    fn describe(&self) -> Description<'_> {
+        Law::Pareto { shape: -1.0 / self.root.factor(), scale: self.scale }.into()
     }
 
     fn transform(&self, simd: Simd, values: &mut [f64]) {

@@ -4,6 +4,7 @@ use core::ops::RangeInclusive;
 
 use super::counting::{Counting, weights};
 use super::hat::Hat;
+use super::law::{Description, Law};
 use super::parameter::{Check, range};
 use super::table::{LARGEST_MEAN, Table};
 use super::{Distribution, ParameterError, Sealed};
@@ -51,6 +52,10 @@ impl Distribution for Poisson {
     #[cfg(feature = "alloc")]
     fn decimal_places(&self) -> Option<u32> {
         Some(0)
+    }
+
+    fn describe(&self) -> Description<'_> {
+        Law::Poisson { mean: self.mean }.into()
     }
 
     fn transform(&self, simd: Simd, values: &mut [f64]) {

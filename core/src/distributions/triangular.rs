@@ -3,6 +3,7 @@
 use core::ops::RangeInclusive;
 
 use super::formula::Formula;
+use super::law::{Description, Law};
 use super::parameter::{Check, Range};
 use super::{Distribution, ParameterError, Sealed};
 use crate::simd::{Reals, Simd};
@@ -38,6 +39,15 @@ impl Distribution for Triangular {
 
     fn support(&self) -> RangeInclusive<f64> {
         self.min..=self.max
+    }
+
+    fn describe(&self) -> Description<'_> {
+        let Self { min, mode, max, .. } = *self;
+        if min == max {
+            Law::Constant { value: min }.into()
+        } else {
+            Law::Triangular { min, mode, max }.into()
+        }
     }
 
     fn transform(&self, simd: Simd, values: &mut [f64]) {

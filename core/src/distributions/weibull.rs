@@ -3,6 +3,7 @@
 use core::ops::RangeInclusive;
 
 use super::formula::Formula;
+use super::law::{Description, Law};
 use super::parameter::{Check, SCALE, range};
 use super::{Distribution, ParameterError, Sealed};
 use crate::math::{Logarithm, exp};
@@ -40,6 +41,10 @@ impl Distribution for Weibull {
     #[cfg(feature = "alloc")]
     fn identify(&self, add: &mut dyn FnMut(f64)) {
         [self.root.factor(), self.scale].into_iter().for_each(add);
+    }
+
+    fn describe(&self) -> Description<'_> {
+        Law::Weibull { shape: 1.0 / self.root.factor(), scale: self.scale }.into()
     }
 
     fn transform(&self, simd: Simd, values: &mut [f64]) {

@@ -36,3 +36,22 @@ pub(crate) fn exp<V: Reals>(x: V) -> V {
     let r = k.mul_add(V::splat(-LN_2_TAIL), k.mul_add(V::splat(-LN_2), x));
     V::from_bits(r.polynomial(&SERIES).to_bits() + (rounded.to_bits() << 52))
 }
+
+/// (e^x - 1) / x in powers of x: its Taylor series, which is good to 1e-17 for |x| ≤ ¼.
+const SERIES_M1: [f64; 12] = {
+    let mut series = [1.0; 12];
+    let mut i = 1;
+    while i < series.len() {
+        series[i] = series[i - 1] / (i + 1) as f64;
+        i += 1;
+    }
+    series
+};
+
+/// e^x - 1, accurate near zero. An `x` beyond [`EXP_LIMIT`] counts as that.
+#[inline(always)]
+pub(crate) fn exp_m1<V: Reals>(x: V) -> V {
+    let x = x.max(V::splat(-EXP_LIMIT)).min(V::splat(EXP_LIMIT));
+    let is_small = (x * x).lt(V::splat(1.0 / 16.0));
+    V::select(is_small, x * x.polynomial(&SERIES_M1), exp(x) - V::splat(1.0))
+}

@@ -7,13 +7,15 @@
 mod exp;
 mod ln;
 mod normal;
+mod stirling;
 
 #[cfg(test)]
 mod tests;
 
-pub(crate) use exp::{EXP_LIMIT, exp};
+pub(crate) use exp::{EXP_LIMIT, exp, exp_m1};
 pub(crate) use ln::{Logarithm, ln, ln_1p};
 pub(crate) use normal::{NORMAL_LIMIT, normal_centre, normal_quantile, normal_tail};
+pub(crate) use stirling::stirling_error;
 
 use crate::simd::{Isa, Kernel, Reals, Simd};
 
@@ -54,7 +56,6 @@ $function(I::One::splat(self.0)).first()
 on_one_value!(
     ln,
     ln_1p,
-    #[cfg(test)]
     exp,
     #[cfg(test)]
     normal_quantile

@@ -4,12 +4,12 @@ use arng_core::*;
 use proptest::prelude::*;
 use proptest::sample::select;
 
-use crate::catalogue::{bits, catalogue};
+use crate::catalogue::{bits, everything};
 
 #[test]
 fn every_level_gives_the_bits_of_single_samples() {
     for &kind in GeneratorKind::ALL {
-        for (name, distribution) in catalogue() {
+        for (name, distribution) in everything() {
             let stream = Stream::new(kind.open(7).unwrap(), distribution);
             let mut single = stream.clone();
             let expected: Vec<f64> = (0..5003).map(|_| single.try_sample().unwrap()).collect();
@@ -25,7 +25,7 @@ fn every_level_gives_the_bits_of_single_samples() {
 #[test]
 fn a_sample_takes_its_stated_words() {
     for &kind in GeneratorKind::ALL {
-        for (name, distribution) in catalogue() {
+        for (name, distribution) in everything() {
             let mut stream = Stream::new(kind.open(7).unwrap(), distribution);
             stream.try_fill(&mut [0.0; 999]).unwrap();
             stream.try_sample().unwrap();
@@ -39,13 +39,13 @@ fn a_sample_takes_its_stated_words() {
 }
 
 proptest! {
-    #![proptest_config(crate::seeded(600))]
+    #![proptest_config(crate::seeded(1200))]
 
     #[test]
     fn any_cuts_and_jumps_give_the_same_samples(
         kind in select(GeneratorKind::ALL),
         simd in select(Simd::available().collect::<Vec<_>>()),
-        (_, distribution) in select(catalogue()),
+        (_, distribution) in select(everything()),
         seed in 1..1_000_000u64,
         offset in 0..5u64,
         pieces in prop::collection::vec((0..3000usize, prop_oneof![0..40usize, 0..1500usize]), 1..6),

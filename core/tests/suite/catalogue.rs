@@ -51,6 +51,59 @@ pub fn catalogue() -> Vec<(&'static str, Shared)> {
     ]
 }
 
+/// One of each method of `Truncated` and `Shifted`. Their bits are pinned in a file of their own.
+pub fn wrapped() -> Vec<(String, Shared)> {
+    const INF: f64 = f64::INFINITY;
+    let mut all = Vec::new();
+    for (name, min, max) in [
+        ("constant(value=3)", 0.0, INF),
+        ("uniform(min=1, max=2)", 1.5, INF),
+        ("exponential(mean=2)", 1.0, 5.0),
+        ("normal(mean=0, sd=1)", -1.0, INF),
+        ("normal(mean=0, sd=1)", -2.0, 1.0),
+        ("normal(mean=0, sd=1)", 8.0, INF),
+        ("normal(mean=0, sd=1)", -1.1, -1.0),
+        ("lognormal(mu=0.5, sigma=0.25)", -INF, 2.0),
+        ("lognormal(mu=0.5, sigma=0.25)", 20.0, INF),
+        ("weibull(shape=1.5, scale=3)", 1.0, 9.0),
+        ("pareto(shape=2.5, scale=1)", 2.0, 100.0),
+        ("triangular(min=0, mode=1, max=4)", 0.5, 3.0),
+        ("gamma(shape=2.5, scale=1)", 1.0, INF),
+        ("gamma(shape=0.05, scale=1)", -INF, 1.0),
+        ("beta(alpha=2, beta=5)", 0.1, 0.9),
+        ("beta(alpha=0.5, beta=3)", 0.6, INF),
+        ("hyperexponential(mean=2, scv=4)", 1.0, 20.0),
+        ("integer(min=-3, max=8)", 0.0, INF),
+        ("integer(min=0, max=1e15)", 1e14, INF),
+        ("bernoulli(p=0.3)", 0.0, INF),
+        ("geometric(p=0.1)", 3.0, 30.0),
+        ("binomial(n=100, p=0.9)", -INF, 90.0),
+        ("binomial(n=1000, p=0.7)", 680.0, INF),
+        ("poisson(mean=5)", 1.0, INF),
+        ("poisson(mean=1000)", -INF, 1020.0),
+        ("discrete(3 values)", 0.0, INF),
+        ("discrete(40 values)", 10.0, 1000.0),
+        ("empirical(100 values)", 10.0, 1000.0),
+        ("antithetic exponential", 1.0, 5.0),
+    ] {
+        let truncated = shared(Truncated::new(named(name), min..=max));
+        all.push((format!("truncated({name}, min={min}, max={max})"), truncated));
+    }
+    for name in ["constant(value=3)", "gamma(shape=2.5, scale=1)", "poisson(mean=5)"] {
+        let shifted = shared(Shifted::new(named(name), 0.7));
+        all.push((format!("shifted({name}, by=0.7)"), shifted.clone()));
+        let truncated = shared(Truncated::new(shifted, 2.7..));
+        all.push((format!("truncated(shifted({name}, by=0.7), min=2.7)"), truncated));
+    }
+    all
+}
+
+/// The catalogue, and the wrapped distributions too.
+pub fn everything() -> Vec<(String, Shared)> {
+    let plain = catalogue().into_iter().map(|(name, distribution)| (name.to_owned(), distribution));
+    plain.chain(wrapped()).collect()
+}
+
 pub fn named(name: &str) -> Shared {
     catalogue().into_iter().find(|entry| entry.0 == name).expect(name).1
 }

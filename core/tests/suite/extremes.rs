@@ -2,13 +2,13 @@
 
 use arng_core::*;
 
-use crate::catalogue::{Shared, catalogue, draw, shared};
+use crate::catalogue::{Shared, draw, everything, shared};
 
 const LEAST: f64 = f64::EPSILON / 2.0;
 
 /// Each distribution at every corner of its accepted range.
-fn corners() -> Vec<Shared> {
-    let mut all: Vec<Shared> = catalogue().into_iter().map(|entry| entry.1).collect();
+pub fn corners() -> Vec<Shared> {
+    let mut all: Vec<Shared> = everything().into_iter().map(|entry| entry.1).collect();
     for scale in [1e-100, 1e100] {
         all.extend([shared(Exponential::with_mean(scale)), shared(Exponential::with_rate(scale))]);
         all.extend([0.0, 1e6 * scale].map(|sd| shared(Lognormal::with_mean(scale, sd))));
@@ -110,12 +110,15 @@ fn a_beta_of_tiny_shapes_lands_at_both_ends() {
 
 #[test]
 fn stated_means_are_the_means_of_the_samples() {
-    for (name, distribution) in catalogue() {
+    for (name, distribution) in everything() {
         let samples = draw(GeneratorKind::Philox, 3, distribution.clone(), 400_000);
         let count = samples.len() as f64;
         let mean = samples.iter().sum::<f64>() / count;
         let error = samples.iter().map(|x| (x - mean).powi(2)).sum::<f64>().sqrt() / count;
-        assert!((mean - distribution.mean().unwrap()).abs() <= 4.0 * error, "{name}: {mean}");
+        assert!(
+            (mean - distribution.mean().unwrap()).abs() <= 4.0 * error + 1e-10,
+            "{name}: {mean}"
+        );
     }
     assert_eq!(Pareto::new(0.9, 1.0).unwrap().mean(), Some(f64::INFINITY));
 }

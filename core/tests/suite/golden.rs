@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use arng_core::*;
 
-use crate::catalogue::{bits, catalogue, draw};
+use crate::catalogue::{bits, catalogue, draw, wrapped};
 
 /// Enough to pass through the tails and the retries of every method.
 const COUNT: usize = 20_000;
@@ -33,5 +33,22 @@ fn no_value_has_changed() {
         row(name, &|kind| bits(&draw(kind, 12345, distribution.clone(), COUNT)));
     }
     let pinned = include_str!("../reference/golden.txt");
+    assert!(table.lines().eq(pinned.lines()), "the values are now:\n{table}");
+}
+
+/// These have a file of their own, since the C library must print every row of golden.txt.
+#[test]
+fn no_truncated_or_shifted_value_has_changed() {
+    // One generator of 52-bit uniforms, and one of 31-bit ones.
+    let kinds = [GeneratorKind::Philox, GeneratorKind::Lehmer];
+    let mut table = String::new();
+    for (name, distribution) in wrapped() {
+        for &kind in &kinds {
+            let samples = draw(kind, 12345, distribution.clone(), COUNT);
+            write!(table, "{:016x} ", hash(bits(&samples))).unwrap();
+        }
+        writeln!(table, "{name}").unwrap();
+    }
+    let pinned = include_str!("../reference/golden-wrapped.txt");
     assert!(table.lines().eq(pinned.lines()), "the values are now:\n{table}");
 }

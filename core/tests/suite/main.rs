@@ -11,7 +11,10 @@ mod golden;
 mod lehmer;
 mod reference;
 mod rngs;
+mod shifted;
 mod state;
+mod truncated;
+mod truncated_reference;
 
 use proptest::test_runner::{Config, RngSeed};
 
