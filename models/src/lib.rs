@@ -29,6 +29,7 @@ mod loss;
 mod network;
 mod phold;
 mod rules;
+mod time;
 
 pub use error::{Component, ModelError, Problem};
 pub use loss::{Class, Exchange, Loss};

@@ -5,6 +5,7 @@ use alloc::{vec, vec::Vec};
 use arng_des::{Context, Sampler};
 use serde::{Deserialize, Serialize};
 
+use super::timing::Timing;
 use super::units::{LANES, Units};
 
 /// About the arrivals of all classes in one block. Digests and checkpoints depend on it.
@@ -29,6 +30,10 @@ pub(super) struct Arrivals {
     pub(super) holdings: Vec<f64>,
     /// A row for each arrival, if any need is drawn.
     needs: Vec<Units>,
+
+    /// It is missing only from being read back until it is relinked.
+    #[serde(skip)]
+    pub(super) timing: Timing,
 }
 
 impl Arrivals {
@@ -45,6 +50,7 @@ impl Arrivals {
             times: Vec::new(),
             holdings: Vec::new(),
             needs: Vec::new(),
+            timing: Timing::default(),
         }
     }
 
@@ -102,16 +108,40 @@ impl Arrivals {
                 return Err("a time is negative; use distributions that are never negative");
             }
             let mut clock = self.clock;
-            // In chunks, so that the loop is unrolled.
-            for time in times.as_chunks_mut::<FEWEST>().0 {
-                for time in time {
-                    clock += *time;
+            if let Some(rounding) = &self.timing.rounding {
+                for (time, holding) in times.iter_mut().zip(holdings) {
+                    clock = rounding.time(clock + *time, clock, context.horizon());
                     *time = clock;
+                    *holding = self.timing.shorten(clock, *holding);
+                }
+            } else {
+                // In chunks, so that the loop is unrolled.
+                for time in times.as_chunks_mut::<FEWEST>().0 {
+                    for time in time {
+                        clock += *time;
+                        *time = clock;
+                    }
                 }
             }
             self.clock = clock;
         }
+        self.meet_horizon(context.now(), context.horizon());
         Ok(self.clock)
+    }
+
+    /// Puts each ready arrival on the side of the `horizon` where its exact time is. Those that were
+    /// made at the start did not know the horizon.
+    fn meet_horizon(&mut self, now: f64, horizon: f64) {
+        let Some(rounding) = self.timing.rounding else { return };
+        if self.clock + rounding.grid.interval() < horizon {
+            return;
+        }
+        let mut earliest = now;
+        for time in &mut self.times {
+            *time = rounding.time(*time, earliest, horizon).max(earliest);
+            earliest = *time;
+        }
+        self.clock = self.clock.max(earliest);
     }
 
     /// Forgets the first `count`.

@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::arrivals::Arrivals;
 use super::filter::{Counts, Filter};
+use super::resolution::{UNRESOLVED_HOLDING, is_resolved};
 use crate::format::Format;
 
 /// A whole [`Loss`](super::Loss) system, as an entity. Each of its events settles a block of
@@ -58,6 +59,9 @@ impl Entity for Exchange {
     fn handle(&mut self, (): (), context: &mut impl Context<()>) {
         let Some(end) = self.top_up(context) else { return };
         let end = end.min(context.horizon().max(context.now().next_up()));
+        if !is_resolved(&self.classes, end) {
+            return context.fail(UNRESOLVED_HOLDING);
+        }
         self.filter.run(&self.classes, end, &mut self.counts);
 
         let Counts { due, admitted, short } = &self.counts;
@@ -75,5 +79,11 @@ impl Entity for Exchange {
             class.consume(due[index]);
         }
         self.wait_for_next_arrival(context);
+    }
+
+    fn relink(&mut self, original: &Self) {
+        for (class, whole) in self.classes.iter_mut().zip(&original.classes) {
+            class.timing = whole.timing;
+        }
     }
 }

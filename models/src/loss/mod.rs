@@ -7,6 +7,8 @@ mod exchange;
 mod filter;
 mod leap;
 mod merge;
+mod resolution;
+mod timing;
 mod units;
 
 use alloc::{format, string::String, sync::Arc, vec, vec::Vec};
@@ -19,6 +21,7 @@ use crate::{Component, ModelError, Problem, Shared};
 use arrivals::{Arrivals, BLOCK};
 pub use exchange::Exchange;
 use filter::Filter;
+use timing::Timing;
 use units::LANES;
 
 /// The most units of a resource. Counts of them must fit a vector's 32-bit lanes.
@@ -197,6 +200,9 @@ impl Loss {
         let blocked = resources.iter().map(|(name, _)| model.tally(format!("{name}.blocked")));
         let blocked = blocked.collect();
         let filter = Filter::new(resources.iter().map(|(_, units)| *units), width);
+        for (queue, timing) in arrivals.iter_mut().zip(Timing::of(classes)) {
+            queue.timing = timing;
+        }
         model.add(Exchange::new(arrivals, filter, losses, blocked));
         model.set_stride(2 * BLOCK as u32);
         model.make_portable();

@@ -11,7 +11,7 @@ use super::inlet::{Feed, Inlet, Sieve};
 use super::ledger::Ledger;
 use super::node::{Node, Route};
 use super::room::Room;
-use super::{Arrivals, Network, Source};
+use super::{Arrivals, Network, Source, ties};
 use crate::format::Format;
 
 /// The streams that each component has by its place.
@@ -50,8 +50,9 @@ pub(super) fn build(network: &Network, links: &Links) -> Model<Node> {
         (!network.sources.is_empty()).then(|| model.tally("system.response"));
 
     model.link_all(f64::INFINITY);
-    for (((id, station), ways), ledger) in
-        (0..).zip(&network.stations).zip(&links.onward).zip(ledgers)
+    let timings = ties::timings(network, links);
+    for ((((id, station), ways), ledger), timing) in
+        (0..).zip(&network.stations).zip(&links.onward).zip(ledgers).zip(timings)
     {
         let home = STRIDE * id;
         let stream = station.stream.unwrap_or_else(|| streams.free(home + 1));
@@ -64,7 +65,7 @@ pub(super) fn build(network: &Network, links: &Links) -> Model<Node> {
             ),
         };
         let transit = station.transit.clone();
-        let lookahead = transit.as_ref().map_or(0.0, |transit| transit.support().start().max(0.0));
+        let lookahead = timing.lookahead;
         ways.stations().for_each(|to| model.link(EntityId(id), EntityId(to as u32), lookahead));
         let node = Node {
             format: Format::First,
@@ -76,6 +77,8 @@ pub(super) fn build(network: &Network, links: &Links) -> Model<Node> {
             population: station.population,
             route,
             ledger,
+            plain_until: timing.plain_until(),
+            timing: Arc::new(timing),
         };
         model.add(node);
     }

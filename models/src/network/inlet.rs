@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Trace;
 use super::event::{Event, NetworkEvent};
+use crate::time::Rounding;
 
 /// A source that feeds several stations has an inlet at each. All draw the same arrivals, and each
 /// keeps its own, so a source never links two stations.
@@ -43,11 +44,25 @@ pub(super) struct Sieve {
 impl Inlet {
     /// Schedules the next job of the station's inlet number `index`, unless there is none.
     #[inline(always)]
-    pub(super) fn schedule(&mut self, index: u32, context: &mut impl Context<NetworkEvent>) {
+    pub(super) fn schedule(
+        &mut self,
+        index: u32,
+        rounding: Option<&Rounding>,
+        context: &mut impl Context<NetworkEvent>,
+    ) {
         let event = NetworkEvent(Event::Birth(index));
         match &mut self.feed {
             Feed::Renewal(sampler) => {
                 let gap = context.sample(sampler);
+                if let Some(rounding) = rounding {
+                    let now = context.now();
+                    if let Some(time) =
+                        rounding.arrival(now + gap, now, self.close, context.horizon())
+                    {
+                        context.send_at(context.id(), time, event);
+                    }
+                    return;
+                }
                 // A gap that is not a number goes to the engine, which reports it.
                 if context.now() + gap > self.close {
                     return cold_path();

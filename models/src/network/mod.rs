@@ -8,6 +8,8 @@ mod ledger;
 mod load;
 mod node;
 mod room;
+mod ties;
+mod timing;
 mod trace;
 
 use alloc::string::{String, ToString};

@@ -11,6 +11,7 @@ use super::event::{Event, NetworkEvent};
 use super::inlet::Inlet;
 use super::ledger::Ledger;
 use super::room::{Job, Room};
+use super::timing::{Timing, UNRESOLVED_SERVICE, UNRESOLVED_TRANSIT};
 use crate::format::Format;
 
 /// In a finite run, a visit is recorded in advance only if it ends before this multiple of the clock.
@@ -37,6 +38,12 @@ pub struct Node {
     pub(super) ledger: Ledger,
     /// This station's handle on `system.response`, if jobs leave an open network here.
     pub(super) system: Option<Tally>,
+    /// Like `plain_until`, it is missing only from being read back until it is relinked.
+    #[serde(skip)]
+    pub(super) timing: Arc<Timing>,
+    /// Events before this time need not consult `timing`.
+    #[serde(skip)]
+    pub(super) plain_until: f64,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -52,40 +59,17 @@ impl Entity for Node {
 
     fn start(&mut self, context: &mut impl Context<NetworkEvent>) {
         (0..self.population).for_each(|_| context.schedule(0.0, NetworkEvent(Event::Arrival(0.0))));
-        (0..).zip(&mut self.inlets).for_each(|(index, inlet)| inlet.schedule(index, context));
+        // The first arrival is at one gap, which is not a sum, and so needs no rounding.
+        (0..).zip(&mut self.inlets).for_each(|(index, inlet)| inlet.schedule(index, None, context));
     }
 
     #[inline(always)]
     fn handle(&mut self, event: NetworkEvent, context: &mut impl Context<NetworkEvent>) {
-        let (born, work) = match event.0 {
-            Event::Birth(index) => {
-                let Some(inlet) = self.inlets.get_mut(index as usize) else { return };
-                let work = inlet.work();
-                inlet.schedule(index, context);
-                if !inlet.admits(context) {
-                    return;
-                }
-                (context.now(), work)
-            }
-            Event::Arrival(born) => (born, None),
-            step => {
-                cold_path();
-                return self.step(step, context);
-            }
-        };
-        // A job that is lost draws its service time too. So job n always gets sample n, and designs
-        // with different capacities stay in step.
-        let work = match (work, &mut self.service) {
-            (Some(work), _) => work,
-            (None, Some(service)) => context.sample(service),
-            (None, None) => f64::NAN,
-        };
-        if work >= 0.0 {
-            self.arrive(Job { born, arrived: context.now() }, work, context);
+        if context.now() < self.plain_until {
+            self.dispatch::<false>(event, context);
         } else {
-            context.fail(
-                "a service time is negative or missing; use a distribution that is never negative",
-            );
+            cold_path();
+            self.dispatch::<true>(event, context);
         }
     }
 
@@ -107,22 +91,90 @@ impl Entity for Node {
 
     fn relink(&mut self, original: &Self) {
         self.inlets.iter_mut().zip(&original.inlets).for_each(|(inlet, whole)| inlet.relink(whole));
+        self.timing = Arc::clone(&original.timing);
+        self.plain_until = original.plain_until;
     }
 }
 
+/// Each method is compiled twice. With `TIMED` it follows the station's [`Timing`], and without it
+/// uses plain arithmetic, so that a model with no ties pays one comparison for each event.
 impl Node {
     #[inline(always)]
-    fn arrive(&mut self, job: Job, work: f64, context: &mut impl Context<NetworkEvent>) {
+    fn dispatch<const TIMED: bool>(
+        &mut self,
+        event: NetworkEvent,
+        context: &mut impl Context<NetworkEvent>,
+    ) {
+        let (born, work) = match event.0 {
+            Event::Birth(index) => {
+                let Some(inlet) = self.inlets.get_mut(index as usize) else { return };
+                let work = inlet.work();
+                let rounding = if TIMED { self.timing.birth(index) } else { None };
+                inlet.schedule(index, rounding, context);
+                if !inlet.admits(context) {
+                    return;
+                }
+                (context.now(), work)
+            }
+            Event::Arrival(born) => (born, None),
+            step => {
+                cold_path();
+                return self.step::<TIMED>(step, context);
+            }
+        };
+        // A job that is lost draws its service time too. So job n always gets sample n, and designs
+        // with different capacities stay in step.
+        let work = match (work, &mut self.service) {
+            (Some(work), _) => work,
+            (None, Some(service)) => context.sample(service),
+            (None, None) => f64::NAN,
+        };
+        if work >= 0.0 {
+            self.arrive::<TIMED>(Job { born, arrived: context.now() }, work, context);
+        } else {
+            context.fail(
+                "a service time is negative or missing; use a distribution that is never negative",
+            );
+        }
+    }
+
+    #[inline(always)]
+    fn arrive<const TIMED: bool>(
+        &mut self,
+        job: Job,
+        work: f64,
+        context: &mut impl Context<NetworkEvent>,
+    ) {
         let Room::Fifo(fifo) = &mut self.room else {
             cold_path();
-            return self.join(job, work, context);
+            return self.join::<TIMED>(job, work, context);
         };
         let now = job.arrived;
-        let Some(start) = fifo.admit(now) else { return self.ledger.lose(context) };
-        let end = start + work;
+        let horizon = context.horizon();
+        let mut tied = now;
+        if TIMED {
+            let tolerance = self.timing.tolerance(now);
+            fifo.cancel_drift(now, tolerance);
+            tied += tolerance;
+        }
+        let Some(start) = fifo.admit(now, tied) else { return self.ledger.lose(context) };
+        let mut end = start + work;
+        if TIMED {
+            if !self.timing.service.resolves(work, end) {
+                context.fail(UNRESOLVED_SERVICE);
+            }
+            end = self.timing.end(start, work, horizon);
+            if self.timing.keeps_order {
+                end = fifo.last_tied_end(end, self.timing.tolerance(end));
+            }
+        }
         fifo.occupy(end);
-        let leaves = !self.send_on(job.born, end, context);
-        let (horizon, is_near) = (context.horizon(), end < FORESIGHT * now);
+        let leaves = !self.send_on::<TIMED>(job.born, end, context);
+        let is_near = if TIMED {
+            self.timing.is_within(end, FORESIGHT, now, horizon)
+        } else {
+            end < FORESIGHT * now
+        };
         if end < horizon && (is_near || horizon == f64::INFINITY) {
             if !is_near {
                 cold_path();
@@ -148,25 +200,34 @@ impl Node {
 
     /// An arrival under a discipline by which later jobs can overtake it.
     #[inline(always)]
-    fn join(&mut self, job: Job, work: f64, context: &mut impl Context<NetworkEvent>) {
+    fn join<const TIMED: bool>(
+        &mut self,
+        job: Job,
+        work: f64,
+        context: &mut impl Context<NetworkEvent>,
+    ) {
         match &mut self.room {
             Room::Lifo(lifo) if !lifo.is_full() => {
                 lifo.join(job, work);
                 self.ledger.enter(context);
             }
             Room::Sharing(sharing) if !sharing.is_full() => {
-                sharing.join(job, work);
+                if TIMED && !self.timing.service.resolves(work, job.arrived + work) {
+                    context.fail(UNRESOLVED_SERVICE);
+                }
+                let round = |sum| if TIMED { self.timing.attained(sum, job.arrived) } else { sum };
+                sharing.join(job, work, round);
                 self.ledger.enter(context);
                 self.ledger.begin(job.arrived, context);
             }
             _ => return self.ledger.lose(context),
         }
-        self.serve(context);
+        self.serve::<TIMED>(context);
     }
 
     /// Any event but an arrival.
     #[inline(always)]
-    fn step(&mut self, event: Event, context: &mut impl Context<NetworkEvent>) {
+    fn step<const TIMED: bool>(&mut self, event: Event, context: &mut impl Context<NetworkEvent>) {
         let done = match (event, &mut self.room) {
             (Event::Begin(arrived), _) => {
                 self.ledger.begin(arrived, context);
@@ -186,21 +247,24 @@ impl Node {
         };
         let Some(job) = done else { return };
         self.ledger.finish(job.arrived, context);
-        let leaves =
-            matches!(self.room, Room::Fifo(_)) || !self.send_on(job.born, context.now(), context);
+        let leaves = matches!(self.room, Room::Fifo(_))
+            || !self.send_on::<TIMED>(job.born, context.now(), context);
         if let Some(system) = self.system.as_ref().filter(|_| leaves) {
             context.observe(system, context.now() - job.born);
         }
-        self.serve(context);
+        self.serve::<TIMED>(context);
     }
 
     /// Starts what service can start, after a job has come or gone.
     #[inline(always)]
-    fn serve(&mut self, context: &mut impl Context<NetworkEvent>) {
+    fn serve<const TIMED: bool>(&mut self, context: &mut impl Context<NetworkEvent>) {
         let next = match &mut self.room {
             Room::Fifo(_) => None,
             Room::Lifo(lifo) => match lifo.next() {
                 Some((job, work)) => {
+                    if TIMED && !self.timing.service.resolves(work, context.now() + work) {
+                        context.fail(UNRESOLVED_SERVICE);
+                    }
                     self.ledger.begin(job.arrived, context);
                     Some((work, Event::Finish(job)))
                 }
@@ -209,14 +273,24 @@ impl Node {
             Room::Sharing(room) => room.expect().map(|(delay, ticket)| (delay, Event::Due(ticket))),
         };
         if let Some((delay, event)) = next {
-            context.schedule(delay, NetworkEvent(event));
+            if TIMED {
+                let end = self.timing.end(context.now(), delay, context.horizon());
+                context.send_at(context.id(), end, NetworkEvent(event));
+            } else {
+                context.schedule(delay, NetworkEvent(event));
+            }
         }
         self.ledger.settle(context);
     }
 
     /// Sends a job whose service ends at `end` to its next station. Returns false if it has none.
     #[inline(always)]
-    fn send_on(&mut self, born: f64, end: f64, context: &mut impl Context<NetworkEvent>) -> bool {
+    fn send_on<const TIMED: bool>(
+        &mut self,
+        born: f64,
+        end: f64,
+        context: &mut impl Context<NetworkEvent>,
+    ) -> bool {
         let next = match &mut self.route {
             Route::Leave => return false,
             Route::To(next) => *next,
@@ -235,7 +309,14 @@ impl Node {
         if transit < 0.0 {
             context.fail("a transit time is negative; use a distribution that is never negative");
         }
-        context.send_at(next, end + transit, NetworkEvent(Event::Arrival(born)));
+        let mut arrival = end + transit;
+        if TIMED {
+            if !self.timing.transit.resolves(transit, arrival) {
+                context.fail(UNRESOLVED_TRANSIT);
+            }
+            arrival = self.timing.arrival(context.now(), end, transit, context.horizon());
+        }
+        context.send_at(next, arrival, NetworkEvent(Event::Arrival(born)));
         true
     }
 }

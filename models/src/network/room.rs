@@ -62,15 +62,16 @@ pub(super) struct Fifo {
 }
 
 impl Fifo {
-    /// When the service of a job that arrives `now` starts, unless it is lost.
+    /// When the service of a job that arrives `now` starts, unless it is lost. A server or a place
+    /// that is free by `tied`, which is `now` or a rounding error later, counts as free.
     #[inline(always)]
-    pub(super) fn admit(&mut self, now: f64) -> Option<f64> {
-        if self.servers != Some(1) && self.first_free > now {
+    pub(super) fn admit(&mut self, now: f64, tied: f64) -> Option<f64> {
+        if self.servers != Some(1) && self.first_free > tied {
             self.add_server(now);
         }
-        let start = if self.first_free > now { self.first_free } else { now };
+        let start = if self.first_free > tied { self.first_free } else { now };
         if let Some(places) = self.places {
-            while self.starts.front().is_some_and(|start| *start <= now) {
+            while self.starts.front().is_some_and(|start| *start <= tied) {
                 self.starts.pop_front();
             }
             if start > now {
@@ -81,6 +82,27 @@ impl Fifo {
             }
         }
         Some(start)
+    }
+
+    /// Moves all times back, if a start that ties with `now` is late by over half the `tolerance`.
+    /// In an endless busy period, the errors of its sums would otherwise outgrow any tolerance.
+    pub(super) fn cancel_drift(&mut self, now: f64, tolerance: f64) {
+        let Some(start) = self.starts.iter().find(|start| **start > now) else { return };
+        let drift = start - now;
+        if drift <= tolerance / 2.0 || drift > tolerance {
+            return;
+        }
+        let earlier = |time: f64| (time - drift).max(0.0);
+        self.first_free = earlier(self.first_free);
+        self.starts.iter_mut().for_each(|start| *start = earlier(*start));
+        let others = self.others_free.iter().map(|free| earlier(f64::from_bits(free.0)));
+        self.others_free = others.map(|free| Reverse(free.to_bits())).collect();
+    }
+
+    /// The latest of `end` and the ends of earlier jobs that are within `tolerance` of it.
+    pub(super) fn last_tied_end(&self, end: f64, tolerance: f64) -> f64 {
+        let ends = self.others_free.iter().map(|free| f64::from_bits(free.0));
+        ends.chain([self.first_free]).filter(|other| *other <= end + tolerance).fold(end, f64::max)
     }
 
     /// Calls on a server that has not been needed so far, if there is one.
@@ -174,10 +196,13 @@ impl Sharing {
         (self.jobs.len() as f64 / self.servers).max(1.0)
     }
 
-    pub(super) fn join(&mut self, job: Job, work: f64) {
+    /// `round` is applied to each sum of attained service, so that jobs which end together have
+    /// equal marks.
+    pub(super) fn join(&mut self, job: Job, work: f64, round: impl Fn(f64) -> f64) {
         let gained = (job.arrived - self.since) / self.slowdown();
-        self.attained = if self.jobs.is_empty() { 0.0 } else { self.attained + gained };
-        self.jobs.push(Reverse([self.attained + work, job.arrived, job.born].map(f64::to_bits)));
+        self.attained = if self.jobs.is_empty() { 0.0 } else { round(self.attained + gained) };
+        let mark = round(self.attained + work);
+        self.jobs.push(Reverse([mark, job.arrived, job.born].map(f64::to_bits)));
         (self.since, self.changes) = (job.arrived, self.changes + 1);
     }
 

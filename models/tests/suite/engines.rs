@@ -6,7 +6,7 @@ use proptest::prelude::*;
 
 use crate::{exponential, seeded};
 
-fn same_everywhere<E: Entity<Event: Send> + Send + Sync>(
+pub fn same_everywhere<E: Entity<Event: Send> + Send + Sync>(
     model: &Model<E>,
     experiment: Experiment,
     conservative: bool,
