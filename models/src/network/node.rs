@@ -11,7 +11,7 @@ use super::event::{Event, NetworkEvent};
 use super::inlet::Inlet;
 use super::ledger::Ledger;
 use super::room::{Job, Room};
-use super::timing::{Timing, UNRESOLVED_SERVICE, UNRESOLVED_TRANSIT};
+use super::timing::Timing;
 use crate::format::Format;
 
 /// In a finite run, a visit is recorded in advance only if it ends before this multiple of the clock.
@@ -160,9 +160,7 @@ impl Node {
         let Some(start) = fifo.admit(now, tied) else { return self.ledger.lose(context) };
         let mut end = start + work;
         if TIMED {
-            if !self.timing.service.resolves(work, end) {
-                context.fail(UNRESOLVED_SERVICE);
-            }
+            self.timing.check_service(start, work, context);
             end = self.timing.end(start, work, horizon);
             if self.timing.keeps_order {
                 end = fifo.last_tied_end(end, self.timing.tolerance(end));
@@ -212,8 +210,8 @@ impl Node {
                 self.ledger.enter(context);
             }
             Room::Sharing(sharing) if !sharing.is_full() => {
-                if TIMED && !self.timing.service.resolves(work, job.arrived + work) {
-                    context.fail(UNRESOLVED_SERVICE);
+                if TIMED {
+                    self.timing.check_service(job.arrived, work, context);
                 }
                 let round = |sum| if TIMED { self.timing.attained(sum, job.arrived) } else { sum };
                 sharing.join(job, work, round);
@@ -262,8 +260,8 @@ impl Node {
             Room::Fifo(_) => None,
             Room::Lifo(lifo) => match lifo.next() {
                 Some((job, work)) => {
-                    if TIMED && !self.timing.service.resolves(work, context.now() + work) {
-                        context.fail(UNRESOLVED_SERVICE);
+                    if TIMED {
+                        self.timing.check_service(context.now(), work, context);
                     }
                     self.ledger.begin(job.arrived, context);
                     Some((work, Event::Finish(job)))
@@ -311,9 +309,7 @@ impl Node {
         }
         let mut arrival = end + transit;
         if TIMED {
-            if !self.timing.transit.resolves(transit, arrival) {
-                context.fail(UNRESOLVED_TRANSIT);
-            }
+            self.timing.check_transit(end, transit, context);
             arrival = self.timing.arrival(context.now(), end, transit, context.horizon());
         }
         context.send_at(next, arrival, NetworkEvent(Event::Arrival(born)));

@@ -6,12 +6,15 @@
 
 use alloc::vec::Vec;
 
+use arng_des::Context;
+
+use super::NetworkEvent;
 use crate::time::{Resolution, Rounding, Sums, spacing};
 
-pub(super) const UNRESOLVED_SERVICE: &str = "the clock has grown too large to resolve a service \
+const UNRESOLVED_SERVICE: &str = "the clock has grown too large to resolve a service \
     time; shorten the run, count time from nearer its start, or make a negligible time 0";
 
-pub(super) const UNRESOLVED_TRANSIT: &str = "the clock has grown too large to resolve a transit \
+const UNRESOLVED_TRANSIT: &str = "the clock has grown too large to resolve a transit \
     time; shorten the run, count time from nearer its start, or make a negligible time 0";
 
 /// The share of the mean service time that an offset tolerance may reach. It bounds the share of
@@ -66,6 +69,34 @@ impl Timing {
         self.births.get(index as usize)?.as_ref()
     }
 
+    /// Ends the run if the clock cannot resolve a service of `duration` from `start`.
+    #[inline(always)]
+    pub(super) fn check_service(
+        &self,
+        start: f64,
+        duration: f64,
+        context: &mut impl Context<NetworkEvent>,
+    ) {
+        if is_in_run(start, context.horizon()) && !self.service.resolves(duration, start + duration)
+        {
+            context.fail(UNRESOLVED_SERVICE);
+        }
+    }
+
+    /// The same for a transit.
+    #[inline(always)]
+    pub(super) fn check_transit(
+        &self,
+        start: f64,
+        duration: f64,
+        context: &mut impl Context<NetworkEvent>,
+    ) {
+        if is_in_run(start, context.horizon()) && !self.transit.resolves(duration, start + duration)
+        {
+            context.fail(UNRESOLVED_TRANSIT);
+        }
+    }
+
     /// How long after an arrival at `now` a service may end, and still tie with it.
     pub(super) fn tolerance(&self, now: f64) -> f64 {
         match self.ends {
@@ -110,4 +141,9 @@ impl Timing {
             None => end < factor * now,
         }
     }
+}
+
+/// Whether a run may reach `time`. One that goes on until no job is left has a horizon of 0.
+fn is_in_run(time: f64, horizon: f64) -> bool {
+    time < horizon || horizon == 0.0
 }

@@ -15,6 +15,9 @@ const VARIED_STEPS: f64 = 64.0;
 /// The same for a duration with few values. Its errors repeat, so the bias is up to half a step.
 const FIXED_STEPS: f64 = 4096.0;
 
+/// Errors cancel only if the values are spread over several steps, here at least this many.
+const RANGE_STEPS: f64 = 8.0;
+
 /// The samples by which a duration is judged to be varied.
 const SAMPLES: usize = 32;
 
@@ -56,11 +59,15 @@ impl Resolution {
         if mean.is_nan() || mean <= 0.0 {
             return Self::default();
         }
-        // Samples that are closer than the coarsest step are rounded alike, and so count as one.
         samples.sort_by(f64::total_cmp);
-        samples.dedup_by(|next, kept| *next - *kept < mean / VARIED_STEPS);
-        let is_varied = samples.len() >= SAMPLES / 4;
-        Self { mean, steps: if is_varied { VARIED_STEPS } else { FIXED_STEPS } }
+        samples.dedup();
+        let steps = match samples[..] {
+            [least, .., most] if samples.len() >= SAMPLES / 2 => {
+                (RANGE_STEPS * mean / (most - least)).clamp(VARIED_STEPS, FIXED_STEPS)
+            }
+            _ => FIXED_STEPS,
+        };
+        Self { mean, steps }
     }
 
     /// Whichever of the two needs more of the clock.

@@ -48,8 +48,12 @@ fn so_is_a_transit_time() {
             .station(Station::new("t").service(exponential(1.0)))
     };
     assert_unresolved(outcome(network(1.0).build(), 1e9), "transit");
-    // Here the clock is still small when the job is sent on.
-    assert_unresolved(outcome(network(1e12).build(), 2e6), "transit");
+    // A job is sent on when it arrives. Its transit matters only if it begins within the run.
+    assert!(outcome(network(1e13).build(), 1e7).is_ok());
+    let lone =
+        Station::new("s").population(1).service(constant(1e12)).to("t").transit(constant(1e-6));
+    let network = Network::new().station(lone).station(Station::new("t").service(constant(1.0)));
+    assert_unresolved(outcome(network.build(), 1e13), "transit");
 }
 
 #[test]

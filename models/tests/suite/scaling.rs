@@ -166,6 +166,25 @@ fn assert_scales<E: Entity<Event: Send> + Send + Sync>(
     }
 }
 
+/// A steady-state run stops by its count of events, so that must scale too.
+#[test]
+fn a_long_steady_state_run() {
+    for discipline in [Discipline::Fifo, Discipline::Lifo] {
+        let run = |unit: Unit| {
+            let station = Station::new("s").service(unit.one_of(&[1, 3, 7])).discipline(discipline);
+            let source = Source::new("in", unit.one_of(&[1, 2, 9]), "s");
+            let model = Network::new().source(source).station(station.capacity(3)).build().unwrap();
+            let experiment = Experiment::new().precision(1e-6).max_events(4_000_000).producers(0);
+            let report = experiment.run(&model).unwrap();
+            let mean = |name: &str| report.measure(name).unwrap().mean.unwrap();
+            (report.events, mean("s.loss"), mean("s.response") / unit.time(1))
+        };
+        let (decimal, whole) = (run(Unit::decimal(1)), run(Unit::decimal(0)));
+        assert_eq!((decimal.0, decimal.1), (whole.0, whole.1));
+        assert!((decimal.2 / whole.2 - 1.0).abs() < 1e-9, "{decimal:?} {whole:?}");
+    }
+}
+
 const UNSHARED: &[Discipline] = &[Discipline::Fifo, Discipline::Lifo];
 const ALL: &[Discipline] = &[Discipline::Fifo, Discipline::Lifo, Discipline::ProcessorSharing];
 
