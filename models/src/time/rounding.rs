@@ -22,9 +22,8 @@ const MOST_DRIFT: f64 = 1.0 / 8.0;
 /// Where only some sums are on the grid, they are those within this share of the time from a point.
 const NEAR: f64 = 4096.0 * f64::EPSILON;
 
-/// Sharing among n jobs divides a tick by n, and may divide the parts again. These are the numbers of
-/// parts that are tried: 1, 2^8·3^2·5·7 and 2^10·3^6·5^2·7. More parts cover a shorter time.
-const PARTS: [f64; 3] = [1.0, 80_640.0, 130_636_800.0];
+/// Sharing among n jobs divides a tick by n. This has every n up to 10 as a factor, and 2^8.
+const PARTS: f64 = 80_640.0;
 
 /// What is known of the sums that are rounded.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -68,7 +67,7 @@ impl Rounding {
         let point = match self.sums {
             Sums::Decimal | Sums::Arrivals => self.grid.nearest(sum),
             Sums::Mixed => near(self.grid),
-            Sums::Fractional => PARTS.iter().find_map(|parts| near(self.grid.divided(*parts))),
+            Sums::Fractional => near(self.grid).or_else(|| near(self.grid.divided(PARTS))),
         };
         point.unwrap_or(sum)
     }
