@@ -7,6 +7,7 @@ mod baselines;
 #[cfg(target_arch = "x86_64")]
 mod ceiling;
 pub mod coverage;
+mod logs;
 mod mkl;
 #[cfg(feature = "nexosim")]
 mod nexosim;
@@ -66,6 +67,7 @@ pub fn contests() -> Vec<Contest> {
         mkl::contests,
         runtime::contests,
         programs::contests,
+        logs::contests,
         simulation::contests,
         balance::contests,
     ];

@@ -43,6 +43,14 @@ Exit status: 0 done; 1 failed while running; 2 bad input; 3 stopped at --max-eve
     )]
     Run(Box<Run>),
 
+    /// Show how a model's files are read, and each station's load, without running it
+    #[command(after_help = "Example:\n  arng check shop.toml")]
+    Check {
+        /// The model, in TOML
+        #[arg(value_name = "MODEL.toml")]
+        model: PathBuf,
+    },
+
     /// Print samples of a distribution, or a generator's words
     #[command(
         allow_negative_numbers = true,

@@ -3,8 +3,10 @@
 #![forbid(unsafe_code)]
 
 mod arguments;
+mod check;
 mod example;
 mod explain;
+mod load;
 mod output;
 mod progress;
 mod run;
@@ -36,6 +38,7 @@ pub fn main(name: &'static str, cluster: &mut Cluster) -> ExitCode {
     let done = match command {
         Command::Run(arguments) => return run::run(name, &arguments, cluster),
         _ if !leads => Ok(()),
+        Command::Check { model } => check::check(&model),
         Command::Sample(arguments) => sample::sample(&arguments),
         Command::Example { name } => example::example(name.as_deref()),
         Command::Completions { shell } => {

@@ -4,10 +4,11 @@ use std::io::{self, BufWriter, Write};
 use std::process::ExitCode;
 
 use arng::{Cluster, ClusterError, Entity, Experiment, ExperimentError, Model, Stop};
-use arng_model_file::{Built, Failure, Files, LARGEST, ModelFile};
+use arng_model_file::{Built, Failure, Files, ModelFile};
 
 use crate::arguments::{ReportFormat, Run};
 use crate::explain::explain;
+use crate::load::{read_model, tell_summaries};
 use crate::output::{self, Destination, Page, tell, written};
 use crate::progress::Bar;
 use crate::signals::{self, INTERRUPTED};
@@ -54,31 +55,18 @@ impl Job<'_> {
 
     fn load(&mut self, files: &Files) -> Result<ExitCode, Failure> {
         let Run { model, settings, speed, parallel, saving, report, .. } = self.arguments;
-        let text = files.read(model, LARGEST)?;
-        if text.guessed {
-            tell(format_args!(
-                "warning: `{}` is not UTF-8, and was read as Windows-1252; if names look wrong, save it as UTF-8",
-                model.display()
-            ));
-        }
+        let text = read_model(files, model)?;
         let file = ModelFile::parse(&text, files)?;
         let built = file.build()?;
+        tell_summaries(files);
         let experiment = settings.apply(file.settings.clone());
         let experiment =
             saving.apply(parallel.apply(speed.apply(experiment))).history(report.is_some());
+        file.check(&built, &experiment)?;
         match &built {
-            Built::Network(network, model) => {
-                // Building has found any overload. It is sought again only to point at its line.
-                if model.unsteady().is_some() && experiment.is_steady_state(model) {
-                    network.check_stable().map_err(|error| file.explain(&error))?;
-                }
-                self.simulate(experiment, model, &file, files)
-            }
-            Built::Phold(model) if experiment.is_steady_state(model) => {
-                Err(Failure::input("PHOLD has no measures, and never ends; give `--until`"))
-            }
+            Built::Network(_, model) => self.simulate(experiment, model, &file, files),
             Built::Phold(model) => self.simulate(experiment, model, &file, files),
-            Built::Loss(model) => self.simulate(experiment, model, &file, files),
+            Built::Loss(_, model) => self.simulate(experiment, model, &file, files),
         }
     }
 

@@ -10,6 +10,7 @@ use arng::{
 use arng_model_file::{Failure, Files, Folder, distribution};
 
 use crate::arguments::{Sample, SampleFormat};
+use crate::load::tell_summaries;
 use crate::output::{tell, written};
 
 /// The samples written at a time: as many as a pipe holds, in `f64`.
@@ -25,9 +26,10 @@ pub fn sample(arguments: &Sample) -> Result<(), Failure> {
         }
         return print(arguments, Raw, arguments.generator.word_bytes());
     }
-    let mut distribution =
-        distribution::parse(text, Folder { files: &Files::new(false), path: Path::new("") })
-            .map_err(|(span, failure)| failure.at(None, text, span))?;
+    let files = Files::new(false);
+    let mut distribution = distribution::parse(text, Folder { files: &files, path: Path::new("") })
+        .map_err(|(span, failure)| failure.at(None, text, span))?;
+    tell_summaries(&files);
     if arguments.antithetic {
         let refusal = "this distribution is not sampled by inversion, so it has no antithetic partner; use another stream instead";
         distribution =

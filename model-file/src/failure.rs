@@ -2,6 +2,7 @@
 
 use std::fmt::{self, Display};
 use std::ops::Range;
+use std::path::Path;
 use std::process::ExitCode;
 
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
@@ -9,13 +10,20 @@ use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 /// The most bytes of a line that are shown on each side of a mistake's start.
 const CONTEXT: usize = 200;
 
+/// Lines that lie further apart than this are not shown together.
+const MOST_LEFT_OUT: u64 = 4;
+
 /// Why the program cannot go on.
 #[derive(Debug)]
 pub struct Failure {
     status: u8,
     message: String,
     cure: Option<String>,
+    /// Lines for the user to paste, which follow the cure.
+    offers: Box<[String]>,
     place: Option<Box<Place>>,
+    /// The key of the model file that is at fault, if the code that failed knows no place.
+    key: Option<&'static str>,
 }
 
 /// Where a mistake is, with the text around it.
@@ -39,7 +47,9 @@ impl Failure {
             status: 2,
             message: message[..split.unwrap_or(message.len())].into(),
             cure,
+            offers: Box::default(),
             place: None,
+            key: None,
         }
     }
 
@@ -52,6 +62,52 @@ impl Failure {
     #[must_use]
     pub fn cure(self, cure: impl Into<String>) -> Self {
         Self { cure: Some(cure.into()), ..self }
+    }
+
+    /// Lays the fault on this `key` of the model file.
+    #[must_use]
+    pub(crate) fn of_key(self, key: &'static str) -> Self {
+        Self { key: Some(key), ..self }
+    }
+
+    pub(crate) fn key(&self) -> Option<&'static str> {
+        self.key
+    }
+
+    /// Gives lines for the user to paste into the model file.
+    #[must_use]
+    pub fn offering(self, lines: impl IntoIterator<Item = String>) -> Self {
+        Self { offers: lines.into_iter().collect(), ..self }
+    }
+
+    /// Shows these numbered `lines` of a file, and points at the first.
+    #[must_use]
+    pub fn at_lines<'t>(
+        mut self,
+        file: &Path,
+        lines: impl IntoIterator<Item = (u64, &'t str)>,
+    ) -> Self {
+        let mut place = Place { file: None, line: 0, excerpt: String::new(), span: 0..0 };
+        let mut last = None;
+        for (number, text) in lines {
+            let text = text.lines().next().unwrap_or("");
+            let text = &text[..text.floor_char_boundary(CONTEXT)];
+            match last.replace(number) {
+                None => {
+                    place.file = Some(file.to_string_lossy().into());
+                    place.line = number as usize;
+                    place.span = 0..text.len();
+                }
+                // Lines that are left out between them keep the numbering right.
+                Some(last) if number - last <= MOST_LEFT_OUT => {
+                    place.excerpt += &"\n".repeat((number - last) as usize);
+                }
+                Some(_) => break,
+            }
+            place.excerpt += text;
+        }
+        self.place.get_or_insert(Box::new(place));
+        self
     }
 
     /// Points at `span` of `text`, unless the failure already points somewhere more exact.
@@ -86,15 +142,18 @@ impl Failure {
     fn render(&self, renderer: &Renderer) -> String {
         let mut group = Group::with_title(Level::ERROR.primary_title(&self.message));
         if let Some(place) = &self.place {
-            let snippet =
-                Snippet::source(&place.excerpt).line_start(place.line).path(place.file.as_deref());
+            let snippet = Snippet::source(&place.excerpt)
+                .fold(false)
+                .line_start(place.line)
+                .path(place.file.as_deref());
             group =
                 group.element(snippet.annotation(AnnotationKind::Primary.span(place.span.clone())));
         }
         if let Some(cure) = &self.cure {
             group = group.element(Level::HELP.message(cure.replace(char::is_control, " ")));
         }
-        renderer.render(&[group])
+        let offers = self.offers.iter().map(|line| format!("\n    {line}"));
+        renderer.render(&[group]) + &offers.collect::<String>()
     }
 
     /// The exit status.

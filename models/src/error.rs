@@ -63,6 +63,8 @@ pub enum Problem {
     NoExit,
     /// A station has this load, which is 1 or more.
     Overloaded(f64),
+    /// The chances of the routes in a closed network add up to only this.
+    Leak(f64),
     /// A source ends, so its jobs are no part of a steady state.
     Ends,
 }
@@ -111,7 +113,7 @@ impl fmt::Display for ModelError {
             Problem::Chances(sum) => write!(
                 f,
                 "has probabilities that add up to {}; make their sum 1 or less",
-                (sum * 1e10 + 0.5) as u64 as f64 / 1e10
+                rounded(*sum)
             ),
             Problem::NoService => {
                 f.write_str("gets jobs that have no service time; give it a `service` distribution")
@@ -121,7 +123,8 @@ impl fmt::Display for ModelError {
             }
             Problem::NegativeTime => write!(
                 f,
-                "can draw a negative `{setting}` time; use a distribution that cannot, such as lognormal or gamma"
+                "can draw a negative `{setting}` time; use a distribution that cannot, such as lognormal or gamma, \
+                 or cut this one off at 0, as in truncated(normal(mean=5, sd=2), min=0)"
             ),
             Problem::NoTimePasses => f.write_str("sends jobs without time passing; give `interarrival` a mean above 0"),
             Problem::InstantCycle => {
@@ -139,6 +142,12 @@ impl fmt::Display for ModelError {
                 "has a load of {load:.3}, so its queue grows without end and has no steady state; \
                  add servers or shorten `service` to bring the load below 1, or give `capacity` or `until`"
             ),
+            Problem::Leak(sum) => write!(
+                f,
+                "has probabilities that add up to {}, so the closed network drains and has no steady state; \
+                 make their sum 1 or, to watch it drain, give `until` or `replications`",
+                rounded(*sum)
+            ),
             Problem::Ends => f.write_str(
                 "ends, so its jobs are no part of a steady state; \
                  make all sources end or none, or give `until`",
@@ -148,3 +157,8 @@ impl fmt::Display for ModelError {
 }
 
 impl core::error::Error for ModelError {}
+
+/// A sum of probabilities, without the noise in its last digits.
+pub(crate) fn rounded(sum: f64) -> f64 {
+    libm::round(sum * 1e10) / 1e10
+}

@@ -25,6 +25,7 @@ extern crate alloc;
 
 mod error;
 mod format;
+mod load;
 mod loss;
 mod network;
 mod phold;
@@ -32,6 +33,8 @@ mod rules;
 mod time;
 
 pub use error::{Component, ModelError, Problem};
+#[doc(hidden)]
+pub use load::Load;
 pub use loss::{Class, Exchange, Loss};
 pub use network::{Discipline, Network, NetworkEvent, Node, Source, Station, Trace, TraceError};
 pub use phold::{Phold, Process};

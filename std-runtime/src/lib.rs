@@ -50,6 +50,8 @@ pub use error::{CheckpointError, ExperimentError};
 pub use experiment::{Draws, Experiment, Inspection, MeasureInspection, Observer};
 pub use judge::Stop;
 pub use pool::{CacheOptions, PinWarning, Pool, PoolBuilder, PoolError};
+#[doc(hidden)]
+pub use report::columns;
 pub use report::{Execution, Interval, MeasureReport, Partitioning, Report};
 pub use settings::{Partition, Status};
 pub use transport::{Cluster, ClusterError, Threads, Transport};

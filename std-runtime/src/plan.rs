@@ -23,6 +23,7 @@ pub(crate) struct Outline<'a> {
     pub(crate) finite: bool,
     pub(crate) portable: bool,
     pub(crate) highest_stream: u32,
+    pub(crate) notes: &'a [String],
 }
 
 pub(crate) struct Plan<'a> {

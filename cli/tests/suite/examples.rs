@@ -58,7 +58,7 @@ fn each_gives_the_answers_in_its_header() {
 
 #[test]
 fn help_has_examples_and_completions_know_the_flags() {
-    for command in ["", "run", "sample", "example"] {
+    for command in ["", "run", "check", "sample", "example"] {
         assert!(arng(&format!("{command} --help")).text().contains(&format!("\n  arng {command}")));
     }
     for shell in ["bash", "zsh", "fish"] {
@@ -73,6 +73,7 @@ fn the_manuals_models_run() {
             std::fs::read_to_string(crate::repository().join(format!("docs/{page}.md"))).unwrap();
         let models: Vec<_> =
             text.split("```toml").skip(1).filter_map(|rest| rest.split("```").next()).collect();
+        let models: Vec<_> = models.into_iter().filter(|model| !model.contains("trace")).collect();
         assert_eq!(models.len(), 2);
         for model in models {
             let folder = crate::folder_with(&[("m.toml", model.as_bytes())]);
@@ -83,4 +84,21 @@ fn the_manuals_models_run() {
             );
         }
     }
+}
+
+#[test]
+fn the_tutorials_log_is_read_as_it_says() {
+    let text = fs::read_to_string(repository().join("docs/tutorial.md")).unwrap();
+    let section = text.split_once("## A log").unwrap().1;
+    let block = |kind: &str| {
+        let rest = section.split_once(&format!("```{kind}\n")).unwrap().1;
+        rest.split("```").next().unwrap()
+    };
+    let files = [("m.toml", block("toml").as_bytes()), ("orders.csv", block("csv").as_bytes())];
+    let folder = crate::folder_with(&files);
+    assert_eq!(crate::arng_in(folder.path(), &["check", "m.toml"]).text(), block("text"));
+    // By Lindley's recursion, the waits are 0, 2, 3.5, 0, 4.25 and 0.
+    let result = crate::arng_in(folder.path(), &["run", "m.toml", "--format", "json"]).result();
+    assert_eq!(crate::mean(&result, "desk.wait"), 1.625);
+    assert!(section.contains("a mean wait of 1.625 minutes"));
 }

@@ -51,11 +51,19 @@ fn every_way_to_save_a_trace_gives_the_same_result() {
         ",service_s,arrival_sec\n0,2,0.5\n1,1.25,1\n2,0.5,6\n",
         "time,duration,job\n0.5,2,7\n1,1.25,8\n6,0.5,9\n",
         ",0.5,2,\n,1,1.25,\n,6,0.5,\n",
+        "1 1.25\n6 0.5\n0.5 2\ntotal 3.75\n",
+        "id,arrived,duration\n1,0.5,2\n2,1,1.25\n3,6,0.5\n",
+        "service,when\n2,0.5\n1.25,1\n0.5,6\n",
+        "interarrival,service\n0.5,2\n0.5,1.25\n5,0.5\n",
+        "time,left,duration\n0.5,2.5,2\n1,3.75,1.25\n6,6.5,0.5\n",
+        "arrival (second),service (millisecond)\n0.5,2000\n1,1250\n6,500\n",
         "ticket,arrival,service\n#1,0.5,2\n2,1,1.25\n#A-3,6,0.5\n",
     ];
     for trace in traces {
         assert_eq!(run(MODEL.as_bytes(), trace.as_bytes()).result(), expected, "{trace}");
     }
+    let copied = format!("```toml\n{}```\n", MODEL.replace(" =", "\u{a0}="));
+    assert_eq!(run(copied.as_bytes(), TRACE.as_bytes()).result(), expected);
     for (model, trace) in encodings(MODEL).into_iter().zip(encodings(traces[7])) {
         assert_eq!(run(&model, &trace).result(), expected);
     }
@@ -91,36 +99,26 @@ fn a_trace_may_leave_service_to_the_station() {
 }
 
 #[test]
-fn what_is_unsorted_ambiguous_or_no_number_is_refused_at_its_line() {
+fn what_is_ambiguous_or_no_number_is_refused_at_its_line() {
     let cases = [
-        ("1 1\n3 1\n2 1\n", 3, "sort the jobs"),
         ("1 1\n2 -1\n", 2, "service time must be"),
         ("1 1\n2 x\n3 1\n", 2, "`x` is not a number"),
         ("x 1\n2 1\n3 1\n", 1, "`x` is not a number"),
         ("arrival,service\n#DIV/0!,1.5\n2.5,1\n", 2, "`#DIV/0!` is not a number"),
         ("1.5,1\n#N/A,1\n2.5,1\n", 2, "`#N/A` is not a number"),
-        ("id,arrived,duration\n1,10,2\n", 1, "headed `arrival`"),
-        ("arrival_s,service_ms\n1.5,2\n", 1, "different units"),
         ("\"arrival\" \"service\"\n\"1\" 10 2\n", 1, "does not line up"),
-        ("arrival\tservice\n10\t1 200\n", 2, "`1 200` is not a number"),
+        ("arrival\tservice\n10\t1 20\n", 2, "`1 20` is not a number"),
+        ("job,arrival,service\na,1.5,2\nTotal,4,4\nb,2.5,2\n", 3, "sum up"),
+        ("id,foo,bar\n1,10,2\n", 1, "headed `arrival`"),
+        ("arrival,departure\n1.5,2\n", 1, "headed `service`"),
         ("1 1\nnan 1\n", 2, "not a number"),
         ("1.5,1\n2.5,\n3.5,1\n", 2, "column 2 is empty"),
-        ("1 1\n2 1\ntotal 2\n", 3, "remove the row"),
         ("1.5;1\n2,5;1\n", 2, "point and others a comma"),
         ("999\t1\n1,200\t1\n", 2, "decimals or thousands"),
         ("arrival,service\n999.5,1\n1,200.5,1\n", 3, "3 cells"),
         ("arrival,service,note\n1.5,1,\"open\n2.5,1,x\n", 2, "never closed"),
-        ("service,when\n1.5,2\n", 1, "headed `arrival`"),
-        ("interarrival,service\n1.5,2\n", 1, "headed `arrival`"),
         ("arrival,arrival\n1.5,2\n", 1, "several columns"),
-        ("Number,Time,Duration\n1,1.5,2\n", 1, "headed `arrival`"),
-        ("time,left,duration\n1.5,3.5,2\n", 1, "headed `arrival`"),
-        ("time between arrivals,service\n1.5,2\n", 1, "headed `arrival`"),
-        ("arrival,servce\n1.5,2\n", 1, "headed `service`"),
-        ("arrival,service\nmin,s\n1.5,2\n", 1, "different units"),
-        ("arrival (minute),service (second)\n1.5,2\n", 1, "different units"),
         ("arrival;service\n900;1\n1.200;1\n", 3, "decimals or thousands"),
-        ("job,arrival,service\na,1.5,2\nb,2.5,2\nTotal,4,4\n", 4, "sum up"),
     ];
     for (trace, line, cure) in cases {
         run(MODEL.as_bytes(), trace.as_bytes()).fails(2, &[&format!("t.csv:{line}:"), cure]);
@@ -154,23 +152,32 @@ fn empirical_data_is_its_only_column_of_numbers_or_a_named_one() {
         ("a,4\nb,1.5\nc,2.25\n", ""),
         ("id,value\n1,4\n2,1.5\n3,2.25\n", ""),
         (both, ", column='repair'"),
+        ("1.5,2.25,4", ""),
+        ("times\n1,5;2,25;4\n", ""),
+        ("repair 1.5 2.25 4\n", ""),
+        ("Zeit\n(min)\n１.５\n2.25\u{a0}\n4\n", ""),
+        (",0\n0,1.5\n1,2.25\n2,4.0\n", ""),
+        ("0\n1.5\n2.25\n4.0\n", ", column='0'"),
     ] {
         assert_eq!(sample(data, column).text(), expected.text(), "{data}");
     }
-    for spoilt in ["value\nabout", "Zeit\nn/a", "Zeit\n<0.1", "Zeit\n#VALUE!", "Zeit\n１.５"] {
+    for spoilt in ["value\nabout", "Zeit\nn/a", "Zeit\n<0.1", "Zeit\n#VALUE!"] {
         sample(&format!("{spoilt}\n1.5\n2.5\n"), "").fails(2, &["d.csv:2:", "not a number"]);
     }
+    assert_eq!(expected.stderr, "");
+    assert!(sample("0\n1.5\n2.25\n4.0\n", "").stderr.contains("add column='0'"));
+    assert_eq!(sample("0\n2\n0\n1\n", "").stderr, "");
     sample("day,value\n1,5 min\n2,6 min\n", "").fails(2, &["`5 min` is not a number"]);
     sample("id,time\n1,00:05:00\n2,00:06:00\n", "").fails(2, &["which column"]);
     sample(both, "").fails(2, &["d.csv:1:", "column='"]);
-    sample(both, ", column='repar'").fails(2, &["did you mean `repair`?"]);
+    sample(both, ", column='repar'").fails(2, &["did you mean `Repair`?"]);
 }
 
 proptest! {
     #![proptest_config(crate::seeded(300))]
 
     #[test]
-    fn no_trace_panics(trace in r#"([0-9]{1,3}|[ ,;\t"'.#é-]|\n|\r|arrival|service){0,40}"#) {
+    fn no_trace_panics(trace in r#"([0-9]{1,3}|[ ,;\t"'.#é-]|\n|\r|arrival|service|[:/]|PM|2025-03-31){0,40}"#) {
         let outcome = run(MODEL.as_bytes(), trace.as_bytes());
         prop_assert!([0, 2].contains(&outcome.status), "{}", outcome.stderr);
     }

@@ -1,7 +1,10 @@
 //! Runs the `arng` program as a user would.
 
+mod check;
 mod examples;
 mod files;
+mod log_forms;
+mod logs;
 mod mistakes;
 mod output;
 mod parallel;

@@ -55,6 +55,7 @@ fn each_is_shown_at_its_line_with_its_cure() {
         (service, "service = 1", 11, "constant(value=1)"),
         ("mean=1", "mean=2", 11, "station `desk` has a load of 1.000"),
         ("exponential(mean=1)", "normal(mean=1, sd=1)", 11, "lognormal or gamma"),
+        ("exponential(mean=1)", "normal(mean=1, sd=1)", 11, "truncated(normal("),
         (service, &format!("{service}\nservers = 0"), 12, "at least 1"),
         (service, &format!("{service}\nservers = 1.5"), 12, "whole number"),
         (service, &format!("{service}\nto = \"desk\""), 12, "add up to less than 1"),
@@ -170,7 +171,7 @@ proptest! {
 
     #[test]
     fn a_damaged_distribution_never_panics(
-        text in prop::sample::select(&["gamma(shape=2.5, scale=1e3)", "discrete(values=[1, -2], weights=[0.5, 3])", "binomial(n=100, p=0.25)"][..]),
+        text in prop::sample::select(&["gamma(shape=2.5, scale=1e3)", "discrete(values=[1, -2], weights=[0.5, 3])", "binomial(n=100, p=0.25)", "shifted(truncated(normal(mean=5, sd=2), min=0, max=9.5), by=1)"][..]),
         edits in crate::edits(),
     ) {
         let text = String::from_utf8_lossy(&crate::damaged(text, edits)).into_owned();

@@ -38,6 +38,14 @@ fn every_spelling_prints_the_librarys_samples_exactly() {
         ("binomial(n=1e3, p=0.3)", of(Binomial::new(1000, 0.3))),
         ("poisson(mean=5)", of(Poisson::new(5.0))),
         ("discrete(values=[4, -1], weights=[1, 3])", of(Discrete::new([(4.0, 1.0), (-1.0, 3.0)]))),
+        (
+            "truncated(normal(mean=0, sd=1), min=8)",
+            of(Truncated::new(Normal::new(0.0, 1.0).unwrap(), 8.0..)),
+        ),
+        (
+            "shifted(truncated(poisson(mean=3), max=5, min=1), by=0.5)",
+            of(Shifted::new(Truncated::new(Poisson::new(3.0).unwrap(), 1.0..=5.0).unwrap(), 0.5)),
+        ),
         ("empirical(file='a b.csv')", of(Empirical::new([3.0, 1.5, 2.0]))),
     ];
     let folder = folder_with(&[("a b.csv", b"3\n1.5\n2\n")]);
@@ -110,7 +118,7 @@ fn the_end_of_a_lehmer_stream_is_an_error_that_loses_nothing() {
 
 #[test]
 fn mistakes_name_their_cure() {
-    let cases: [(&str, &[&str]); 16] = [
+    let cases: [(&str, &[&str]); 20] = [
         ("expo(mean=1)", &["did you mean `exponential`?"]),
         ("3", &["constant(value=3)"]),
         ("exponential(2)", &["needs its name", "exponential(mean=…) or exponential(rate=…)"]),
@@ -122,6 +130,10 @@ fn mistakes_name_their_cure() {
         ("poisson(mean=nan)", &["from 0 to 1e12"]),
         ("binomial(n=2.5,p=0.5)", &["`n` must be a whole number"]),
         ("discrete(values=[1,2],weights=[1])", &["2 values but 1 weights"]),
+        ("truncated(min=0)", &["a distribution must come first"]),
+        ("truncated(normal(mean=0,sd=1))", &["`min` is missing", "truncated(DISTRIBUTION, min=…)"]),
+        ("truncated(uniform(min=0,max=1),min=2)", &["`min` is 2"]),
+        (&"shifted(".repeat(9999), &["nested over 32 deep"]),
         ("empirical(file='nowhere.csv')", &["cannot read `nowhere.csv`"]),
         ("gamma(shape=2,scale=1) --antithetic", &["not sampled by inversion"]),
         ("raw --generator lehmer --seed 0", &["no seed 0", "1 to 2147483646"]),

@@ -17,6 +17,7 @@ pub(super) struct Extras<E: Entity> {
     unlisted: Option<f64>,
     stride: u32,
     unsteady: Option<String>,
+    notes: Vec<String>,
     #[cfg(feature = "serde")]
     codec: Option<Codec<E>>,
 }
@@ -46,6 +47,7 @@ impl<E: Entity> Default for Extras<E> {
             unlisted: None,
             stride: 1,
             unsteady: None,
+            notes: Vec::new(),
             #[cfg(feature = "serde")]
             codec: None,
         }
@@ -202,6 +204,15 @@ impl<E: Entity> Model<E> {
 
     pub fn unsteady(&self) -> Option<&str> {
         self.extras.unsteady.as_deref()
+    }
+
+    /// Adds a sentence to the notes of the model's reports.
+    pub fn add_note(&mut self, note: String) {
+        self.extras.notes.push(note);
+    }
+
+    pub fn notes(&self) -> &[String] {
+        &self.extras.notes
     }
 
     pub fn stride(&self) -> u32 {

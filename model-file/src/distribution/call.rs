@@ -12,6 +12,8 @@ use crate::input::Folder;
 pub struct Call<'a> {
     /// In the order of the distribution's form.
     pub parameters: Vec<&'a Parameter<'a>>,
+    /// The distribution that it is made from, if any.
+    pub inner: Option<Shared>,
     pub folder: Folder<'a>,
 }
 
@@ -21,6 +23,10 @@ impl Call<'_> {
             Value::Number(number) => Ok(number),
             _ => Err(self.must_be(index, "a number, without quotes or brackets")),
         }
+    }
+
+    pub fn inner(&self) -> Shared {
+        self.inner.clone().expect("the parser has read one for each of the `WRAPPERS`")
     }
 
     /// `range` is for the message. The distribution checks it.

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use arng::*;
 
 use crate::failure::Failure;
-use crate::input::{self, Folder};
+use crate::input::Folder;
 use crate::suggest::suggest;
 use call::Call;
 use syntax::{Mistake, Scanner};
@@ -54,7 +54,19 @@ const FORMS: &[Form] = &[
     Form("discrete", &["values", "weights"], discrete),
     Form("empirical", &["file"], |c| empirical(c, None)),
     Form("empirical", &["file", "column"], |c| empirical(c, Some(c.text(1)?))),
+    Form("truncated", &["min"], |c| c.made(Truncated::new(c.inner(), c.number(0)?..))),
+    Form("truncated", &["max"], |c| c.made(Truncated::new(c.inner(), ..=c.number(0)?))),
+    Form("truncated", &["min", "max"], |c| {
+        c.made(Truncated::new(c.inner(), c.number(0)?..=c.number(1)?))
+    }),
+    Form("shifted", &["by"], |c| c.made(Shifted::new(c.inner(), c.number(0)?))),
 ];
+
+/// These take another distribution before their parameters.
+const WRAPPERS: [&str; 2] = ["truncated", "shifted"];
+
+/// The most wrappers around one distribution. Each is a level of recursion.
+const DEEPEST: usize = 32;
 
 fn discrete(call: &Call<'_>) -> Result<Shared, Mistake> {
     let (values, weights) = (call.list(0)?, call.list(1)?);
@@ -68,13 +80,19 @@ fn discrete(call: &Call<'_>) -> Result<Shared, Mistake> {
 }
 
 fn empirical(call: &Call<'_>, column: Option<&str>) -> Result<Shared, Mistake> {
-    let values = input::read_values(call.folder, call.text(0)?, column);
+    let values = crate::empirical::read(call.folder, call.text(0)?, column);
     call.made(Empirical::new(values.map_err(|failure| call.blame(0, failure))?))
 }
 
 /// Reads a distribution. A file that it names is looked for from `folder`.
 pub fn parse(text: &str, folder: Folder<'_>) -> Result<Shared, Mistake> {
     let mut scanner = Scanner::new(text);
+    let distribution = read(&mut scanner, folder, 0)?;
+    scanner.finish().map(|()| distribution)
+}
+
+/// Reads the next distribution, which is inside `depth` wrappers.
+fn read(scanner: &mut Scanner<'_>, folder: Folder<'_>, depth: usize) -> Result<Shared, Mistake> {
     let name = scanner.word();
     let forms: Vec<&Form> =
         FORMS.iter().filter(|form| form.0.eq_ignore_ascii_case(name.text)).collect();
@@ -90,12 +108,25 @@ pub fn parse(text: &str, folder: Folder<'_>) -> Result<Shared, Mistake> {
             Failure::input(format_args!("there is no distribution `{}`", name.text)).cure(cure),
         ));
     }
+    let is_wrapper = WRAPPERS.contains(&forms[0].0);
+    let first = if is_wrapper { "DISTRIBUTION, " } else { "" };
     let spellings: Vec<String> = forms
         .iter()
-        .map(|Form(name, names, _)| format!("{name}({}=…)", names.join("=…, ")))
+        .map(|Form(name, names, _)| format!("{name}({first}{}=…)", names.join("=…, ")))
         .collect();
     let usage = format!("write {}", spellings.join(" or "));
 
+    scanner.open(&usage)?;
+    let mut inner = None;
+    if is_wrapper {
+        if depth == DEEPEST {
+            let problem = format!("distributions are nested over {DEEPEST} deep; combine some");
+            return Err((name.span, Failure::input(problem)));
+        }
+        scanner.expect_distribution(&usage)?;
+        inner = Some(read(scanner, folder, depth + 1)?);
+        scanner.separator(&usage)?;
+    }
     let parameters = scanner.parameters(&usage)?;
     for (index, parameter) in parameters.iter().enumerate() {
         let given = parameter.name.text;
@@ -119,9 +150,10 @@ pub fn parse(text: &str, folder: Folder<'_>) -> Result<Shared, Mistake> {
         match names.iter().find(|name| find(name).is_none()) {
             Some(missing) => problem = format!("`{missing}` is missing"),
             None => {
-                return make(&Call { parameters: names.iter().filter_map(find).collect(), folder });
+                let parameters = names.iter().filter_map(find).collect();
+                return make(&Call { parameters, inner, folder });
             }
         }
     }
-    Err((0..text.len(), Failure::input(problem).cure(usage)))
+    Err((name.span.start..scanner.position(), Failure::input(problem).cure(usage)))
 }

@@ -48,9 +48,43 @@ impl<'t> Scanner<'t> {
         Piece { text: &rest[..len], span: self.at - len..self.at }
     }
 
-    /// The parameters in brackets, which must end the text. `usage` is the cure for most mistakes.
+    /// Takes the `(` that follows a distribution's name. `usage` is the cure for most mistakes.
+    pub fn open(&mut self, usage: &str) -> Result<(), Mistake> {
+        self.expect('(', "the parameters are missing", usage)
+    }
+
+    /// Refuses a parameter, or nothing, where a distribution should come.
+    pub fn expect_distribution(&self, usage: &str) -> Result<(), Mistake> {
+        let mut ahead = Self { ..*self };
+        if ahead.word().text.is_empty() || ahead.take('=') {
+            return Err(self.mistake("a distribution must come first", usage));
+        }
+        Ok(())
+    }
+
+    /// Takes the `,` after an item, unless the closing `)` follows.
+    pub fn separator(&mut self, usage: &str) -> Result<(), Mistake> {
+        if self.take(',') || self.rest().starts_with(')') {
+            return Ok(());
+        }
+        Err(self.mistake("a `,` or the closing `)` is missing", usage))
+    }
+
+    /// Refuses any text that is left.
+    pub fn finish(&mut self) -> Result<(), Mistake> {
+        if self.rest().is_empty() {
+            return Ok(());
+        }
+        Err(self.mistake("something follows the closing `)`", "remove it"))
+    }
+
+    /// How much of the text has been read.
+    pub fn position(&self) -> usize {
+        self.at
+    }
+
+    /// The parameters, up to and with the closing `)`.
     pub fn parameters(&mut self, usage: &str) -> Result<Vec<Parameter<'t>>, Mistake> {
-        self.expect('(', "the parameters are missing", usage)?;
         let mut parameters = Vec::new();
         while !self.take(')') {
             if self.rest().is_empty() {
@@ -68,15 +102,9 @@ impl<'t> Scanner<'t> {
             }
             let value = self.value()?;
             parameters.push(Parameter { span: name.span.start..self.at, name, value });
-            if !self.take(',') && !self.rest().starts_with(')') {
-                return Err(self.mistake("a `,` or the closing `)` is missing", usage));
-            }
+            self.separator(usage)?;
         }
-        if self.rest().is_empty() {
-            Ok(parameters)
-        } else {
-            Err(self.mistake("something follows the closing `)`", "remove it"))
-        }
+        Ok(parameters)
     }
 
     fn value(&mut self) -> Result<Value<'t>, Mistake> {

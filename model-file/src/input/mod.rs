@@ -1,12 +1,9 @@
-//! Users' files, however they were saved.
+//! Users' files as text, wherever they are and however they were saved.
 
-mod data;
-mod dialect;
+mod decoder;
 mod files;
-mod header;
-mod table;
 mod text;
 
-pub use data::{read_trace, read_values};
-pub use files::{Files, Folder};
+pub use decoder::Decoder;
+pub use files::{Files, Folder, Input};
 pub use text::TextFile;

@@ -1,14 +1,17 @@
 //! Model files.
 
 mod experiment;
+mod log;
 mod loss;
 mod network;
 mod phold;
 mod section;
 mod sketch;
 
+use std::path::Path;
+
 use arng::{EntityId, Experiment, Model};
-use arng_models::{Component, Exchange, ModelError, Network, Node, Problem, Process};
+use arng_models::{Component, Exchange, Loss, ModelError, Network, Node, Problem, Process};
 
 use crate::failure::Failure;
 use crate::input::{Files, TextFile};
@@ -17,13 +20,13 @@ use section::Section;
 pub use sketch::{Shape, Sketch};
 
 /// In mebibytes. That is some half a million stations.
-pub const LARGEST: u64 = 64;
+const LARGEST: u64 = 64;
 
 /// The model of a file, checked.
 pub enum Built {
     Network(Network, Box<Model<Node>>),
     Phold(Box<Model<Process>>),
-    Loss(Box<Model<Exchange>>),
+    Loss(Loss, Box<Model<Exchange>>),
 }
 
 /// What a model file says, and where it says it.
@@ -40,6 +43,21 @@ pub struct ModelFile<'f> {
 }
 
 impl<'f> ModelFile<'f> {
+    /// The text of the model file at `path`.
+    ///
+    /// A model that is copied from a web page can bring no-break spaces, and the fences of a Markdown
+    /// block. They are removed if the text is not valid with them.
+    pub fn read(path: &Path, files: &Files) -> Result<TextFile, Failure> {
+        let mut file = files.read(path, LARGEST)?;
+        let may_be_copied = file.text.contains('\u{a0}') || file.text.contains("```");
+        if may_be_copied && Section::root(&file, files).is_err() {
+            let lines =
+                file.text.lines().map(|line| if line.starts_with("```") { "" } else { line });
+            file.text = lines.collect::<Vec<_>>().join("\n").replace('\u{a0}', " ");
+        }
+        Ok(file)
+    }
+
     pub fn parse(file: &'f TextFile, files: &'f Files) -> Result<Self, Failure> {
         let root = Section::root(file, files)?;
         root.allow(&["experiment", "source", "station", "phold", "loss"])?;
@@ -61,7 +79,8 @@ impl<'f> ModelFile<'f> {
         let built = match (&self.phold, &self.loss) {
             (Some(phold), _) => phold::read(phold)?.build().map(Box::new).map(Built::Phold),
             (_, Some(loss)) => {
-                loss::read(loss, &self.classes)?.build().map(Box::new).map(Built::Loss)
+                let loss = loss::read(loss, &self.classes)?;
+                loss.build().map(|model| Built::Loss(loss, Box::new(model)))
             }
             _ => {
                 let network = network::read(&self.sources, &self.stations)?;
@@ -69,6 +88,27 @@ impl<'f> ModelFile<'f> {
             }
         };
         built.map_err(|error| self.explain(&error))
+    }
+
+    /// Refuses a model that has no steady state, if `experiment` would look for one. Only a user who
+    /// has given `replications`, or `until`, can mean a closed network to drain.
+    pub fn check(&self, built: &Built, experiment: &Experiment) -> Result<(), Failure> {
+        match built {
+            Built::Network(network, model) => {
+                // Building has found any overload. It is sought again only to point at its line.
+                if model.unsteady().is_some() && experiment.is_steady_state(model) {
+                    network.check_stable().map_err(|error| self.explain(&error))?;
+                }
+                if !experiment.asks_for_finite_runs() {
+                    network.check_closed().map_err(|error| self.explain(&error))?;
+                }
+                Ok(())
+            }
+            Built::Phold(model) if experiment.is_steady_state(model) => {
+                Err(Failure::input("PHOLD has no measures, and never ends; give `--until`"))
+            }
+            _ => Ok(()),
+        }
     }
 
     /// Of a model that has been built.

@@ -1,17 +1,20 @@
 //! The `[[source]]` and `[[station]]` tables.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeSet, HashMap, HashSet};
 
 use arng_models::{Discipline, Network, Source, Station};
 
+use super::log;
 use super::section::Section;
 use super::sketch::{Shape, Sketch};
 use crate::failure::Failure;
-use crate::input::read_trace;
 use crate::suggest::suggest;
+use crate::summary::Summary;
 
 const DISCIPLINES: [(&str, Discipline); 3] =
     [("fifo", Discipline::Fifo), ("lifo", Discipline::Lifo), ("ps", Discipline::ProcessorSharing)];
+
+const SOURCE: [&str; 6] = ["name", "to", "interarrival", "trace", "close", "stream"];
 
 const STATION: [&str; 9] = [
     "name",
@@ -29,8 +32,16 @@ pub fn read(sources: &[Section<'_>], stations: &[Section<'_>]) -> Result<Network
     let without_service =
         stations.iter().filter(|station| !station.has("service")).map(Section::name).collect();
     let mut network = Network::new();
+    let mut origins = BTreeSet::new();
     for section in sources {
-        network = network.source(source(section, &without_service)?);
+        let (source, origin) = source(section, &without_service)?;
+        network = network.source(source);
+        origins.extend(origin);
+    }
+    if origins.len() > 1 {
+        let line = "each log begins at time 0, though their first rows differ in time; to keep them in step, give their sources the same `origin`";
+        let summary = Summary { line: line.into(), is_plain: false, statistics: Vec::new() };
+        sources[0].folder().files.record(summary);
     }
     stations.iter().try_fold(network, |network, section| Ok(network.station(station(section)?)))
 }
@@ -49,11 +60,15 @@ fn routes(section: &Section<'_>) -> Result<Option<Vec<(String, f64)>>, Failure> 
     table.keys().map(route).collect::<Result<_, _>>().map(Some)
 }
 
-fn source(section: &Section<'_>, without_service: &HashSet<&str>) -> Result<Source, Failure> {
-    section.allow(&["name", "to", "interarrival", "trace", "close", "stream"])?;
+/// Also returns the time stamp that became time 0 in its log, if the user did not choose it.
+fn source(
+    section: &Section<'_>,
+    without_service: &HashSet<&str>,
+) -> Result<(Source, Option<String>), Failure> {
+    section.allow(&[&SOURCE[..], &log::KEYS].concat())?;
     let name = section.require("name", section.text("name")?, "\"arrivals\"")?;
     let to = section.require("to", routes(section)?, "\"desk\"")?;
-    let source = match (section.distribution("interarrival")?, section.text("trace")?) {
+    let (source, origin) = match (section.distribution("interarrival")?, section.text("trace")?) {
         (Some(_), Some(_)) => {
             let failure =
                 Failure::input("this source has both `interarrival` and `trace`; remove one");
@@ -61,16 +76,24 @@ fn source(section: &Section<'_>, without_service: &HashSet<&str>) -> Result<Sour
         }
         (None, Some(path)) => {
             let needs_service = to.iter().any(|(name, _)| without_service.contains(name.as_str()));
-            let trace = read_trace(section.folder(), path, needs_service);
-            Source::from_trace(name, trace.map_err(|failure| section.blame("trace", failure))?, "")
+            let options = log::options(section, needs_service)?;
+            crate::log::read(section.folder(), path, name, &options)
+                .map_err(|failure| section.blame(failure.key().unwrap_or("trace"), failure))?
         }
         (interarrival, None) => {
             let example = "\"exponential(rate=0.5)\", or a `trace`";
-            Source::new(name, section.require("interarrival", interarrival, example)?, "")
+            let interarrival = section.require("interarrival", interarrival, example)?;
+            if let Some(key) = log::KEYS.into_iter().find(|key| section.has(key)) {
+                let problem = format!(
+                    "`{key}` says how to read a `trace`, and this source has none; remove it"
+                );
+                return Err(section.blame(key, Failure::input(problem)));
+            }
+            (Source::new(name, interarrival, ""), None)
         }
     };
     let source = section.number("close")?.into_iter().fold(source.split(to), Source::close);
-    Ok(section.whole("stream")?.into_iter().fold(source, Source::stream))
+    Ok((section.whole("stream")?.into_iter().fold(source, Source::stream), origin))
 }
 
 fn station(section: &Section<'_>) -> Result<Station, Failure> {

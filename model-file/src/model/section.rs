@@ -23,6 +23,13 @@ pub struct Section<'f> {
     table: DeTable<'f>,
 }
 
+/// A value that may be of either kind. A TOML date or time is text.
+pub enum Scalar {
+    /// In decimal, with all its digits.
+    Number(String),
+    Text(String),
+}
+
 /// `max-events` and `max_events` are the same key.
 fn is(written: &str, key: &str) -> bool {
     written.replace('-', "_") == key
@@ -96,6 +103,11 @@ impl<'f> Section<'f> {
         self.file.blame(self.get(key).map_or(self.span.clone(), Spanned::span), failure)
     }
 
+    /// Refuses the value of `key`, which must be `what`.
+    pub fn must_be(&self, key: &str, what: &str) -> Failure {
+        self.blame(key, Failure::input(format_args!("`{key}` must be {what}")))
+    }
+
     /// Refuses a missing `value`. `example` shows one.
     pub fn require<T>(&self, key: &str, value: Option<T>, example: &str) -> Result<T, Failure> {
         let missing = || {
@@ -123,6 +135,19 @@ impl<'f> Section<'f> {
                     .map(|item| item.get_ref().as_str().map(Into::into))
                     .collect(),
             }
+        })
+    }
+
+    /// The value of `key`, or the items of its list. It must be `what`.
+    pub fn scalars(&self, key: &str, what: &str) -> Result<Option<Vec<Scalar>>, Failure> {
+        let scalar = |value: &DeValue<'_>| match value {
+            DeValue::String(text) => Some(Scalar::Text(text.to_string())),
+            DeValue::Datetime(time) => Some(Scalar::Text(time.to_string())),
+            _ => digits(value).map(Scalar::Number),
+        };
+        self.read(key, what, |value| match value.as_array() {
+            Some(items) => items.iter().map(|item| scalar(item.get_ref())).collect(),
+            None => Some(vec![scalar(value)?]),
         })
     }
 
@@ -184,7 +209,8 @@ impl<'f> Section<'f> {
 
     /// A name of the user's is matched exactly, and only one of ours may be spelt with hyphens.
     fn get(&self, key: &str) -> Option<&Spanned<DeValue<'f>>> {
-        let respelt = || Some(key.replace('_', "-")).filter(|_| self.path == "experiment.");
+        let is_ours = matches!(self.path.as_str(), "experiment." | "source.");
+        let respelt = || Some(key.replace('_', "-")).filter(|_| is_ours);
         self.table.get(key).or_else(|| self.table.get(respelt()?.as_str()))
     }
 
@@ -195,7 +221,7 @@ impl<'f> Section<'f> {
         what: &str,
         convert: impl FnOnce(&'s DeValue<'f>) -> Option<T>,
     ) -> Result<Option<T>, Failure> {
-        let wrong = || self.blame(key, Failure::input(format_args!("`{key}` must be {what}")));
+        let wrong = || self.must_be(key, what);
         self.get(key).map(|value| convert(value.get_ref()).ok_or_else(wrong)).transpose()
     }
 }

@@ -17,7 +17,7 @@ use arng_core::{Distribution, Simd};
 use arng_des::Model;
 
 use crate::rules::{self, can_be_negative};
-use crate::{Component, ModelError, Problem, Shared};
+use crate::{Component, Load, ModelError, Problem, Shared};
 use arrivals::{Arrivals, BLOCK};
 pub use exchange::Exchange;
 use filter::Filter;
@@ -148,6 +148,28 @@ impl Loss {
     pub fn class(mut self, class: Class) -> Self {
         self.classes.push(class);
         self
+    }
+
+    /// Of each resource, as if no arrival were lost.
+    #[doc(hidden)]
+    pub fn loads(&self) -> Vec<Load> {
+        let load = |(resource, units): &(String, u32)| {
+            let (mut rate, mut work) = (0.0, Some(0.0));
+            for class in &self.classes {
+                let need = match class.needs.iter().find(|(name, _)| name == resource) {
+                    Some((_, Need::Fixed(units))) => Some(f64::from(*units)),
+                    Some((_, Need::Drawn(units))) => units.mean(),
+                    None => continue,
+                };
+                let more =
+                    need.zip(class.holding.mean()).map(|(need, time)| class.rate() * need * time);
+                rate += class.rate();
+                work = work.zip(more).map(|(work, more)| work + more);
+            }
+            let share = work.map(|work| work / f64::from(*units));
+            Load { name: resource.clone(), rate: Some(rate), work, share, is_lower_bound: false }
+        };
+        self.resources.iter().map(load).collect()
     }
 
     /// Checks the system, and makes a model of it.

@@ -3,14 +3,16 @@
 use alloc::collections::BTreeMap;
 use alloc::{sync::Arc, vec, vec::Vec};
 
-use arng_core::Uniform;
+use arng_core::{Exponential, Uniform};
 use arng_des::{EntityId, Model, Tally};
 
-use super::check::{Links, Ways};
+use super::check::Links;
+use super::counts::Position;
 use super::inlet::{Feed, Inlet, Sieve};
 use super::ledger::Ledger;
 use super::node::{Node, Route};
 use super::room::Room;
+use super::routes::Ways;
 use super::{Arrivals, Network, Source, ties};
 use crate::format::Format;
 
@@ -50,6 +52,7 @@ pub(super) fn build(network: &Network, links: &Links) -> Model<Node> {
         (!network.sources.is_empty()).then(|| model.tally("system.response"));
 
     model.link_all(f64::INFINITY);
+    let never_closes = !network.sources.iter().any(Source::ends);
     let timings = ties::timings(network, links);
     for ((((id, station), ways), ledger), timing) in
         (0..).zip(&network.stations).zip(&links.onward).zip(ledgers).zip(timings)
@@ -77,7 +80,8 @@ pub(super) fn build(network: &Network, links: &Links) -> Model<Node> {
             population: station.population,
             route,
             ledger,
-            plain_until: timing.plain_until(),
+            plain_until: timing.plain_until(false),
+            plain_until_without_horizon: timing.plain_until(never_closes),
             timing: Arc::new(timing),
         };
         model.add(node);
@@ -111,6 +115,7 @@ fn inlets(
         let stream = source.stream.unwrap_or_else(|| streams.free(STRIDE * id));
         let digest = match &source.arrivals {
             Arrivals::Trace(trace) => trace.digest(),
+            Arrivals::Counts(counts) => counts.digest(),
             Arrivals::Renewal(_) => 0,
         };
         for (station, low, high) in bounds(ways) {
@@ -118,6 +123,15 @@ fn inlets(
                 Arrivals::Renewal(gap) => Feed::Renewal(model.sampler_on(stream, Arc::clone(gap))),
                 Arrivals::Trace(trace) => {
                     Feed::Trace { trace: Some(Arc::clone(trace)), digest, next: 0 }
+                }
+                Arrivals::Counts(counts) => {
+                    let standard = Exponential::with_mean(1.0).expect("1 is a valid mean");
+                    Feed::Counts {
+                        counts: Some(Arc::clone(counts)),
+                        digest,
+                        position: Position::default(),
+                        exponential: model.sampler_on(stream, standard),
+                    }
                 }
             };
             let sieve = (low > 0.0 || high < 1.0).then(|| {

@@ -1,31 +1,15 @@
 //! Finds a network's mistakes before it runs.
 
-use alloc::collections::{BTreeMap, BTreeSet};
+use alloc::collections::BTreeSet;
 use alloc::{vec, vec::Vec};
 
-use super::{Arrivals, Network, Routes, Station};
+use super::routes::Ways;
+use super::{Arrivals, Network, Station};
 use crate::rules::{self, can_be_negative};
 use crate::{Component, ModelError, Problem, Shared};
 
-/// Chances that add up to within this of 1 are taken to mean 1.
-const ROUNDING: f64 = 1e-9;
-
 /// The most jobs at the start, in all. Each takes about a hundred bytes in each engine.
 const MOST_POPULATION: u64 = 10_000_000;
-
-/// Stations by number, each with a chance above 0.
-#[derive(Clone)]
-pub(super) struct Ways {
-    pub(super) to: Vec<(usize, f64)>,
-    /// Whether the chances fall short of 1.
-    pub(super) leaks: bool,
-}
-
-impl Ways {
-    pub(super) fn stations(&self) -> impl Iterator<Item = usize> {
-        self.to.iter().map(|(station, _)| *station)
-    }
-}
 
 /// The network's names, resolved.
 pub(super) struct Links {
@@ -35,6 +19,8 @@ pub(super) struct Links {
     pub(super) onward: Vec<Ways>,
     /// The stations that the sources' jobs come to, nearest first.
     pub(super) open: Vec<usize>,
+    /// The stations that they do not come to, and that lie on a cycle or after one.
+    pub(super) circulating: Vec<usize>,
     /// Whether some jobs stay for ever.
     pub(super) closed: bool,
 }
@@ -51,7 +37,7 @@ pub(super) fn links(network: &Network) -> Result<Links, ModelError> {
     values(network)?;
 
     let entries = sources.iter().enumerate().map(|(index, source)| {
-        let ways = ways(&source.to, &numbers).and_then(|ways| match ways.to[..] {
+        let ways = Ways::new(&source.to, &numbers).and_then(|ways| match ways.to[..] {
             [] => Err(Problem::Range("name a station, with a probability above 0")),
             _ => Ok(ways),
         });
@@ -59,9 +45,10 @@ pub(super) fn links(network: &Network) -> Result<Links, ModelError> {
     });
     let entries: Vec<Ways> = entries.collect::<Result<_, _>>()?;
     let onward = stations.iter().enumerate().map(|(index, station)| {
-        ways(&station.to, &numbers).map_err(|problem| network.blame_station(index, "to", problem))
+        Ways::new(&station.to, &numbers)
+            .map_err(|problem| network.blame_station(index, "to", problem))
     });
-    let onward: Vec<Ways> = onward.collect::<Result<_, _>>()?;
+    let mut onward: Vec<Ways> = onward.collect::<Result<_, _>>()?;
 
     let forward: Vec<Vec<usize>> = onward.iter().map(|ways| ways.stations().collect()).collect();
     let mut backward = vec![Vec::new(); stations.len()];
@@ -69,7 +56,10 @@ pub(super) fn links(network: &Network) -> Result<Links, ModelError> {
         next.iter().for_each(|to| backward[*to].push(from));
     }
     let entered = || entries.iter().flat_map(Ways::stations);
-    let (open, _) = reach(&forward, entered());
+    let (open, is_open) = reach(&forward, entered());
+    // Where a source's jobs come, what the probabilities lack of 1 may be the way out.
+    let closed_ways = onward.iter_mut().zip(&is_open).filter(|(_, is_open)| !**is_open);
+    closed_ways.for_each(|(ways, _)| ways.undo_rounding());
     let (_, used) = reach(&forward, entered().chain(populated()));
     let (_, drains) = reach(&backward, (0..stations.len()).filter(|index| onward[*index].leaks));
 
@@ -93,23 +83,9 @@ pub(super) fn links(network: &Network) -> Result<Links, ModelError> {
     if let Some(index) = open.iter().rfind(|index| !drains[**index]) {
         return Err(network.blame_station(*index, "to", Problem::NoExit));
     }
-    Ok(Links { entries, onward, open, closed: drains.contains(&false) })
-}
-
-fn ways(routes: &Routes, numbers: &BTreeMap<&str, usize>) -> Result<Ways, Problem> {
-    let mut to = Vec::new();
-    for (name, chance) in routes {
-        let station =
-            numbers.get(name.as_str()).ok_or_else(|| Problem::NoSuchStation(name.clone()))?;
-        if !(0.0..=1.0).contains(chance) {
-            return Err(Problem::Range("give each station a probability from 0 to 1"));
-        }
-        to.extend((*chance > 0.0).then_some((*station, *chance)));
-    }
-    match to.iter().map(|(_, chance)| chance).sum::<f64>() {
-        sum if sum > 1.0 + ROUNDING => Err(Problem::Chances(sum)),
-        sum => Ok(Ways { to, leaks: sum < 1.0 - ROUNDING }),
-    }
+    let mut circulating = after_cycles(&forward);
+    circulating.retain(|index| !is_open[*index]);
+    Ok(Links { entries, onward, open, circulating, closed: drains.contains(&false) })
 }
 
 /// Checks each component's own settings.
@@ -120,7 +96,7 @@ fn values(network: &Network) -> Result<(), ModelError> {
     for (index, source) in network.sources.iter().enumerate() {
         let gap = match &source.arrivals {
             Arrivals::Renewal(gap) => rules::interarrival(gap),
-            Arrivals::Trace(_) => None,
+            Arrivals::Trace(_) | Arrivals::Counts(_) => None,
         };
         let early = source.close < 0.0 || source.close.is_nan();
         let problems = [
@@ -174,7 +150,10 @@ fn values(network: &Network) -> Result<(), ModelError> {
 }
 
 /// What `edges` lead to from `starts`: nearest first, and as a flag for each station.
-fn reach(edges: &[Vec<usize>], starts: impl Iterator<Item = usize>) -> (Vec<usize>, Vec<bool>) {
+pub(super) fn reach(
+    edges: &[Vec<usize>],
+    starts: impl Iterator<Item = usize>,
+) -> (Vec<usize>, Vec<bool>) {
     let mut seen = vec![false; edges.len()];
     let mut is_new = |station: &usize| !core::mem::replace(&mut seen[*station], true);
     let mut order: Vec<usize> = starts.filter(&mut is_new).collect();
@@ -184,6 +163,20 @@ fn reach(edges: &[Vec<usize>], starts: impl Iterator<Item = usize>) -> (Vec<usiz
         done += 1;
     }
     (order, seen)
+}
+
+/// The stations that are left when those that no edge leads to are removed, again and again.
+fn after_cycles(edges: &[Vec<usize>]) -> Vec<usize> {
+    let mut incoming = vec![0; edges.len()];
+    edges.iter().flatten().for_each(|to| incoming[*to] += 1);
+    let mut removable: Vec<usize> = (0..edges.len()).filter(|at| incoming[*at] == 0).collect();
+    while let Some(at) = removable.pop() {
+        for &to in &edges[at] {
+            incoming[to] -= 1;
+            removable.extend((incoming[to] == 0).then_some(to));
+        }
+    }
+    (0..edges.len()).filter(|at| incoming[*at] > 0).collect()
 }
 
 /// A station on a cycle whose service and transit times are all zero, by depth-first search.

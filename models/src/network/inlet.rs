@@ -8,6 +8,7 @@ use arng_des::{Context, Sampler, Samples};
 use serde::{Deserialize, Serialize};
 
 use super::Trace;
+use super::counts::{Counts, Position};
 use super::event::{Event, NetworkEvent};
 use crate::time::Rounding;
 
@@ -30,6 +31,14 @@ pub(super) enum Feed {
         digest: u64,
         /// The next job to be scheduled.
         next: usize,
+    },
+    Counts {
+        /// As a trace, it is relinked.
+        #[serde(skip)]
+        counts: Option<Arc<Counts>>,
+        digest: u64,
+        position: Position,
+        exponential: Sampler,
     },
 }
 
@@ -77,6 +86,14 @@ impl Inlet {
                     *next += 1;
                 }
             }
+            Feed::Counts { counts, position, exponential, .. } => {
+                cold_path();
+                let variate = context.sample(exponential);
+                let time = counts.as_ref().and_then(|it| it.next(position, context.now(), variate));
+                if let Some(time) = time.filter(|time| *time <= self.close) {
+                    context.send_at(context.id(), time, event);
+                }
+            }
         }
     }
 
@@ -96,7 +113,7 @@ impl Inlet {
     #[inline(always)]
     pub(super) fn work(&self) -> Option<f64> {
         match &self.feed {
-            Feed::Renewal(_) => None,
+            Feed::Renewal(_) | Feed::Counts { .. } => None,
             Feed::Trace { trace, next, .. } => {
                 cold_path();
                 trace.as_ref()?.service(next.checked_sub(1)?)
@@ -112,10 +129,14 @@ impl Inlet {
     }
 
     pub(super) fn relink(&mut self, original: &Self) {
-        if let (Feed::Trace { trace, .. }, Feed::Trace { trace: whole, .. }) =
-            (&mut self.feed, &original.feed)
-        {
-            trace.clone_from(whole);
+        match (&mut self.feed, &original.feed) {
+            (Feed::Trace { trace, .. }, Feed::Trace { trace: whole, .. }) => {
+                trace.clone_from(whole)
+            }
+            (Feed::Counts { counts, .. }, Feed::Counts { counts: all, .. }) => {
+                counts.clone_from(all)
+            }
+            _ => (),
         }
     }
 }

@@ -1,10 +1,10 @@
-//! Whether a network has a steady state.
+//! The load of a network's stations, and whether it has a steady state.
 
 use alloc::{vec, vec::Vec};
 
-use super::check::Links;
+use super::check::{Links, reach};
 use super::{Arrivals, Network, Source, Station};
-use crate::{ModelError, Problem};
+use crate::{Load, ModelError, Problem};
 
 /// The most steps that are spent on the traffic equations, which is some tenths of a second.
 const MOST_STEPS: usize = 50_000_000;
@@ -30,6 +30,46 @@ pub(super) fn check(network: &Network, links: &Links) -> Result<(), ModelError> 
     Ok(())
 }
 
+pub(super) fn loads(network: &Network, links: &Links) -> Vec<Load> {
+    let rates = arrival_rates(network, links);
+    let mut works: Vec<f64> =
+        network.stations.iter().zip(&rates).map(|(it, rate)| rate * work(it)).collect();
+    for (source, ways) in network.sources.iter().zip(&links.entries) {
+        if let Arrivals::Trace(trace) = &source.arrivals
+            && let Some(brought) = trace.mean_service(source.close)
+        {
+            for &(at, chance) in &ways.to {
+                works[at] += rate(source) * chance * (brought - work(&network.stations[at]));
+            }
+        }
+    }
+    let edges: Vec<Vec<usize>> =
+        links.onward.iter().map(|ways| ways.stations().collect()).collect();
+    let losing = links.open.iter().filter(|at| network.stations[**at].capacity.is_some());
+    let (_, is_behind_a_loss) = reach(&edges, losing.flat_map(|at| &edges[*at]).copied());
+    let load = |(at, station): (usize, &Station)| {
+        let is_known = rates[at] > 0.0 && rates[at].is_finite();
+        let work = is_known.then_some(works[at]);
+        Load {
+            name: station.name.clone(),
+            rate: is_known.then_some(rates[at]),
+            work,
+            share: work.zip(station.servers).map(|(work, servers)| work / f64::from(servers)),
+            is_lower_bound: is_behind_a_loss[at],
+        }
+    };
+    network.stations.iter().enumerate().map(load).collect()
+}
+
+/// The jobs that `source` sends in a unit of time, while it lasts.
+fn rate(source: &Source) -> f64 {
+    match &source.arrivals {
+        Arrivals::Renewal(gap) => gap.mean().map_or(0.0, f64::recip),
+        Arrivals::Trace(trace) => trace.rate(source.close),
+        Arrivals::Counts(counts) => counts.rate(),
+    }
+}
+
 fn work(station: &Station) -> f64 {
     station.service.as_ref().and_then(|service| service.mean()).unwrap_or(0.0)
 }
@@ -39,10 +79,8 @@ fn work(station: &Station) -> f64 {
 fn arrival_rates(network: &Network, links: &Links) -> Vec<f64> {
     let mut rates = vec![0.0; network.stations.len()];
     for (source, ways) in network.sources.iter().zip(&links.entries) {
-        if let Arrivals::Renewal(gap) = &source.arrivals {
-            let rate = gap.mean().map_or(0.0, f64::recip);
-            ways.to.iter().for_each(|(station, chance)| rates[*station] += rate * chance);
-        }
+        let rate = rate(source);
+        ways.to.iter().for_each(|(station, chance)| rates[*station] += rate * chance);
     }
     let mut passed = vec![0.0; rates.len()];
     let (mut steps, mut changed) = (0, true);

@@ -2,12 +2,15 @@
 
 mod build;
 mod check;
+mod counts;
 mod event;
 mod inlet;
+mod leaks;
 mod ledger;
 mod load;
 mod node;
 mod room;
+mod routes;
 mod ties;
 mod timing;
 mod trace;
@@ -19,7 +22,8 @@ use arng_core::Distribution;
 use arng_des::Model;
 use arng_des::parts::shared;
 
-use crate::{Component, ModelError, Problem, Shared};
+use crate::{Component, Load, ModelError, Problem, Shared};
+use counts::Counts;
 pub use event::NetworkEvent;
 pub use node::Node;
 pub use trace::{Trace, TraceError};
@@ -67,6 +71,7 @@ impl Network {
         if let Err(error) = load::check(self, &links) {
             model.set_unsteady(error.to_string());
         }
+        leaks::notes(self, &links).into_iter().for_each(|note| model.add_note(note));
         Ok(model)
     }
 
@@ -77,6 +82,17 @@ impl Network {
     /// [`Declared`](arng_core::Declared).
     pub fn check_stable(&self) -> Result<(), ModelError> {
         load::check(self, &check::links(self)?)
+    }
+
+    /// Checks that the probabilities on each loop of a closed network add up to 1.
+    #[doc(hidden)]
+    pub fn check_closed(&self) -> Result<(), ModelError> {
+        leaks::check(self, &check::links(self)?)
+    }
+
+    #[doc(hidden)]
+    pub fn loads(&self) -> Result<Vec<Load>, ModelError> {
+        Ok(load::loads(self, &check::links(self)?))
     }
 
     fn blame_source(&self, index: usize, setting: &'static str, problem: Problem) -> ModelError {
@@ -110,6 +126,7 @@ fn routes(chances: impl IntoIterator<Item = (impl Into<String>, f64)>) -> Routes
 enum Arrivals {
     Renewal(Shared),
     Trace(Arc<Trace>),
+    Counts(Arc<Counts>),
 }
 
 impl Source {
@@ -125,6 +142,19 @@ impl Source {
     /// Sends the jobs of `trace` to the station named `to`.
     pub fn from_trace(name: impl Into<String>, trace: Trace, to: impl Into<String>) -> Self {
         Self::of(name.into(), Arrivals::Trace(Arc::new(trace)), to.into())
+    }
+
+    /// Sends exactly the given number of jobs in each of `periods`, at uniformly random times.
+    /// Each period is given by its start. They have this `length`, and follow one another.
+    #[doc(hidden)]
+    pub fn from_counts(
+        name: impl Into<String>,
+        periods: impl IntoIterator<Item = (f64, u64)>,
+        length: f64,
+        to: impl Into<String>,
+    ) -> Self {
+        let counts = Counts { periods: periods.into_iter().collect(), length };
+        Self::of(name.into(), Arrivals::Counts(Arc::new(counts)), to.into())
     }
 
     fn of(name: String, arrivals: Arrivals, to: String) -> Self {
@@ -148,7 +178,7 @@ impl Source {
     }
 
     fn ends(&self) -> bool {
-        self.close < f64::INFINITY || matches!(self.arrivals, Arrivals::Trace(_))
+        self.close < f64::INFINITY || !matches!(self.arrivals, Arrivals::Renewal(_))
     }
 
     /// Whether its jobs bring their own service time for the first station.
@@ -238,7 +268,8 @@ impl Station {
     }
 
     /// Passes each job on to one of these stations, with these chances. What they lack of 1 is the
-    /// chance that it leaves the network.
+    /// chance that it leaves the network. In a closed network, chances such as 0.333 three times
+    /// are taken for rounded fractions instead, and the report has a note.
     pub fn split(self, chances: impl IntoIterator<Item = (impl Into<String>, f64)>) -> Self {
         Self { to: routes(chances), ..self }
     }

@@ -44,6 +44,9 @@ pub struct Node {
     /// Events before this time need not consult `timing`.
     #[serde(skip)]
     pub(super) plain_until: f64,
+    /// The same in a steady-state run, where it may be later.
+    #[serde(skip)]
+    pub(super) plain_until_without_horizon: f64,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -65,7 +68,10 @@ impl Entity for Node {
 
     #[inline(always)]
     fn handle(&mut self, event: NetworkEvent, context: &mut impl Context<NetworkEvent>) {
-        if context.now() < self.plain_until {
+        let is_plain_without_horizon = || {
+            context.horizon() == f64::INFINITY && context.now() < self.plain_until_without_horizon
+        };
+        if context.now() < self.plain_until || is_plain_without_horizon() {
             self.dispatch::<false>(event, context);
         } else {
             cold_path();
@@ -93,6 +99,7 @@ impl Entity for Node {
         self.inlets.iter_mut().zip(&original.inlets).for_each(|(inlet, whole)| inlet.relink(whole));
         self.timing = Arc::clone(&original.timing);
         self.plain_until = original.plain_until;
+        self.plain_until_without_horizon = original.plain_until_without_horizon;
     }
 }
 
@@ -150,7 +157,6 @@ impl Node {
             return self.join::<TIMED>(job, work, context);
         };
         let now = job.arrived;
-        let horizon = context.horizon();
         let mut tied = now;
         if TIMED {
             let tolerance = self.timing.tolerance(now);
@@ -161,19 +167,24 @@ impl Node {
         let mut end = start + work;
         if TIMED {
             self.timing.check_service(start, work, context);
-            end = self.timing.end(start, work, horizon);
+            end = self.timing.end(start, work, context.horizon());
             if self.timing.keeps_order {
                 end = fifo.last_tied_end(end, self.timing.tolerance(end));
             }
         }
         fifo.occupy(end);
         let leaves = !self.send_on::<TIMED>(job.born, end, context);
+        let horizon = context.horizon();
         let is_near = if TIMED {
             self.timing.is_within(end, FORESIGHT, now, horizon)
         } else {
             end < FORESIGHT * now
         };
-        if end < horizon && (is_near || horizon == f64::INFINITY) {
+        let is_steady_state = || {
+            cold_path();
+            horizon == f64::INFINITY
+        };
+        if end < horizon && (is_near || is_steady_state()) {
             if !is_near {
                 cold_path();
                 context.send_at(context.id(), end, NetworkEvent(Event::Mark));

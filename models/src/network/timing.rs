@@ -1,8 +1,8 @@
 //! How a station adds and compares times, where plain `f64` arithmetic would not do.
 //!
-//! With gaps of 0.1 and services of 0.3, the first job ends at 0.1 + 0.3 = 0.4, and the fourth comes
-//! at 0.1 + 0.1 + 0.1 + 0.1. The station takes a server that is free within a tolerance of an
-//! arrival as free, and rounds the sums that [`ties`](super::ties) tells it to.
+//! With gaps of 0.1 and services of 0.3, the third job ends at 0.6000000000000001, and the sixth
+//! comes at 0.6. The station takes a server that is free within a tolerance of an arrival as free,
+//! and rounds the sums that [`ties`](super::ties) tells it to.
 
 use alloc::vec::Vec;
 
@@ -52,9 +52,11 @@ pub(super) struct Timing {
 }
 
 impl Timing {
-    /// The time up to which plain arithmetic gives the same as these rules.
-    pub(super) fn plain_until(&self) -> f64 {
-        let rounds = self.births.iter().chain([&self.ends, &self.onward]).any(Option::is_some);
+    /// The time up to which plain arithmetic gives the same as these rules. In a run that `is_endless`,
+    /// with no horizon and no source that closes, arrivals have no end to tie with.
+    pub(super) fn plain_until(&self, is_endless: bool) -> f64 {
+        let matters = |rounding: &Rounding| !is_endless || rounding.sums != Sums::Arrivals;
+        let rounds = self.births.iter().chain([&self.ends, &self.onward]).flatten().any(matters);
         if rounds || self.has_brought || self.offset_steps > 0.0 {
             return 0.0;
         }
@@ -103,6 +105,7 @@ impl Timing {
             Some(Rounding { grid, sums: Sums::Decimal, .. }) if grid.covers(now) => {
                 grid.interval() / 2.0
             }
+            _ if self.offset_steps == 0.0 => 0.0,
             _ => {
                 let most = (MOST_TOLERANCE * self.service.mean()).max(LEAST_STEPS * spacing(now));
                 (self.offset_steps * spacing(now)).min(most)

@@ -17,6 +17,13 @@ impl Trace {
         Self::default()
     }
 
+    /// Takes columns that [`push`](Self::push) would accept, without copying them.
+    #[doc(hidden)]
+    pub fn from_columns(arrivals: Vec<f64>, services: Vec<f64>) -> Self {
+        debug_assert!(arrivals.is_sorted() && [0, arrivals.len()].contains(&services.len()));
+        Self { arrivals, services }
+    }
+
     /// Adds the next job. Either every job has a `service` time, or none has.
     pub fn push(&mut self, arrival: f64, service: Option<f64>) -> Result<(), TraceError> {
         let valid = |time: f64| (0.0..=1e100).contains(&time);
@@ -38,10 +45,23 @@ impl Trace {
 
     /// Tells traces apart, so that one's checkpoint is not resumed with another.
     pub(super) fn digest(&self) -> u64 {
-        let fold = |digest: u64, time: &f64| {
-            (digest ^ time.to_bits()).wrapping_mul(0xff51_afd7_ed55_8ccd).rotate_left(31)
-        };
-        self.arrivals.iter().chain(&self.services).fold(self.arrivals.len() as u64, fold)
+        digest(self.arrivals.len(), self.arrivals.iter().chain(&self.services).copied())
+    }
+
+    /// The jobs that arrive by `close`, over the time until the last of them.
+    pub(super) fn rate(&self, close: f64) -> f64 {
+        let arrivals = &self.arrivals[..self.jobs_by(close)];
+        arrivals.last().map_or(0.0, |last| arrivals.len() as f64 / last)
+    }
+
+    /// Of the jobs that arrive by `close`, if they have service times.
+    pub(super) fn mean_service(&self, close: f64) -> Option<f64> {
+        let services = self.services.get(..self.jobs_by(close)).filter(|all| !all.is_empty())?;
+        Some(services.iter().sum::<f64>() / services.len() as f64)
+    }
+
+    fn jobs_by(&self, time: f64) -> usize {
+        self.arrivals.partition_point(|arrival| *arrival <= time)
     }
 
     pub(super) fn has_services(&self) -> bool {
@@ -55,6 +75,14 @@ impl Trace {
     pub(super) fn service(&self, job: usize) -> Option<f64> {
         self.services.get(job).copied()
     }
+}
+
+/// A hash of some rows' `numbers`. Checkpoints store it, so it must never change.
+pub(super) fn digest(rows: usize, numbers: impl Iterator<Item = f64>) -> u64 {
+    let fold = |digest: u64, number: f64| {
+        (digest ^ number.to_bits()).wrapping_mul(0xff51_afd7_ed55_8ccd).rotate_left(31)
+    };
+    numbers.fold(rows as u64, fold)
 }
 
 /// A job does not fit its [`Trace`].

@@ -17,37 +17,47 @@ pub(crate) struct Grid {
     /// The ticks in a unit of time.
     scale: f64,
     step: f64,
+    /// Both follow from those, and spare each rounding two divisions.
+    interval: f64,
+    points_per_unit: f64,
 }
 
 impl Grid {
     /// The numbers with this many decimal `places`.
     pub(crate) fn new(places: u32) -> Self {
-        Self { scale: 10u64.pow(places) as f64, step: 1.0 }
+        Self::of(10u64.pow(places) as f64, 1.0)
+    }
+
+    fn of(scale: f64, step: f64) -> Self {
+        Self { scale, step, interval: step / scale, points_per_unit: scale / step }
     }
 
     /// The multiples of `time`, which is one of this grid's points.
     pub(crate) fn multiples_of(self, time: f64) -> Self {
-        Self { step: round(time * self.scale), ..self }
+        Self::of(self.scale, round(time * self.scale))
     }
 
     /// This grid, with each interval divided into `parts`.
     pub(crate) fn divided(self, parts: f64) -> Self {
-        Self { scale: self.scale * parts, ..self }
+        Self::of(self.scale * parts, self.step)
     }
 
     /// The distance between two points.
+    #[inline]
     pub(crate) fn interval(self) -> f64 {
-        self.step / self.scale
+        self.interval
     }
 
     /// Whether the clock can still tell the points apart at `time`.
+    #[inline]
     pub(crate) fn covers(self, time: f64) -> bool {
         (0.0..MOST_TICKS).contains(&(time * self.scale))
     }
 
     /// The point nearest to `time`, if the grid covers it.
+    #[inline]
     pub(crate) fn nearest(self, time: f64) -> Option<f64> {
-        self.covers(time).then(|| round(time * self.scale / self.step) * self.step / self.scale)
+        self.covers(time).then(|| round(time * self.points_per_unit) * self.step / self.scale)
     }
 }
 

@@ -87,7 +87,12 @@ impl Resolution {
 
     /// Whether the clock resolves a `duration` that ends at `end`. It does if its steps are small
     /// beside the mean or beside this sample, or if the sample is a whole number of them.
+    #[inline]
     pub(crate) fn resolves(self, duration: f64, end: f64) -> bool {
+        // The step is at most `EPSILON` of the time, which settles nearly all cases.
+        if end * f64::EPSILON * self.steps <= self.mean {
+            return true;
+        }
         // The engine reports a time that is not finite.
         let step = if end.is_finite() { spacing(end) } else { 0.0 };
         step * self.steps <= self.mean.max(duration) || duration % step == 0.0

@@ -5,6 +5,8 @@
 //! keeps the floating sum unless that changes the outcome, as it would in a run until 1. Times are
 //! hashed into the digest, so lazy rounding is used wherever it is enough.
 
+use core::hint::cold_path;
+
 use super::Grid;
 use crate::Shared;
 
@@ -59,20 +61,20 @@ impl Rounding {
     }
 
     /// The value that `sum` stands for. Its errors are those of a clock that reads `clock`.
+    #[inline]
     pub(crate) fn exact_at(&self, sum: f64, clock: f64) -> f64 {
-        let near = |grid: Grid| {
-            let tolerance = (NEAR * clock).min(MOST_DRIFT * grid.interval());
-            grid.nearest(sum).filter(|point| grid.covers(clock) && (point - sum).abs() <= tolerance)
-        };
         let point = match self.sums {
             Sums::Decimal | Sums::Arrivals => self.grid.nearest(sum),
-            Sums::Mixed => near(self.grid),
-            Sums::Fractional => near(self.grid).or_else(|| near(self.grid.divided(PARTS))),
+            Sums::Mixed => near(self.grid, sum, clock),
+            Sums::Fractional => {
+                near(self.grid, sum, clock).or_else(|| near(self.grid.divided(PARTS), sum, clock))
+            }
         };
         point.unwrap_or(sum)
     }
 
     /// The time that `sum` stands for.
+    #[inline]
     pub(crate) fn exact(&self, sum: f64) -> f64 {
         self.exact_at(sum, sum)
     }
@@ -83,9 +85,15 @@ impl Rounding {
         let exact = self.exact(sum);
         let crosses_horizon = (sum < horizon) != (exact < horizon);
         let has_drifted = (sum - exact).abs() > self.allowed_drift(sum, horizon);
-        if crosses_horizon || has_drifted { exact.max(earliest) } else { sum }
+        if crosses_horizon || has_drifted {
+            // As a branch, this lets the next sum start before the rounding of this one is done.
+            cold_path();
+            return exact.max(earliest);
+        }
+        sum
     }
 
+    #[inline]
     fn allowed_drift(&self, sum: f64, horizon: f64) -> f64 {
         let interval = self.grid.interval();
         match self.sums {
@@ -107,4 +115,11 @@ impl Rounding {
         let time = self.time(sum, now, horizon.min(f64::MAX));
         (self.exact(sum) <= close).then_some(time)
     }
+}
+
+/// The point of `grid` that `sum` differs from only by the errors of a clock that reads `clock`.
+#[inline(never)]
+fn near(grid: Grid, sum: f64, clock: f64) -> Option<f64> {
+    let tolerance = (NEAR * clock).min(MOST_DRIFT * grid.interval());
+    grid.nearest(sum).filter(|point| grid.covers(clock) && (point - sum).abs() <= tolerance)
 }

@@ -28,7 +28,7 @@ fn three_servers() -> Network {
     Network::new().source(source).station(fixed("s", 0.3).servers(3).capacity(3))
 }
 
-/// In the long run, uncorrected sums drift by more than half a gap.
+/// The long run is there for the drift of 6e7 sums.
 #[test]
 fn three_servers_keep_up_with_three_times_their_pace() {
     for (until, jobs) in [(1000.0, 9999), (6e6, 59_999_999)] {

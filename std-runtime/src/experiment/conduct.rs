@@ -31,6 +31,7 @@ pub(super) fn outline<E: Entity>(model: &Model<E>) -> Result<Outline<'_>, Experi
         finite: model.is_finite(),
         portable: model.codec().is_some(),
         highest_stream: streams.max().unwrap_or(0),
+        notes: model.notes(),
     })
 }
 

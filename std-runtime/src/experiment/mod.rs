@@ -180,6 +180,12 @@ impl Experiment {
         self.0.is_steady(model.is_finite())
     }
 
+    /// Whether it has `until` or `replications`.
+    #[doc(hidden)]
+    pub fn asks_for_finite_runs(&self) -> bool {
+        self.0.until.is_some() || self.0.replications.is_some()
+    }
+
     /// Runs `model` on this process's threads.
     pub fn run<E>(&self, model: &Model<E>) -> Result<Report, ExperimentError>
     where

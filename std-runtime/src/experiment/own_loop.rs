@@ -71,6 +71,7 @@ fn run(
         finite: false,
         portable: false,
         highest_stream: 0,
+        notes: &[],
     };
     let identity = xxhash_rust::xxh3::xxh3_64(measures.join(",").as_bytes());
     let report = conduct::conduct(

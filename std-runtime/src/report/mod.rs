@@ -9,6 +9,8 @@ use arng_des::Line;
 use arng_des::analysis::{Estimate, Precision};
 use serde::{Deserialize, Serialize};
 
+pub use table::columns;
+
 use crate::error::ExperimentError;
 use crate::judge::{Outcome, Stop};
 use crate::plan::Plan;
@@ -185,7 +187,7 @@ impl Report {
             MeasureReport { name, required, mean, half_width, observations, discarded, history }
         };
         let mut measures: Vec<_> = plan.outline.measures.iter().enumerate().map(measure).collect();
-        let mut notes = Vec::new();
+        let mut notes = plan.outline.notes.to_vec();
         if let Some(precision) = plan.precision {
             for &number in &plan.required {
                 measures[number].required = true;

@@ -73,23 +73,30 @@ impl Report {
 impl fmt::Display for Report {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Table { header, rows, mut summary } = self.table();
-        let all = || [&header].into_iter().chain(&rows);
-        let widest =
-            |column: usize| all().map(|row| row[column].chars().count()).max().unwrap_or(0);
-        let widths: Vec<usize> = (0..header.len()).map(widest).collect();
         if !rows.is_empty() {
-            for row in all() {
-                let mut line = format!("{:<1$}", row[0], widths[0].min(u16::MAX.into()));
-                for (cell, width) in row.iter().zip(&widths).skip(1) {
-                    line += &format!("   {cell:>width$}");
-                }
-                writeln!(f, "{}", line.trim_end())?;
-            }
-            writeln!(f)?;
+            writeln!(f, "{}", columns(header, rows))?;
         }
         summary.splice(1..1, self.notes.iter().map(|note| format!("Note: {note}.")));
         f.write_str(&summary.join("\n"))
     }
+}
+
+/// Lines up a table, with its first column to the left and the others to the right.
+#[doc(hidden)]
+pub fn columns(header: Vec<String>, rows: Vec<Vec<String>>) -> String {
+    let all = || [&header].into_iter().chain(&rows);
+    let widest = |column: usize| all().map(|row| row[column].chars().count()).max().unwrap_or(0);
+    let widths: Vec<usize> = (0..header.len()).map(widest).collect();
+    let mut text = String::new();
+    for row in all() {
+        let mut line = format!("{:<1$}", row[0], widths[0].min(u16::MAX.into()));
+        for (cell, width) in row.iter().zip(&widths).skip(1) {
+            line += &format!("   {cell:>width$}");
+        }
+        text += line.trim_end();
+        text += "\n";
+    }
+    text
 }
 
 fn cells(measure: &MeasureReport) -> [String; 6] {

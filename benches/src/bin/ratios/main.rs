@@ -95,6 +95,7 @@ fn main() -> Result<(), Box<dyn Error>> {
         "opening",
         "runtime",
         "program",
+        "logs",
         "simulation",
         "parallel",
         "balance",

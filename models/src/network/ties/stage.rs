@@ -32,6 +32,10 @@ impl<'a> Feed<'a> {
                 let resolution = Resolution::default();
                 Self { source, arrivals: Values::of(gap), brought: None, resolution }
             }
+            Arrivals::Counts(_) => {
+                let resolution = Resolution::default();
+                Self { source, arrivals: Values::CONTINUOUS, brought: None, resolution }
+            }
             Arrivals::Trace(trace) => Self {
                 source,
                 arrivals: Values::of_recorded(arrivals(trace)),

@@ -25,6 +25,9 @@ impl Values {
     pub(super) const ZERO: Self =
         Self { places: Some(0), recur: true, is_constant: true, is_dyadic: true };
 
+    pub(super) const CONTINUOUS: Self =
+        Self { places: None, recur: false, is_constant: false, is_dyadic: false };
+
     pub(super) fn of(time: &Shared) -> Self {
         let places = time.decimal_places();
         let (least, most) = time.support().into_inner();

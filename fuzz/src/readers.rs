@@ -1,0 +1,24 @@
+//! No model file or log may make a reader panic or hang. An input is a model file, a zero byte, and
+//! the file `data` that the model may name. `scripts/fuzz` runs this.
+
+#![no_main]
+
+use std::hint::black_box;
+use std::path::Path;
+
+use arng_model_file::{Failure, Files, ModelFile};
+
+fn read(files: &Files) -> Result<(), Failure> {
+    let text = ModelFile::read(Path::new("model"), files)?;
+    let file = ModelFile::parse(&text, files)?;
+    file.check(&file.build()?, &file.settings)
+}
+
+libfuzzer_sys::fuzz_target!(|input: &[u8]| {
+    let parts = input.splitn(2, |byte| *byte == 0);
+    let names = ["model".into(), "data".into()];
+    let files = Files::in_memory(names.into_iter().zip(parts.map(<[u8]>::to_vec)));
+    if let Err(failure) = read(&files) {
+        black_box(failure.to_string());
+    }
+});

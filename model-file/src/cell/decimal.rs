@@ -1,0 +1,183 @@
+//! Decimal arithmetic on times, so that each is rounded to binary only once, at the end.
+//!
+//! An `f64` cannot hold an epoch stamp in nanoseconds, and in it 1.4 - 1.1 is not 0.3.
+
+use std::ops::{Add, Mul, Neg, Sub};
+
+/// Numbers with fewer digits than this has can be added without overflow.
+const LIMIT: u128 = 10u128.pow(37);
+
+/// `digits` × 10^`exponent`. Operations are exact up to 36 digits, and drop any beyond.
+#[derive(Clone, Copy, Debug)]
+pub struct Decimal {
+    digits: i128,
+    exponent: i32,
+}
+
+impl Decimal {
+    pub const ZERO: Self = Self::new(0, 0);
+    pub const ONE: Self = Self::new(1, 0);
+
+    pub const fn new(digits: i64, exponent: i32) -> Self {
+        Self { digits: digits as i128, exponent }
+    }
+
+    /// Reads a finite number as Rust writes one, such as `-12.5e3`.
+    pub fn parse(text: &str) -> Option<Self> {
+        let unsigned = text.strip_prefix(['+', '-']).unwrap_or(text);
+        let (whole, rest) = super::split_digits(unsigned);
+        let (fraction, rest) = rest.strip_prefix('.').map_or(("", rest), super::split_digits);
+        let exponent: i16 = match rest {
+            _ if whole.is_empty() && fraction.is_empty() => return None,
+            "" => 0,
+            _ => rest.strip_prefix(['e', 'E'])?.parse().ok()?,
+        };
+        let mut value = Self::ZERO.followed_by(whole, fraction);
+        value.exponent = value.exponent.saturating_add(exponent.into()).clamp(-100_000, 100_000);
+        Some(if text.starts_with('-') { -value } else { value })
+    }
+
+    /// This whole number, which is not negative, with more digits before and after the point.
+    pub fn followed_by(mut self, whole: &str, fraction: &str) -> Self {
+        for (place, digit) in whole.bytes().chain(fraction.bytes()).enumerate() {
+            if self.digits.unsigned_abs() < LIMIT / 10 {
+                self.digits = 10 * self.digits + i128::from(digit - b'0');
+                self.exponent -= i32::from(place >= whole.len());
+            } else {
+                self.exponent += i32::from(place < whole.len());
+            }
+        }
+        self
+    }
+
+    /// The shortest decimal that reads back as `value`, which is what its writer wrote.
+    pub fn shortest(value: f64) -> Option<Self> {
+        Self::parse(&format!("{value:e}"))
+    }
+
+    pub fn is_negative(self) -> bool {
+        self.digits < 0
+    }
+
+    pub fn is_zero(self) -> bool {
+        self.digits == 0
+    }
+
+    /// The nearest `f64`.
+    pub fn to_f64(self) -> f64 {
+        self.over(1)
+    }
+
+    /// The quotient by `divisor`. With up to 15 digits, it is correctly rounded.
+    pub fn over(mut self, divisor: u32) -> f64 {
+        const EXACT: u128 = 1 << f64::MANTISSA_DIGITS;
+        while self.digits.unsigned_abs() >= EXACT && self.digits % 10 == 0 {
+            self = self.shortened();
+        }
+        match self.exponent {
+            // Both operands are exact, so the division rounds only once.
+            -18..=0 if self.digits.unsigned_abs() < EXACT => {
+                let power = 10u64.pow(self.exponent.unsigned_abs()) as f64;
+                self.digits as i64 as f64 / (power * f64::from(divisor))
+            }
+            _ => {
+                let value = format!("{}e{}", self.digits, self.exponent).parse();
+                value.unwrap_or(f64::NAN) / f64::from(divisor)
+            }
+        }
+    }
+
+    /// Without its last digit.
+    fn shortened(self) -> Self {
+        Self { digits: self.digits / 10, exponent: self.exponent + 1 }
+    }
+
+    fn within_limit(mut self) -> Self {
+        while self.digits.unsigned_abs() >= LIMIT {
+            self = self.shortened();
+        }
+        self
+    }
+}
+
+impl Add for Decimal {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        let (mut coarse, mut fine) =
+            if self.exponent >= other.exponent { (self, other) } else { (other, self) };
+        while coarse.exponent > fine.exponent {
+            if coarse.is_zero() {
+                return fine;
+            } else if fine.is_zero() {
+                return coarse;
+            } else if coarse.digits.unsigned_abs() < LIMIT / 10 {
+                coarse = Self { digits: coarse.digits * 10, exponent: coarse.exponent - 1 };
+            } else {
+                fine = fine.shortened();
+            }
+        }
+        Self { digits: coarse.digits + fine.digits, ..fine }.within_limit()
+    }
+}
+
+impl Neg for Decimal {
+    type Output = Self;
+
+    fn neg(self) -> Self {
+        Self { digits: -self.digits, ..self }
+    }
+}
+
+impl Sub for Decimal {
+    type Output = Self;
+
+    fn sub(self, other: Self) -> Self {
+        self + -other
+    }
+}
+
+impl Mul for Decimal {
+    type Output = Self;
+
+    fn mul(mut self, mut other: Self) -> Self {
+        loop {
+            if let Some(digits) = self.digits.checked_mul(other.digits) {
+                return Self { digits, exponent: self.exponent + other.exponent }.within_limit();
+            } else if self.digits.unsigned_abs() > other.digits.unsigned_abs() {
+                self = self.shortened();
+            } else {
+                other = other.shortened();
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::Decimal;
+
+    fn decimal(text: &str) -> Decimal {
+        Decimal::parse(text).unwrap()
+    }
+
+    #[test]
+    fn no_digit_is_lost() {
+        assert_eq!((decimal("1.4") - decimal("1.1")).to_f64(), 0.3);
+        let gap = decimal("1743465480000000003") - decimal("1.743465480000000001E18");
+        assert_eq!((gap * decimal("1e-9")).to_f64(), 2e-9);
+        assert_eq!((decimal("1e100") + decimal("1e-100")).to_f64(), 1e100);
+        assert_eq!(decimal("6").over(60), 0.1);
+    }
+
+    proptest! {
+        #![proptest_config(crate::seeded(2000))]
+
+        #[test]
+        fn it_reads_what_the_standard_library_does(text in "-?[0-9]{1,18}(\\.[0-9]{0,18})?(e-?[0-9]{1,2})?") {
+            prop_assert_eq!(decimal(&text).to_f64(), text.parse::<f64>().unwrap());
+        }
+    }
+}

@@ -1,0 +1,96 @@
+//! Units of time.
+
+use std::fmt;
+
+use super::Decimal;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Unit {
+    Nanosecond,
+    Microsecond,
+    Millisecond,
+    Second,
+    Minute,
+    Hour,
+    Day,
+}
+
+/// The first spelling of each is its symbol.
+const SPELLINGS: [(Unit, &[&str]); 7] = [
+    (Unit::Nanosecond, &["ns", "nsec", "nanos", "nanosecond", "nanoseconds"]),
+    (Unit::Microsecond, &["us", "µs", "μs", "usec", "micros", "microsecond", "microseconds"]),
+    (Unit::Millisecond, &["ms", "msec", "millis", "millisecond", "milliseconds"]),
+    (Unit::Second, &["s", "sec", "secs", "second", "seconds"]),
+    (Unit::Minute, &["min", "mins", "minute", "minutes"]),
+    (Unit::Hour, &["h", "hr", "hrs", "hour", "hours"]),
+    (Unit::Day, &["d", "day", "days"]),
+];
+
+impl Unit {
+    /// The unit that is spelt `word`, in lower case.
+    pub fn named(word: &str) -> Option<Self> {
+        SPELLINGS.iter().find(|(_, spellings)| spellings.contains(&word)).map(|(unit, _)| *unit)
+    }
+
+    pub fn symbols() -> [&'static str; 7] {
+        SPELLINGS.map(|(_, spellings)| spellings[0])
+    }
+
+    /// Its length in seconds, as a whole number and a power of ten.
+    fn seconds(self) -> (u32, i32) {
+        match self {
+            Self::Nanosecond => (1, -9),
+            Self::Microsecond => (1, -6),
+            Self::Millisecond => (1, -3),
+            Self::Second => (1, 0),
+            Self::Minute => (60, 0),
+            Self::Hour => (3600, 0),
+            Self::Day => (86_400, 0),
+        }
+    }
+
+    pub fn in_seconds(self) -> Decimal {
+        let (whole, power) = self.seconds();
+        Decimal::new(whole.into(), power)
+    }
+
+    /// What converts a time in this unit to `other`.
+    pub fn to(self, other: Self) -> Factor {
+        if self == other {
+            return Factor::ONE;
+        }
+        let (whole, power) = self.seconds();
+        let (divisor, other_power) = other.seconds();
+        Factor { multiplier: Some(Decimal::new(whole.into(), power - other_power)), divisor }
+    }
+}
+
+impl fmt::Display for Unit {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(Self::symbols()[*self as usize])
+    }
+}
+
+/// A fraction by which times are multiplied.
+#[derive(Clone, Copy, Debug)]
+pub struct Factor {
+    /// Unless the fraction is 1.
+    multiplier: Option<Decimal>,
+    divisor: u32,
+}
+
+impl Factor {
+    pub const ONE: Self = Self { multiplier: None, divisor: 1 };
+
+    pub fn new(multiplier: Decimal) -> Self {
+        Self { multiplier: Some(multiplier), divisor: 1 }
+    }
+
+    pub fn is_one(&self) -> bool {
+        self.multiplier.is_none()
+    }
+
+    pub fn apply(&self, time: Decimal) -> f64 {
+        self.multiplier.map_or(time, |multiplier| time * multiplier).over(self.divisor)
+    }
+}
