@@ -1,6 +1,6 @@
 //! The data of an empirical distribution.
 
-use crate::cell::{Kind, is_number};
+use crate::cell::{Kind, is_number, suffix};
 use crate::failure::Failure;
 use crate::input::Folder;
 use crate::summary::{Statistics, Summary, counted, skipped_rows};
@@ -16,13 +16,19 @@ pub fn read(folder: Folder<'_>, path: &str, column: Option<&str>) -> Result<Vec<
         None => choose(&table)?,
     };
 
+    // Values that all have one unit after them stay in that unit.
+    let unit = suffix(table.sample()[0].cell(columns[0])).map(|(_, unit)| unit);
     let mut notation = table.notation();
     let mut values = Vec::new();
     let counts = loop {
         values.clear();
         let counts = table.read(&mut notation, |row, notation| {
             for column in &columns {
-                values.push(notation.numbers.real(table.cell(row, *column)?)?);
+                let cell = table.cell(row, *column)?;
+                let number = suffix(cell)
+                    .filter(|(_, own)| Some(*own) == unit)
+                    .map_or(cell, |(number, _)| number);
+                values.push(notation.numbers.real(number)?);
             }
             Ok(())
         })?;
@@ -34,6 +40,7 @@ pub fn read(folder: Folder<'_>, path: &str, column: Option<&str>) -> Result<Vec<
     let place = if columns.len() == 1 { table.label(columns[0]) } else { "one row".into() };
     let mut clauses = vec![format!("{} from {place}", counted(values.len() as u64, "value"))];
     let said_of_any = clauses.len();
+    clauses.extend(unit.map(|unit| format!("they are in {unit}, and are not converted")));
     clauses.extend(skipped_rows(&table, counts));
     if is_headed_by_zero(&table, &columns) {
         clauses.push(
@@ -56,6 +63,9 @@ fn choose(table: &Table) -> Result<Vec<usize>, Failure> {
         return Ok(vec![table.column("value")?]);
     }
     let mut columns = table.filled_columns();
+    if columns.len() == 1 {
+        return Ok(columns);
+    }
     columns.retain(|column| table.kind(*column) == Some(Kind::Number));
     columns.retain(|column| !table.names().get(*column).is_some_and(Name::is_identifier));
     if columns.len() == 1

@@ -84,6 +84,7 @@ pub(crate) fn skipped_rows(table: &Table, counts: RowCounts) -> impl Iterator<It
     let clauses = [
         skipped(table.titles() as u64, "line", " above the data"),
         skipped(counts.repeated_headers, "repeated header", ""),
+        skipped(counts.commented_out, "row", " after a `#`"),
         skipped(counts.totals, "row", " of totals"),
     ];
     clauses.into_iter().flatten()

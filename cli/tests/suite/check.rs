@@ -20,7 +20,7 @@ fn it_shows_each_files_count_mean_and_spread() {
     // The squared deviations add up to 16,800 and 1,150.
     assert_eq!(row(outcome.text(), "gap"), "gap 5 60 64.6142 5 165");
     assert_eq!(row(outcome.text(), "service"), "service 6 30 15.1658 10 50");
-    assert_eq!(row(outcome.text(), "desk"), "desk 0.02 0.6 0.6");
+    assert_eq!(row(outcome.text(), "desk"), "desk 0.0166667 0.5 0.5");
     assert_eq!(
         row(arng("check cli/tests/logs/counts.toml").text(), "desk"),
         "desk 0.443333 0.221667 0.221667"

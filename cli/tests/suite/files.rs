@@ -57,6 +57,14 @@ fn every_way_to_save_a_trace_gives_the_same_result() {
         "interarrival,service\n0.5,2\n0.5,1.25\n5,0.5\n",
         "time,left,duration\n0.5,2.5,2\n1,3.75,1.25\n6,6.5,0.5\n",
         "arrival (second),service (millisecond)\n0.5,2000\n1,1250\n6,500\n",
+        "\"arrival\" \"service\"\n\"1\" 0.5 2\n\"2\" 1 1.25\n\"3\" 6 0.5\n",
+        "# times in minutes, one day\n0.5,2\n1,1.25\n6,0.5\n",
+        "# arrival and service time, one row per job\n0.5 2\n1 1.25\n6 0.5\n",
+        "Arrival time of job,Service time per customer,Waiting time\n0.5,2,0\n1,1.25,1.5\n6,0.5,0\n",
+        "Minute of day,Service (min)\n0.5,2\n1,1.25\n6,0.5\n",
+        "time,bytes_received,service\n0.5,9,2\n1,9,1.25\n6,9,0.5\n",
+        "arrival,Service,Duration\n0.5,Cut,2\n1,Shave,1.25\n6,Cut,0.5\n",
+        "arrival_interval,service\n0.5,2\n0.5,1.25\n5,0.5\n",
         "ticket,arrival,service\n#1,0.5,2\n2,1,1.25\n#A-3,6,0.5\n",
     ];
     for trace in traces {
@@ -106,9 +114,13 @@ fn what_is_ambiguous_or_no_number_is_refused_at_its_line() {
         ("x 1\n2 1\n3 1\n", 1, "`x` is not a number"),
         ("arrival,service\n#DIV/0!,1.5\n2.5,1\n", 2, "`#DIV/0!` is not a number"),
         ("1.5,1\n#N/A,1\n2.5,1\n", 2, "`#N/A` is not a number"),
-        ("\"arrival\" \"service\"\n\"1\" 10 2\n", 1, "does not line up"),
+        ("arrival service\n7 10 2\n", 1, "does not line up"),
         ("arrival\tservice\n10\t1 20\n", 2, "`1 20` is not a number"),
         ("job,arrival,service\na,1.5,2\nTotal,4,4\nb,2.5,2\n", 3, "sum up"),
+        ("arrival,service,clerk\n0,3,Bob\n1,3,\"\n2,3,\"\n", 3, "takes in the next row"),
+        ("who,age,arrival,service,x\nA,30,0,3,x\nB, J,40,1,3,y\nC,20,5,3,z\n", 3, "6 cells"),
+        ("Customer,Interarrival,Service\n1,1,3\n2,2,3\n,3,6\n", 4, "sum up"),
+        ("2025-03-31 10:00:00,123\n2025-03-31 10:00:01,456\n", 1, "milliseconds"),
         ("id,foo,bar\n1,10,2\n", 1, "headed `arrival`"),
         ("arrival,departure\n1.5,2\n", 1, "headed `service`"),
         ("1 1\nnan 1\n", 2, "not a number"),
@@ -153,6 +165,8 @@ fn empirical_data_is_its_only_column_of_numbers_or_a_named_one() {
         ("id,value\n1,4\n2,1.5\n3,2.25\n", ""),
         (both, ", column='repair'"),
         ("1.5,2.25,4", ""),
+        ("1.5 min\n2.25 min\n4 min\n", ""),
+        ("n\n1.5\n2.25\n4\n", ""),
         ("times\n1,5;2,25;4\n", ""),
         ("repair 1.5 2.25 4\n", ""),
         ("Zeit\n(min)\n１.５\n2.25\u{a0}\n4\n", ""),
@@ -167,7 +181,7 @@ fn empirical_data_is_its_only_column_of_numbers_or_a_named_one() {
     assert_eq!(expected.stderr, "");
     assert!(sample("0\n1.5\n2.25\n4.0\n", "").stderr.contains("add column='0'"));
     assert_eq!(sample("0\n2\n0\n1\n", "").stderr, "");
-    sample("day,value\n1,5 min\n2,6 min\n", "").fails(2, &["`5 min` is not a number"]);
+    sample("day,value\n1,5 min\n2,6 s\n", "").fails(2, &["`6 s` is not a number"]);
     sample("id,time\n1,00:05:00\n2,00:06:00\n", "").fails(2, &["which column"]);
     sample(both, "").fails(2, &["d.csv:1:", "column='"]);
     sample(both, ", column='repar'").fails(2, &["did you mean `Repair`?"]);

@@ -201,6 +201,27 @@ fn columns_are_found_where_the_log_leaves_no_doubt() {
             " arrival | service\n---------+--------\n 0 | 50\n 40 | 30\n 130 | 45\n(3 rows)",
             "totals",
         ),
+        (
+            "Date,DOB,Arrival Time,service\n2025-03-31 00:00:00,1980-03-15,9:00:00,50\n2025-03-31 00:00:00,1975-07-21,9:00:40,30\n2025-03-31 00:00:00,1990-01-02,9:02:10,45",
+            "`Date` with",
+        ),
+        (
+            "Time,service,Log Date\n23:59:00,50,2025-03-30\n23:59:40,30,2025-03-30\n0:01:10,45,2025-03-31",
+            "`Log Date` with",
+        ),
+        (
+            "Time,AM/PM,service\n12:59:00,PM,50\n12:59:40,PM,30\n1:01:10,PM,45",
+            "`Time` with `AM/PM`",
+        ),
+        (
+            "Timestamp,Arrival Mode,Service (seconds or so)\n9:00:00,1,50\n9:00:40,1,30\n9:02:10,2,45",
+            "`Timestamp`",
+        ),
+        (
+            "#Fields: date time status duration\n2025-03-31 09:00:00 200 50\n2025-03-31 09:00:40 200 30\n2025-03-31 09:02:10 404 45",
+            "`duration`",
+        ),
+        ("arrival,service\n0,50\n# 9,9\n40,30\n130,45", "1 row after a `#`"),
         (",0,1\n0,0,50\n1,40,30\n2,130,45", "`1`"),
     ];
     for (log, said) in logs {
@@ -299,7 +320,7 @@ fn a_workload_skips_what_is_unknown() {
 #[test]
 fn what_can_be_read_in_two_ways_is_refused_with_the_lines_that_settle_it() {
     let gaps = "7 50\n3 30\n9 45\n1 5\n4 5\n2 5\n";
-    let cases: [(&str, &str, &[&str]); 12] = [
+    let cases: [(&str, &str, &[&str]); 16] = [
         (
             "Timestamp,Tokens,Seconds\n2025-03-31 23:58:00,100,50\n",
             "",
@@ -352,6 +373,32 @@ fn what_can_be_read_in_two_ways_is_refused_with_the_lines_that_settle_it() {
                 "time_format = \"%d/%m/%Y %I:%M:%S%.f %p\"",
                 "time_format = \"%m/%d/%Y %I:%M:%S%.f %p\"",
             ],
+        ),
+        (
+            "Came,Went\n09:00:00,09:05:00\n09:02:00,09:08:00\n",
+            "",
+            &[
+                "columns = { arrival = \"Came\", start = \"Came\", end = \"Went\" }",
+                "columns = { arrival = \"Came\", service = \"Went\" }",
+            ],
+        ),
+        (
+            "1743465480 1743465490\n1743465485 1743465499\n",
+            "",
+            &[
+                "columns = { arrival = 1, start = 1, end = 2 }",
+                "columns = { arrival = 1, service = 2 }",
+            ],
+        ),
+        (
+            "pickup,dropoff\n2025-03-31 09:00,2025-03-31 09:05\n",
+            "",
+            &["columns = { arrival = \"pickup\", start = \"pickup\", end = \"dropoff\" }"],
+        ),
+        (
+            "25/03/30 10:00,5\n25/04/01 10:00,5\n",
+            "",
+            &["time_format = \"%d/%m/%y %H:%M\"", "time_format = \"%y/%m/%d %H:%M\""],
         ),
         (
             "arrival,service\n0,2:30\n",
@@ -443,4 +490,14 @@ fn a_wrong_key_is_refused_at_its_line() {
 fn a_header_cannot_break_the_note_or_drive_the_terminal() {
     let outcome = run("arrival,service,\"a\u{1b}[2J\nb\"\n0,1,2\n", "", "");
     assert!(outcome.stderr.contains("not read: `a [2J b`"), "{}", outcome.stderr);
+}
+
+#[test]
+fn ties_outlast_a_change_of_unit() {
+    let log: String =
+        (0..1000).map(|job| format!("9:{:02}:{:02},0:00:03\n", job / 60, job % 60)).collect();
+    for unit in ["s", "min", "h", "d"] {
+        let result = run(&log, &format!("unit = '{unit}'"), "servers = 3\ncapacity = 3").result();
+        assert_eq!(mean(&result, "desk.loss"), 0.0, "{unit}");
+    }
 }

@@ -42,6 +42,7 @@ pub struct Clock<'c> {
 }
 
 impl<'c> Clock<'c> {
+    #[inline]
     pub fn parse(text: &'c str) -> Option<Self> {
         let (first, rest) = split_digits(text);
         let (second, rest) = split_digits(rest.strip_prefix(':')?);
@@ -64,6 +65,7 @@ impl<'c> Clock<'c> {
         }
     }
 
+    #[inline(always)]
     fn of_fields(first: i64, second: &str, third: Option<&str>, rest: &'c str) -> Option<Self> {
         let second = whole(second, 2, 2).filter(|field| *field < 60)?;
         let third = match third {
@@ -104,6 +106,7 @@ impl<'c> Clock<'c> {
     }
 
     /// The seconds that it shows, whatever its zone. If it has two fields, they are these.
+    #[inline]
     pub fn seconds(&self, fields: Fields) -> Decimal {
         let (mut first, second, third) = self.fields;
         if let Some(is_afternoon) = self.is_afternoon {

@@ -3,6 +3,8 @@
 //! `03/04/2025` is in March or in April. Any date that is valid in only one order, such as
 //! `13/04/2025`, settles the order of the whole file.
 
+use std::collections::HashMap;
+
 use jiff::civil::Date;
 
 use super::clock::{Clock, DAY, Fields};
@@ -12,6 +14,9 @@ use crate::failure::Failure;
 /// The orders of a date's three numbers, as `time_format` spells them. The first that is possible
 /// is assumed.
 const ORDERS: [[&str; 3]; 3] = [["%d", "%m", "%Y"], ["%m", "%d", "%Y"], ["%Y", "%m", "%d"]];
+
+/// The most dates that are remembered.
+const MOST_KNOWN: usize = 10_000;
 
 /// A date's days since 1970 in each of the `ORDERS`, where it is valid so.
 type Readings = [Option<i64>; 3];
@@ -27,6 +32,7 @@ pub struct Instant {
 
 impl Instant {
     /// For a time in the zone that is `offset` seconds east of Greenwich.
+    #[inline]
     pub fn new(days: i64, since_midnight: Decimal, offset: Option<i64>) -> Self {
         let midnight = Decimal::new(days * DAY - offset.unwrap_or(0), 0);
         Self { seconds: midnight + since_midnight, is_zoned: offset.is_some() }
@@ -40,30 +46,58 @@ pub fn days_since_1970(date: Date) -> i64 {
 /// Reads a file's dates, and learns their order from them.
 pub struct Dates {
     possible: [bool; 3],
-    /// The last date that was read, and its days. Most rows repeat it.
-    last: (String, i64),
+    /// The text before the time of day in the last cell, and its days. Most rows repeat it.
+    last: Option<(String, i64)>,
+    /// The same for earlier cells, for a log that is out of order.
+    known: HashMap<String, i64>,
     /// The first cell whose date depended on the order.
     ambiguous: Option<String>,
+    /// In each order, the earliest and the latest day.
+    ranges: [(i64, i64); 3],
 }
 
 impl Dates {
     pub fn new() -> Self {
-        Self { possible: [true; 3], last: (String::new(), 0), ambiguous: None }
+        Self {
+            possible: [true; 3],
+            last: None,
+            known: HashMap::new(),
+            ambiguous: None,
+            ranges: [(i64::MAX, i64::MIN); 3],
+        }
     }
 
+    #[inline]
     pub fn read(&mut self, cell: &str) -> Result<Instant, Unread> {
+        let cell = without_brackets(cell);
+        let last =
+            self.last.as_ref().and_then(|(date, days)| Some((cell.strip_prefix(&**date)?, *days)));
+        let known = last.or_else(|| {
+            let (date, time) = cell.split_at(clock_start(cell)?);
+            Some((time, *self.known.get(date)?))
+        });
+        match known.and_then(|(time, days)| Some((Clock::parse(time)?, days))) {
+            Some((clock, days)) if clock.fits_a_day() => {
+                Ok(Instant::new(days, clock.seconds(Fields::HoursMinutes), clock.offset))
+            }
+            _ => self.read_new(cell),
+        }
+    }
+
+    /// Reads a cell whose date has not been seen.
+    fn read_new(&mut self, cell: &str) -> Result<Instant, Unread> {
         let unreadable = || {
             let cure = "write it as 2025-03-31 23:58:00, or give the source a `time_format` such as \"%d/%m/%Y %H:%M\"";
             is_not(cell, "a date and time", cure)
         };
         let (date, clock, year) = split(cell).ok_or_else(unreadable)?;
-        if date != self.last.0 || date.is_empty() || !year.is_empty() {
-            let readings = readings(date, year).ok_or_else(unreadable)?;
-            self.last.1 = self.choose(cell, readings)?;
-            date.clone_into(&mut self.last.0);
+        let days = self.choose(cell, readings(date, year).ok_or_else(unreadable)?)?;
+        if let Some(start) = clock_start(cell).filter(|_| year.is_empty()) {
+            self.last = Some((cell[..start].into(), days));
+            self.known.extend(self.last.clone().filter(|_| self.known.len() < MOST_KNOWN));
         }
         let since_midnight = clock.map_or(Decimal::ZERO, |it| it.seconds(Fields::HoursMinutes));
-        Ok(Instant::new(self.last.1, since_midnight, clock.and_then(|clock| clock.offset)))
+        Ok(Instant::new(days, since_midnight, clock.and_then(|clock| clock.offset)))
     }
 
     /// Rules out the orders in which `cell` is invalid, and returns its days in the assumed one.
@@ -75,11 +109,15 @@ impl Dates {
             return Err(is_not(cell, what, "write all dates in one way").into());
         }
         self.possible = possible;
+        for (range, days) in self.ranges.iter_mut().zip(readings) {
+            *range = days.map_or(*range, |days| (range.0.min(days), range.1.max(days)));
+        }
         if readings.iter().any(|reading| *reading != readings[0]) {
             self.ambiguous.get_or_insert_with(|| cell.into());
         }
         readings[assumed].ok_or_else(|| {
-            self.last.0.clear();
+            self.last = None;
+            self.known.clear();
             Unread::Restart
         })
     }
@@ -88,10 +126,18 @@ impl Dates {
         self.possible.iter().position(|possible| *possible).unwrap_or(0)
     }
 
+    /// The orders that are left. Few put a short year first, so that counts only if the others would
+    /// spread the log over more days: `25/03/30` to `25/04/01` is two days, or thirty years.
+    fn likely(&self) -> [bool; 3] {
+        let span = |order: usize| self.ranges[order].1.saturating_sub(self.ranges[order].0);
+        let is_shortest = (0..2).all(|order| !self.possible[order] || span(2) < span(order));
+        [self.possible[0], self.possible[1], self.possible[2] && is_shortest]
+    }
+
     /// Dates with points between their numbers begin with the day wherever they are in use.
     pub fn is_in_doubt(&self) -> bool {
         let has_points = |cell: &String| split_digits(cell).1.starts_with('.') && self.possible[0];
-        self.possible.iter().filter(|possible| **possible).count() > 1
+        self.likely().iter().filter(|likely| **likely).count() > 1
             && self.ambiguous.as_ref().is_some_and(|cell| !has_points(cell))
     }
 
@@ -100,7 +146,7 @@ impl Dates {
         let cell = self.ambiguous.as_deref().unwrap_or("");
         let problem =
             format!("no row shows which number of `{cell}` is the day, and which the month");
-        let orders = ORDERS.iter().zip(self.possible).filter(|(_, possible)| *possible);
+        let orders = ORDERS.iter().zip(self.likely()).filter(|(_, possible)| *possible);
         let lines = orders.map(|(order, _)| format!("time_format = \"{}\"", pattern(cell, order)));
         Failure::input(problem).cure("add the right one of these to the source").offering(lines)
     }
@@ -120,6 +166,13 @@ pub fn has_time_of_day(cell: &str) -> bool {
     split(cell).is_some_and(|(_, clock, _)| clock.is_some())
 }
 
+/// The date in `cell`, unless it has a time other than midnight. Databases write a bare date so.
+pub fn bare_date(cell: &str) -> Option<&str> {
+    let (date, clock, year) = split(cell)?;
+    let is_midnight = clock.is_none_or(|clock| clock.seconds(Fields::HoursMinutes).is_zero());
+    (is_midnight && year.is_empty()).then_some(date)
+}
+
 /// Whether the number in `cell` could be a date of these times: `20250331`, `202503312358` and so on.
 pub fn has_compact_date(cell: &str) -> bool {
     let year = cell.get(..4).and_then(|digits| whole(digits, 4, 4));
@@ -128,7 +181,7 @@ pub fn has_compact_date(cell: &str) -> bool {
 
 /// Splits a cell into its date, its time of day, and a year that follows those, as C's `ctime` has it.
 fn split(cell: &str) -> Option<(&str, Option<Clock<'_>>, &str)> {
-    let cell = cell.strip_prefix('[').map_or(cell, |rest| rest.trim_end_matches(']'));
+    let cell = without_brackets(cell);
     let (date, clock, year) = if let Some(start) = clock_start(cell) {
         let (date, time) = cell.split_at(start);
         match Clock::parse(time) {
@@ -149,6 +202,11 @@ fn split(cell: &str) -> Option<(&str, Option<Clock<'_>>, &str)> {
     let date = date.strip_suffix(['T', 't']).filter(is_after_digit).unwrap_or(date);
     let date = date.strip_suffix(" at").unwrap_or(date);
     clock.fits_a_day().then_some((date, Some(clock), year))
+}
+
+#[inline]
+fn without_brackets(cell: &str) -> &str {
+    cell.strip_prefix('[').map_or(cell, |rest| rest.trim_end_matches(']'))
 }
 
 /// Where the hour begins. Web servers put a colon before it too: `31/Mar/2025:23:58:00`.
@@ -195,8 +253,7 @@ fn readings(date: &str, year: &str) -> Option<Readings> {
             _ => {
                 let days =
                     |year, month, day| civil(year, whole(month, 1, 2)?, day).map(days_since_1970);
-                // Only ISO's hyphens put a short year first.
-                let year_first = days(a, b, c).filter(|_| date.contains('-'));
+                let year_first = days(a, b, c).filter(|_| !date.contains('.'));
                 Some([days(c, b, a), days(c, a, b), year_first]).filter(|all| *all != [None; 3])
             }
         },

@@ -2,10 +2,21 @@
 //!
 //! An `f64` cannot hold an epoch stamp in nanoseconds, and in it 1.4 - 1.1 is not 0.3.
 
+use std::cmp::Ordering;
 use std::ops::{Add, Mul, Neg, Sub};
 
 /// Numbers with fewer digits than this has can be added without overflow.
 const LIMIT: u128 = 10u128.pow(37);
+
+const POWERS: [i64; 19] = {
+    let mut powers = [1; 19];
+    let mut exponent = 1;
+    while exponent < powers.len() {
+        powers[exponent] = 10 * powers[exponent - 1];
+        exponent += 1;
+    }
+    powers
+};
 
 /// `digits` × 10^`exponent`. Operations are exact up to 36 digits, and drop any beyond.
 #[derive(Clone, Copy, Debug)]
@@ -38,7 +49,16 @@ impl Decimal {
     }
 
     /// This whole number, which is not negative, with more digits before and after the point.
+    #[inline]
     pub fn followed_by(mut self, whole: &str, fraction: &str) -> Self {
+        // Most fit 64 bits, in which arithmetic is several times as fast.
+        if self.digits < 1_000_000 && whole.len() + fraction.len() <= 13 {
+            let append = |digits: u64, text: &str| {
+                text.bytes().fold(digits, |digits, byte| 10 * digits + u64::from(byte - b'0'))
+            };
+            let digits = append(append(self.digits as u64, whole), fraction).into();
+            return Self { digits, exponent: self.exponent - fraction.len() as i32 };
+        }
         for (place, digit) in whole.bytes().chain(fraction.bytes()).enumerate() {
             if self.digits.unsigned_abs() < LIMIT / 10 {
                 self.digits = 10 * self.digits + i128::from(digit - b'0');
@@ -63,6 +83,21 @@ impl Decimal {
         self.digits == 0
     }
 
+    /// How many times 10^`exponent` goes into it, if that fits, and whether nothing is left over.
+    #[inline]
+    pub fn as_multiple_of(self, exponent: i32) -> Option<(i64, bool)> {
+        let power = || 10i128.checked_pow(self.exponent.abs_diff(exponent));
+        let (multiple, is_exact) = match self.exponent.cmp(&exponent) {
+            _ if self.is_zero() => (0, true),
+            Ordering::Equal => (self.digits, true),
+            Ordering::Greater => (self.digits.checked_mul(power()?)?, true),
+            Ordering::Less => {
+                power().map_or((0, false), |it| (self.digits / it, self.digits % it == 0))
+            }
+        };
+        Some((multiple.try_into().ok()?, is_exact))
+    }
+
     /// The nearest `f64`.
     pub fn to_f64(self) -> f64 {
         self.over(1)
@@ -77,7 +112,7 @@ impl Decimal {
         match self.exponent {
             // Both operands are exact, so the division rounds only once.
             -18..=0 if self.digits.unsigned_abs() < EXACT => {
-                let power = 10u64.pow(self.exponent.unsigned_abs()) as f64;
+                let power = POWERS[self.exponent.unsigned_abs() as usize] as f64;
                 self.digits as i64 as f64 / (power * f64::from(divisor))
             }
             _ => {
@@ -103,9 +138,16 @@ impl Decimal {
 impl Add for Decimal {
     type Output = Self;
 
+    #[inline]
     fn add(self, other: Self) -> Self {
         let (mut coarse, mut fine) =
             if self.exponent >= other.exponent { (self, other) } else { (other, self) };
+        // Most fit 64 bits, and can be aligned in one step.
+        if let Ok(digits) = i64::try_from(coarse.digits)
+            && let Some(power) = POWERS.get(coarse.exponent.abs_diff(fine.exponent) as usize)
+        {
+            coarse = Self { digits: i128::from(digits) * i128::from(*power), ..fine };
+        }
         while coarse.exponent > fine.exponent {
             if coarse.is_zero() {
                 return fine;

@@ -17,14 +17,16 @@ pub fn duration(cell: &str, fields: Option<Fields>) -> Result<Decimal, Failure> 
         Some(fields) => fields,
         // Only seconds get decimals.
         None if !clock.has_two_fields() || clock.has_fraction() => Fields::MinutesSeconds,
-        None => {
-            let problem = format!("`{cell}` could be minutes and seconds, or hours and minutes");
-            let lines = ["%M:%S", "%H:%M"].map(|it| format!("duration_format = \"{it}\""));
-            let cure = "add the right one of these to the source";
-            return Err(Failure::input(problem).cure(cure).offering(lines));
-        }
+        None => return Err(ask_for_fields(cell, "duration_format")),
     };
     Ok(Decimal::new(days * DAY, 0) + clock.seconds(fields))
+}
+
+/// Asks what a `cell` such as `2:30` counts, which this `key` of the source can say.
+pub fn ask_for_fields(cell: &str, key: &str) -> Failure {
+    let problem = format!("`{cell}` could be minutes and seconds, or hours and minutes");
+    let lines = ["%M:%S", "%H:%M"].map(|pattern| format!("{key} = \"{pattern}\""));
+    Failure::input(problem).cure("add the right one of these to the source").offering(lines)
 }
 
 /// Splits off the days as pandas, Python, Slurm and .NET write them: `1 days `, `1 day, `, `1-`, `1.`.

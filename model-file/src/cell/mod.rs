@@ -11,9 +11,9 @@ mod unit;
 use std::borrow::Cow;
 
 pub use clock::{Clock, DAY, Fields};
-pub use date::{Dates, Instant, has_compact_date, has_time_of_day};
+pub use date::{Dates, Instant, bare_date, has_compact_date, has_time_of_day};
 pub use decimal::Decimal;
-pub use duration::{duration, suffix};
+pub use duration::{ask_for_fields, duration, suffix};
 pub use number::{Numbers, is_number};
 pub use pattern::Pattern;
 pub use unit::{Factor, Unit};
@@ -66,10 +66,13 @@ impl From<Failure> for Unread {
 }
 
 /// Puts ASCII for the spaces, minus signs and full-width digits of other keyboards and of typesetting.
+#[inline]
 pub fn in_ascii(cell: &str) -> Cow<'_, str> {
-    if cell.is_ascii() {
-        return cell.into();
-    }
+    if cell.is_ascii() { cell.into() } else { replace_lookalikes(cell).into() }
+}
+
+#[cold]
+fn replace_lookalikes(cell: &str) -> String {
     let plain = |c: char| match c {
         '−' => '-',
         '’' => '\'',
@@ -87,6 +90,7 @@ pub fn is_not(cell: &str, what: &str, cure: &str) -> Failure {
 }
 
 /// The value of `digits`, if there are from `fewest` to `most` and nothing else.
+#[inline(always)]
 fn whole(digits: &str, fewest: usize, most: usize) -> Option<i64> {
     let add =
         |value: i64, byte: u8| byte.is_ascii_digit().then(|| 10 * value + i64::from(byte - b'0'));
@@ -94,6 +98,7 @@ fn whole(digits: &str, fewest: usize, most: usize) -> Option<i64> {
 }
 
 /// Splits `text` after the digits that it begins with.
+#[inline(always)]
 fn split_digits(text: &str) -> (&str, &str) {
     text.split_at(text.bytes().take_while(u8::is_ascii_digit).count())
 }

@@ -25,7 +25,10 @@ impl Pattern {
         let this = Self { written: written.into(), pattern };
         let example = Date::constant(2025, 3, 31).at(23, 58, 1, 250_000_000);
         let example = example.to_zoned_datetime(jiff::tz::TimeZone::UTC).map_err(Failure::input)?;
+        let is_half_a_day = ["%I", "%l"].iter().any(|it| written.contains(it))
+            && !written.to_lowercase().contains("%p");
         let problem = match jiff::fmt::strtime::format(&this.pattern, &example) {
+            Ok(_) if is_half_a_day => "a 12-hour clock needs `%p`, for AM or PM".into(),
             Ok(text) if this.read(&text).is_ok() => return Ok(this),
             Ok(_) => {
                 "this pattern gives neither a whole date, with its year, nor a time of day alone"

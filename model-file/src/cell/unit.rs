@@ -20,9 +20,9 @@ const SPELLINGS: [(Unit, &[&str]); 7] = [
     (Unit::Nanosecond, &["ns", "nsec", "nanos", "nanosecond", "nanoseconds"]),
     (Unit::Microsecond, &["us", "µs", "μs", "usec", "micros", "microsecond", "microseconds"]),
     (Unit::Millisecond, &["ms", "msec", "millis", "millisecond", "milliseconds"]),
-    (Unit::Second, &["s", "sec", "secs", "second", "seconds"]),
-    (Unit::Minute, &["min", "mins", "minute", "minutes"]),
-    (Unit::Hour, &["h", "hr", "hrs", "hour", "hours"]),
+    (Unit::Second, &["s", "sec", "secs", "second", "seconds", "sekunden", "secondes", "segundos"]),
+    (Unit::Minute, &["min", "mins", "minute", "minutes", "minuten", "minutos"]),
+    (Unit::Hour, &["h", "hr", "hrs", "hour", "hours", "stunden", "heures", "horas"]),
     (Unit::Day, &["d", "day", "days"]),
 ];
 

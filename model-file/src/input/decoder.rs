@@ -52,19 +52,19 @@ impl Decoder {
         self.input.check_size(self.total)?;
 
         let piece = self.decode((count as u64) < PIECE);
-        if piece.contains('\0') {
+        if memchr::memchr(0, piece.as_bytes()).is_some() {
             return Err(Failure::input(format_args!(
                 "`{}` is not a text file; save it as plain text or CSV, in UTF-8, and compress it only with gzip",
                 self.input.path.display()
             )));
         }
-        for (index, part) in piece.split('\r').enumerate() {
-            if index > 0 {
-                text.push('\n');
-            }
-            let follows_return = index > 0 || self.after_return;
-            text.push_str(part.strip_prefix('\n').filter(|_| follows_return).unwrap_or(part));
+        let mut start = usize::from(self.after_return && piece.starts_with('\n'));
+        for at in memchr::memchr_iter(b'\r', piece.as_bytes()) {
+            text.push_str(&piece[start..at]);
+            text.push('\n');
+            start = at + 1 + usize::from(piece[at + 1..].starts_with('\n'));
         }
+        text.push_str(&piece[start..]);
         self.after_return = piece.ends_with('\r');
         Ok(true)
     }

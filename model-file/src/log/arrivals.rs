@@ -1,16 +1,14 @@
 //! Turns a log's cells into times of arrival, counted from its origin.
 
-use super::column::{Column, Form, unit_as_epoch};
+use super::column::{Column, Form, in_range, unit_as_epoch};
 use super::midnight::{Days, Rule};
 use super::options::{Origin, Role};
-use crate::cell::{DAY, Decimal, Instant, Unread, in_ascii, is_not};
+use super::timeline::Timeline;
+use crate::cell::{DAY, Decimal, Fields, Instant, Unread, in_ascii, is_not};
 use crate::failure::Failure;
 use crate::table::{Notation, Row, Table};
 
-/// Reads one column of arrival times, or of gaps, in one or more passes.
-///
-/// Each time is rounded to an `f64` as it is read, which needs the origin. So the first row is taken
-/// for the earliest, and if a later one is earlier still, the log is read again.
+/// Collects the times of one column of arrivals or gaps.
 pub struct Arrivals<'c> {
     column: &'c Column,
     role: Role,
@@ -20,23 +18,35 @@ pub struct Arrivals<'c> {
     /// Whether the user has left the origin to the form of the times.
     is_automatic: bool,
     rule: Rule,
-    /// The time that becomes 0, once that is known, and the cell that it is from.
-    origin: Option<(Decimal, String)>,
     pass: Pass,
 }
 
+/// What has been read since the file's start.
 struct Pass {
+    /// Plain times that need no origin, in the model's unit; or else all times, less `reference`.
+    plain: Vec<f64>,
+    timeline: Timeline,
+    /// The user's origin, or the first row's time.
+    reference: Option<Decimal>,
+    /// The earliest time so far, less `reference`, and its cell.
+    earliest: Option<(Decimal, String)>,
     days: Days,
     /// Of the gaps so far, unless there has been none.
     sum: Option<Decimal>,
     is_zoned: Option<bool>,
-    /// The earliest time, if it is before the origin.
-    earlier: Option<(Decimal, String)>,
 }
 
 impl Pass {
     fn new(rule: Rule) -> Self {
-        Self { days: Days::new(rule), sum: None, is_zoned: None, earlier: None }
+        Self {
+            plain: Vec::new(),
+            timeline: Timeline::default(),
+            reference: None,
+            earliest: None,
+            days: Days::new(rule),
+            sum: None,
+            is_zoned: None,
+        }
     }
 }
 
@@ -67,19 +77,18 @@ impl<'c> Arrivals<'c> {
             starts_at_first: matches!(origin, Some(Origin::First)) || origin.is_none() && is_stamp,
             is_automatic: origin.is_none(),
             rule: Rule::Forward,
-            origin: None,
             pass: Pass::new(Rule::Forward),
         })
     }
 
-    /// The time of `row` in the model's unit, unless that is before the user's origin.
+    /// Adds the time of `row`. Returns false if that is before the user's origin.
     #[inline]
     pub fn read(
         &mut self,
         table: &Table,
         row: &Row,
         notation: &mut Notation,
-    ) -> Result<Option<f64>, Unread> {
+    ) -> Result<bool, Unread> {
         if self.role == Role::Gap {
             return self.add_gap(table, row, notation);
         }
@@ -90,7 +99,10 @@ impl<'c> Arrivals<'c> {
                     let cure = "give the source `origin = \"first\"`, or remove the row";
                     Err(is_not(&text, "a time from 0 on", cure).into())
                 }
-                time => Ok(Some(time)),
+                time => {
+                    self.pass.plain.push(in_range(time, "an arrival time")?);
+                    Ok(true)
+                }
             };
         }
         let Instant { mut seconds, is_zoned } = self.column.read(&text, notation)?;
@@ -114,7 +126,7 @@ impl<'c> Arrivals<'c> {
         if self.column.is_time_of_day() {
             seconds = self.pass.days.place(seconds, is_zoned);
         }
-        Ok(self.since_origin(seconds, &text)?)
+        Ok(self.add(seconds, &text)?)
     }
 
     fn add_gap(
@@ -122,7 +134,7 @@ impl<'c> Arrivals<'c> {
         table: &Table,
         row: &Row,
         notation: &mut Notation,
-    ) -> Result<Option<f64>, Unread> {
+    ) -> Result<bool, Unread> {
         // The first job has none before it.
         let gap = match row.cell(self.column.place.column) {
             "" | "-" | "–" | "—" | "NA" | "NaN" if self.pass.sum.is_none() => Decimal::ZERO,
@@ -135,28 +147,31 @@ impl<'c> Arrivals<'c> {
         }
         let sum = self.pass.sum.map_or(gap, |sum| sum + gap);
         self.pass.sum = Some(sum);
-        Ok(self.since_origin(sum, "the first job")?)
+        Ok(self.add(sum, "the first job")?)
     }
 
     #[inline]
-    fn since_origin(&mut self, time: Decimal, text: &str) -> Result<Option<f64>, Failure> {
-        let origin = match &self.origin {
-            Some((origin, _)) => *origin,
-            None => self.origin.insert((self.first_origin(time)?, text.into())).0,
+    fn add(&mut self, time: Decimal, text: &str) -> Result<bool, Failure> {
+        let reference = match self.pass.reference {
+            Some(reference) => reference,
+            None => *self.pass.reference.insert(self.reference(time)?),
         };
-        let elapsed = time - origin;
-        if !elapsed.is_negative() {
-            return Ok(Some(self.column.factor.apply(elapsed)));
+        let elapsed = time - reference;
+        if elapsed.is_negative() && !self.starts_at_first {
+            return Ok(false);
         }
-        let is_earliest = |(earliest, _): &(Decimal, String)| (time - *earliest).is_negative();
-        if self.starts_at_first && self.pass.earlier.as_ref().is_none_or(is_earliest) {
-            self.pass.earlier = Some((time, text.into()));
+        let is_earlier = |(earliest, _): &(Decimal, String)| {
+            elapsed.is_negative() && (elapsed - *earliest).is_negative()
+        };
+        if self.starts_at_first && self.pass.earliest.as_ref().is_none_or(is_earlier) {
+            self.pass.earliest = Some((elapsed, text.into()));
         }
-        Ok(None)
+        self.pass.timeline.push(elapsed);
+        Ok(true)
     }
 
-    /// The origin, given the `first` row's time.
-    fn first_origin(&self, first: Decimal) -> Result<Decimal, Failure> {
+    /// What times are counted from while they are read, given the `first` row's.
+    fn reference(&self, first: Decimal) -> Result<Decimal, Failure> {
         let Some(given) = self.given else {
             return Ok(if self.starts_at_first { first } else { Decimal::ZERO });
         };
@@ -172,7 +187,9 @@ impl<'c> Arrivals<'c> {
 
     /// Whether the pass that has just ended gave the right times. If not, the next is prepared.
     pub fn end_pass(&mut self) -> Result<bool, Failure> {
-        let given = self.given.map(|origin| origin.seconds.to_f64());
+        // Minutes and seconds start again each hour, so an origin cannot place them.
+        let has_hours = !matches!(self.column.form, Form::Clock(Some(Fields::MinutesSeconds)));
+        let given = self.given.filter(|_| has_hours).map(|origin| origin.seconds.to_f64());
         if self.column.is_time_of_day()
             && let Some(rule) = self.pass.days.better_rule(given)?
         {
@@ -180,15 +197,11 @@ impl<'c> Arrivals<'c> {
             self.restart();
             return Ok(false);
         }
-        let Some(earliest) = self.pass.earlier.take() else { return Ok(true) };
-        self.restart();
-        self.origin = Some(earliest);
-        Ok(false)
+        Ok(true)
     }
 
     /// Forgets the rows that have been read.
     pub fn restart(&mut self) {
-        self.origin = None;
         self.pass = Pass::new(self.rule);
     }
 
@@ -198,7 +211,18 @@ impl<'c> Arrivals<'c> {
 
     /// The cell that became time 0, if that is the earliest.
     pub fn earliest(&self) -> Option<&str> {
-        self.origin.as_ref().filter(|_| self.starts_at_first).map(|(_, text)| text.as_str())
+        self.pass.earliest.as_ref().map(|(_, text)| text.as_str())
+    }
+
+    /// The times in the model's unit, in the file's order.
+    pub fn finish(self) -> Result<Vec<f64>, Failure> {
+        if !self.pass.plain.is_empty() {
+            return Ok(self.pass.plain);
+        }
+        let times =
+            self.pass.timeline.finish(self.starts_at_first, |time| self.column.factor.apply(time));
+        in_range(times.iter().copied().fold(0.0, f64::max), "an arrival time")?;
+        Ok(times)
     }
 }
 

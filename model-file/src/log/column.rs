@@ -4,8 +4,8 @@ use std::borrow::Cow;
 
 use super::options::{Options, Origin, Place, Role};
 use crate::cell::{
-    Clock, Decimal, Factor, Fields, Instant, Kind, Pattern, Unit, Unread, duration,
-    has_compact_date, in_ascii, is_not, suffix,
+    Clock, Decimal, Factor, Fields, Instant, Kind, Pattern, Unit, Unread, ask_for_fields,
+    bare_date, duration, has_compact_date, in_ascii, is_not, suffix,
 };
 use crate::failure::Failure;
 use crate::table::{Notation, Row, Table};
@@ -72,9 +72,18 @@ impl Column {
             return Ok(Form::Pattern(pattern.clone(), has_date));
         }
         Ok(match kind {
+            // The two cells are a date and a time, or a time and its AM or PM.
+            _ if self.place.date.is_some() && Clock::parse(&first).is_some() => Form::Clock(None),
             _ if self.place.date.is_some() => Form::Date,
             Some(Kind::Date) => Form::Date,
             Some(Kind::Duration) => Form::Duration(options.duration_format),
+            Some(Kind::Clock)
+                if options.duration_format == Some(Fields::MinutesSeconds)
+                    && first.trim_start_matches('0').starts_with(':')
+                    && first.matches(':').count() == 1 =>
+            {
+                return Err(table.show(ask_for_fields(&first, "time_format")));
+            }
             Some(Kind::Clock) => {
                 // Only seconds get decimals.
                 let has_seconds = |cell: Cow<'_, str>| {
@@ -83,7 +92,9 @@ impl Column {
                 Form::Clock(cells().any(has_seconds).then_some(Fields::MinutesSeconds))
             }
             // What begins with a digit and is no number is likelier a date in some other form.
-            None if first.contains(':') => Form::Date,
+            None if first.starts_with(|c: char| c.is_ascii_digit()) && first.len() > 3 => {
+                Form::Date
+            }
             _ if matches!(options.origin, Some(Origin::Number(origin)) if origin.is_zero()) => {
                 Form::Number
             }
@@ -133,7 +144,8 @@ impl Column {
         let cell = table.cell(row, self.place.column)?;
         Ok(match self.place.date {
             Some(date) => {
-                in_ascii(&format!("{} {cell}", table.cell(row, date)?)).into_owned().into()
+                let date = table.cell(row, date)?;
+                in_ascii(&format!("{} {cell}", bare_date(date).unwrap_or(date))).into_owned().into()
             }
             None => in_ascii(cell),
         })
@@ -167,10 +179,7 @@ fn time_of_day(text: &str, fields: Option<Fields>) -> Result<Instant, Failure> {
     let cure = "write it as 23:58:00 or 11:58 PM, or give the source a `time_format`";
     let clock = Clock::parse(text).ok_or_else(|| is_not(text, "a clock time", cure))?;
     if fields.is_none() && clock.has_two_fields() && !clock.fits_a_day() {
-        let problem = format!("`{text}` could be minutes and seconds, or hours and minutes");
-        let lines = ["%M:%S", "%H:%M"].map(|pattern| format!("time_format = \"{pattern}\""));
-        let cure = "add the right one of these to the source";
-        return Err(Failure::input(problem).cure(cure).offering(lines));
+        return Err(ask_for_fields(text, "time_format"));
     }
     Ok(Instant::new(0, clock.seconds(fields.unwrap_or(Fields::HoursMinutes)), clock.offset))
 }
@@ -209,4 +218,14 @@ fn epoch_unit(table: &Table, column: &Column) -> Option<Unit> {
     let least = values.iter().copied().reduce(f64::min)?;
     let near = values.iter().filter(|value| **value < 1.5 * least).count();
     unit_as_epoch(least).filter(|_| 2 * near > values.len())
+}
+
+/// Refuses a `time` that no model can have. It is `what` the message says.
+#[inline]
+pub fn in_range(time: f64, what: &str) -> Result<f64, Failure> {
+    if (0.0..=1e100).contains(&time) {
+        // This makes 0 of -0.
+        return Ok(time.abs());
+    }
+    Err(Failure::input(format_args!("{what} must be from 0 to 1e100; correct or remove the row")))
 }

@@ -4,7 +4,7 @@ use super::Log;
 use super::column::{Column, Form};
 use super::jobs::Jobs;
 use super::options::{Options, Role};
-use crate::cell::{Fields, Kind, Unit, has_time_of_day};
+use crate::cell::{Fields, Kind, bare_date};
 use crate::summary::{Short, Statistics, Summary, counted, skipped, skipped_rows};
 
 /// The most columns that are named as not read.
@@ -45,6 +45,9 @@ impl Log {
                 .then(|| format!("crosses {}", counted(jobs.midnights, "midnight"))),
         );
         clauses.extend(self.unread(options));
+        if self.may_be_headed_by_numbers() {
+            clauses.push("the first row is 0,1, unlike the others; if pandas wrote that as a header, remove it".into());
+        }
         if jobs.out_of_order > 0 {
             clauses.push(format!(
                 "sorted, as {} came out of order",
@@ -67,6 +70,11 @@ impl Log {
         let statistics =
             statistics.into_iter().filter_map(|(name, it)| Some((name, it?))).collect();
         Summary::new(path, &clauses, is_plain, statistics)
+    }
+
+    fn may_be_headed_by_numbers(&self) -> bool {
+        matches!(self.table.sample(), [first, second, ..] if first.text == "0,1" && second.text.contains('.'))
+            && self.table.names().is_empty()
     }
 
     /// Whether it has only arrival and service times as plain numbers, named so or not at all.
@@ -92,7 +100,11 @@ impl Log {
             _ => "",
         };
         let form = match column.form {
-            Form::Number => self.units.stated[role].map(|unit: Unit| format!("in {unit}")),
+            Form::Number if role == Role::Count || options.scale.has(role) => None,
+            Form::Number => match self.units.stated[role] {
+                Some(unit) => Some(format!("in {unit}")),
+                None => self.units.model.map(|unit| format!("taken to be in {unit}")),
+            },
             Form::Epoch(unit) => Some(format!("epoch stamps in {unit}")),
             Form::Date => {
                 Some(jobs.date_order.map_or("dates".into(), |order| format!("dates, {order}")))
@@ -128,7 +140,7 @@ impl Log {
         let lacks_dates = self.columns[Role::Arrival].as_ref().is_some_and(Column::is_time_of_day);
         let is_expected = |index: &usize| match self.table.kind(*index) {
             Some(Kind::Date) if lacks_dates => {
-                !has_time_of_day(self.table.sample()[0].cell(*index))
+                bare_date(self.table.sample()[0].cell(*index)).is_some()
             }
             kind => kind.is_some() && options.columns.is_none() && !self.is_workload,
         };

@@ -1,15 +1,12 @@
 //! Reads every row of a log.
 
 use super::arrivals::Arrivals;
-use super::column::Column;
+use super::column::{Column, in_range};
 use super::options::{ByRole, Options, Role};
 use super::workload;
-use crate::cell::{DAY, Decimal, Unread, is_not};
+use crate::cell::{DAY, Decimal, Kind, Unread, is_not};
 use crate::failure::Failure;
 use crate::table::{Notation, Row, RowCounts, Table};
-
-/// No time is later, or longer.
-const LARGEST: f64 = 1e100;
 
 /// The most arrivals of one period.
 const LARGEST_COUNT: f64 = 1e15;
@@ -48,6 +45,7 @@ pub fn read(
     // Each pass that is given up settles something for good, so there are at most a few.
     loop {
         let mut jobs = Jobs::default();
+        let mut last = Row::default();
         let rows = table.read(&mut notation, |row, notation| {
             if is_workload
                 && columns.iter().any(|(_, it)| workload::is_unknown(row, it.place.column))
@@ -55,12 +53,14 @@ pub fn read(
                 jobs.unknown += 1;
                 return Ok(());
             }
-            if let Some(arrivals) = &mut arrivals {
-                let Some(time) = arrivals.read(table, row, notation)? else {
-                    jobs.before_origin += 1;
-                    return Ok(());
-                };
-                jobs.arrivals.push(in_range(time, "an arrival time")?);
+            if let Some(arrivals) = &mut arrivals
+                && !arrivals.read(table, row, notation)?
+            {
+                jobs.before_origin += 1;
+                return Ok(());
+            }
+            if !columns.has(Role::Arrival) {
+                row.clone_into(&mut last);
             }
             jobs.values.extend(value(table, row, columns, notation)?);
             Ok(())
@@ -69,13 +69,17 @@ pub fn read(
             arrivals.iter_mut().for_each(Arrivals::restart);
             continue;
         };
-        if let Some(arrivals) = &mut arrivals {
-            if !arrivals.end_pass().map_err(|failure| table.show(failure))? {
-                continue;
-            }
+        if let Some(arrivals) = &mut arrivals
+            && !arrivals.end_pass().map_err(|failure| table.show(failure))?
+        {
+            continue;
+        }
+        if let Some(arrivals) = arrivals {
             jobs.midnights = arrivals.midnights();
             jobs.earliest = arrivals.earliest().map(Into::into);
+            jobs.arrivals = arrivals.finish().map_err(|failure| table.show(failure))?;
         }
+        check_last(table, &last, &jobs.values)?;
         jobs.rows = rows;
         jobs.date_order = notation.dates.order();
         jobs.sort();
@@ -101,6 +105,20 @@ impl Jobs {
         pairs.sort_by_key(|(arrival, _)| arrival.to_bits());
         (self.arrivals, self.values) = pairs.into_iter().unzip();
     }
+}
+
+/// Refuses a `last` row that has the sum of the other `values`, and a label unlike theirs. In a log
+/// without times of arrival, nothing else would tell it from a job or a period.
+fn check_last(table: &Table, last: &Row, values: &[f64]) -> Result<(), Failure> {
+    let Some((total, others @ [_, _, ..])) = values.split_last() else { return Ok(()) };
+    let is_unlike =
+        last.width() > 0 && Kind::of(last.cell(0)) != Kind::of(table.sample()[0].cell(0));
+    if is_unlike && (others.iter().sum::<f64>() - total).abs() <= 1e-6 * total {
+        return Err(
+            table.blame(last, Failure::input("this row seems to sum up the others; remove it"))
+        );
+    }
+    Ok(())
 }
 
 /// The service time or the count of `row`, if the log has either.
@@ -155,13 +173,4 @@ fn between(
         .into());
     }
     Ok(end.factor.apply(length))
-}
-
-#[inline]
-fn in_range(time: f64, what: &str) -> Result<f64, Failure> {
-    if (0.0..=LARGEST).contains(&time) {
-        // This makes 0 of -0.
-        return Ok(time.abs());
-    }
-    Err(Failure::input(format_args!("{what} must be from 0 to 1e100; correct or remove the row")))
 }

@@ -11,7 +11,10 @@ mod jobs;
 mod midnight;
 mod options;
 mod roles;
+mod survey;
+mod timeline;
 mod units;
+mod words;
 mod workload;
 
 use arng_models::{Source, Trace};
@@ -81,7 +84,7 @@ impl Log {
         let places = match &options.columns {
             Some(columns) => roles::resolve(&table, columns)?,
             None if is_workload => workload::columns(),
-            None => roles::infer(&table, options)?,
+            None => survey::infer(&table, options)?,
         };
         let mut columns =
             places.try_map(|role, place| Column::new(&table, role, *place, options))?;
@@ -146,7 +149,7 @@ impl Log {
         let may_be_gaps = steps >= 4 && (steps.div_ceil(4)..steps).contains(&jobs.out_of_order);
         let is_named = options.columns.is_some()
             || self.is_workload
-            || roles::is_named_as_instant(&self.table, column.place.column);
+            || self.table.names().get(column.place.column).is_some_and(words::is_instant);
         if is_bare && may_be_gaps && !is_named {
             let as_times = self.columns.try_map(|_, column| Ok::<_, Failure>(column.place))?;
             let as_gaps = as_times.clone().with(Role::Arrival, None).with(Role::Gap, column.place);

@@ -70,13 +70,14 @@ fn is_spreadsheet_error(cell: &str) -> bool {
 
 /// Whether `row` is a comment, a line that is drawn across the table, or a Markdown fence. A
 /// ticket's number, such as `#12` or `#A-7`, is no comment.
+#[inline]
 pub fn is_comment(row: &Row) -> bool {
     let first = row.cell(0);
     let is_ticket = |rest: &str| {
         rest.contains(|c: char| c.is_ascii_digit())
             && rest.chars().all(|c| c.is_alphanumeric() || c == '-')
     };
-    match row.text.trim_start().as_bytes() {
+    match row.text.as_bytes().trim_ascii_start() {
         [b'0'..=b'9', ..] => false,
         // The Standard Workload Format's. Where semicolons separate, this begins with an empty cell.
         [b';', ..] => first.starts_with(';'),

@@ -5,6 +5,9 @@ use super::name::Name;
 use super::rows::{BLANKS, Row};
 use crate::cell::Unit;
 
+/// A comment with one of these is a header.
+const USUAL_NAMES: [&str; 6] = ["time", "timestamp", "date", "gap", "interarrival", "duration"];
+
 pub struct Header {
     pub row: Row,
     pub names: Vec<Name>,
@@ -18,7 +21,14 @@ pub fn find(dialect: &mut Dialect, sought: &[Name]) -> Option<Header> {
     let is_named = |row: &Row| {
         let names = names(row, dialect);
         let is_sought = |name: &Name| sought.iter().any(|sought| name.begins_with(sought));
-        names.len() >= dialect.width.min(2) && names.iter().any(is_sought)
+        if !is_comment(row) {
+            return names.len() >= dialect.width.min(2) && names.iter().any(is_sought);
+        }
+        // A remark may split into as many cells as a row has, and mention a role.
+        let is_known = |name: &Name| is_sought(name) || name.is_any_of(&USUAL_NAMES);
+        names.len() == dialect.width
+            && names.iter().any(is_known)
+            && names.iter().all(|name| is_known(name) || name.is_one_word())
     };
     let named = dialect.preamble.iter().rposition(is_named);
     // Lines such as `Exported,2025-03-31` look like data, but come before the header.
@@ -37,6 +47,9 @@ pub fn find(dialect: &mut Dialect, sought: &[Name]) -> Option<Header> {
     };
     let row = dialect.preamble[index].clone();
     let mut names = names(&row, dialect);
+    if names.len() + 1 == dialect.width && has_row_numbers(dialect) {
+        names.insert(0, Name::default());
+    }
     let lines_up = names.len() == dialect.width || dialect.separator != BLANKS && names.len() > 1;
 
     // Below the header, only comments and a row of units are passed over.
@@ -54,7 +67,7 @@ pub fn find(dialect: &mut Dialect, sought: &[Name]) -> Option<Header> {
 
 /// The last row of the preamble, unless that is a row of units under a row of names.
 fn unnamed(dialect: &Dialect) -> Option<usize> {
-    let last = dialect.preamble.iter().rposition(|row| row.text.contains(char::is_alphanumeric))?;
+    let last = dialect.preamble.iter().rposition(|row| !is_comment(row))?;
     let is_unit =
         |cell: &str| cell.is_empty() || unit(cell).is_some() || cell.contains([':', '(', '[']);
     let is_under_names = last > 0 && {
@@ -81,6 +94,14 @@ fn is_numbered(row: &Row, dialect: &Dialect, sought: &[Name]) -> bool {
     let is_sought = |cell: &str| sought.iter().any(|name| name.written == cell);
     numbers().zip(0..).all(|(cell, number)| cell.parse() == Ok(number))
         && (has_index || numbers().any(is_sought))
+}
+
+/// Whether the first column counts from 0 or 1. R and pandas give such a column no name.
+fn has_row_numbers(dialect: &Dialect) -> bool {
+    let counts_from = |first: u64| {
+        dialect.data.iter().zip(first..).all(|(row, number)| row.cell(0).parse() == Ok(number))
+    };
+    counts_from(0) || counts_from(1)
 }
 
 fn has_no_value(row: &Row) -> bool {
@@ -112,12 +133,13 @@ fn unit(cell: &str) -> Option<Unit> {
 /// The names that `row` would give the columns.
 fn names(row: &Row, dialect: &Dialect) -> Vec<Name> {
     let cells = row.cells().map(|cell| cell.trim_start_matches('#').trim());
-    if dialect.separator != BLANKS || row.width() == dialect.width {
+    let is_marked = matches!(row.cell(0), "#" | "#Fields:");
+    if dialect.separator != BLANKS || row.width() == dialect.width && !is_marked {
         return cells.map(Name::new).collect();
     }
     // Split at blanks, `arrival time (s)` is three cells.
     let mut names: Vec<String> = Vec::new();
-    for cell in cells.filter(|cell| !cell.is_empty()) {
+    for cell in cells.filter(|cell| !matches!(*cell, "" | "Fields:")) {
         let continues = ["time", "times"].iter().any(|word| word.eq_ignore_ascii_case(cell))
             || cell.starts_with(['(', '[']);
         match names.last_mut().filter(|_| continues) {

@@ -36,6 +36,8 @@ pub struct RowCounts {
     pub repeated_headers: u64,
     /// Rows at the end that sum up the others.
     pub totals: u64,
+    /// Comments that have the cells of a row of data.
+    pub commented_out: u64,
 }
 
 impl Table {
@@ -212,9 +214,15 @@ impl Table {
         let mut counts = RowCounts::default();
         let mut total: Option<Row> = None;
         while let Some(row) = rows.next()? {
-            if row.line < first_line || is_comment(row) {
+            if is_comment(row) {
+                counts.commented_out +=
+                    u64::from(row.width() == self.dialect.width && row.cells().any(is_number));
                 continue;
-            } else if self.header.as_ref().is_some_and(|it| it.row.cells().eq(row.cells())) {
+            } else if row.line < first_line {
+                continue;
+            } else if self.header.as_ref().is_some_and(|it| {
+                it.row.text == row.text.strip_prefix('\u{feff}').unwrap_or(&row.text)
+            }) {
                 counts.repeated_headers += 1;
                 continue;
             } else if is_total(row) {
@@ -237,19 +245,34 @@ impl Table {
 
     /// Refuses a row whose cells may have slid into the wrong columns, or that swallows others.
     fn check_shape(&self, row: &Row) -> Result<(), Failure> {
-        if row.text.contains('\n') && !row.text.matches('"').count().is_multiple_of(2) {
+        if row.is_multiline && !row.text.matches('"').count().is_multiple_of(2) {
             return Err(Failure::input("a quote is never closed; close or remove it"));
+        }
+        let separator = char::from(self.dialect.separator);
+        let is_like_a_row =
+            |line: &str| line.split(separator).filter(|cell| is_number(cell.trim())).count() > 1;
+        if separator != ' '
+            && row.is_multiline
+            && row.cells().any(|cell| cell.lines().any(is_like_a_row))
+        {
+            return Err(Failure::input("a quote takes in the next row; close or remove it"));
         }
         let cells = row.width();
         let expected = self.header.as_ref().map_or(self.dialect.width, |it| it.names.len());
         if cells < expected && self.dialect.separator == BLANKS && self.header.is_some()
-            || cells > expected && row.cells().skip(expected).any(is_number)
+            || cells > expected && (row.cells().skip(expected).any(is_number) || self.has_slid(row))
         {
             return Err(Failure::input(format_args!(
                 "this row has {cells} cells, where {expected} are expected; give each row the same columns, and no separator inside a number"
             )));
         }
         Ok(())
+    }
+
+    /// Whether `row` has text where the first row has a number.
+    fn has_slid(&self, row: &Row) -> bool {
+        let mut pairs = self.sample()[0].cells().zip(row.cells());
+        pairs.any(|(usual, cell)| is_number(usual) && !cell.is_empty() && !is_number(cell))
     }
 }
 
@@ -259,11 +282,17 @@ fn blame(input: &Input, row: &Row, failure: Failure) -> Failure {
 
 /// Whether `row` sums up others, as a spreadsheet's `Total` or a database's `(6 rows)`.
 fn is_total(row: &Row) -> bool {
-    const LABELS: [&str; 8] =
-        ["total", "totals", "subtotal", "grand total", "sum", "summe", "average", "mean"];
+    const LABELS: [&str; 9] =
+        ["total", "totals", "subtotal", "grand total", "sum", "summe", "gesamt", "average", "mean"];
+    const FOOTERS: [&str; 4] = [" row)", " rows)", " affected)", " sec)"];
+    let is_numeric = row.text.as_bytes().first().is_some_and(u8::is_ascii_digit);
+    if is_numeric && !row.text.ends_with(')') {
+        return false;
+    }
     let label = row.cells().find(|cell| !cell.is_empty()).unwrap_or("").trim_end_matches(':');
-    if label.starts_with('(') {
-        return row.text.ends_with("rows)") || row.text.ends_with("affected)");
+    if row.text.ends_with(')') && !row.text.contains([',', ';', '\t', '|']) {
+        return row.text.contains(" row") && FOOTERS.iter().any(|end| row.text.ends_with(end));
     }
     LABELS.iter().any(|known| known.eq_ignore_ascii_case(label))
+        || row.text.starts_with("Completion time: ")
 }

@@ -56,15 +56,41 @@ impl Name {
         self.words.first().map_or("", String::as_str)
     }
 
-    /// The unit of time that it ends with.
+    /// The unit of time that it gives: `service_ms`, `Service (minutes, rounded)`, `Minute of day`.
     pub fn unit(&self) -> Option<Unit> {
-        Unit::named(self.words.last()?)
+        let unit_at = |at: usize| {
+            let word = self.words[at].as_str();
+            let before = at.checked_sub(1).map(|before| self.words[before].as_str());
+            let after = self.words.get(at + 1).map(String::as_str);
+            // In `second visit` and `min gap`, the word is no unit.
+            let is_adjective = at < self.unbracketed
+                && after.is_some_and(|after| after != "of")
+                && !(word.len() > 1 && word.ends_with('s'));
+            let is_period = matches!(before, Some("of" | "past" | "per" | "the" | "one" | "each"));
+            Unit::named(word).filter(|_| !is_adjective && !is_period)
+        };
+        (self.unbracketed..self.words.len()).chain(0..self.unbracketed).find_map(unit_at)
+    }
+
+    /// Whether each of its words is one of `words`, or a unit.
+    pub fn has_only_words(&self, words: &[&[&str]]) -> bool {
+        let is_known = |word: &String| words.iter().any(|list| list.contains(&word.as_str()));
+        self.words[..self.unbracketed]
+            .iter()
+            .all(|word| is_known(word) || Unit::named(word).is_some())
+    }
+
+    pub fn is_one_word(&self) -> bool {
+        !self.written.contains(' ')
     }
 
     /// Whether the column only numbers the rows, or what is in them.
     pub fn is_identifier(&self) -> bool {
         const WORDS: [&str; 10] =
             ["id", "index", "n", "num", "number", "no", "nr", "row", "job", "customer"];
+        if self.has_any_word(&["time", "times", "duration", "per"]) && !self.has_any_word(&["id"]) {
+            return false;
+        }
         // pandas calls a nameless index `Unnamed: 0`.
         self.first_word() == "unnamed"
             || self.words.last().is_none_or(|last| WORDS.contains(&last.as_str()))

@@ -18,8 +18,11 @@ pub struct Row {
     pub line: u64,
     /// As it was written.
     pub text: String,
-    /// Its cells without their quotes, and where each is in that, but for empty ones at the end.
+    /// Whether a quoted cell runs over several lines.
+    pub is_multiline: bool,
+    /// Its cells without their quotes. It is empty if they are taken straight from `text`.
     unquoted: String,
+    /// Where each cell is, but for empty ones at the end.
     cells: Vec<Range<usize>>,
 }
 
@@ -29,18 +32,25 @@ impl Row {
         self.cells.len()
     }
 
+    #[inline]
+    fn source(&self) -> &str {
+        if self.unquoted.is_empty() { &self.text } else { &self.unquoted }
+    }
+
     /// A cell beyond the last is empty.
+    #[inline]
     pub fn cell(&self, column: usize) -> &str {
-        self.cells.get(column).map_or("", |range| &self.unquoted[range.clone()])
+        self.cells.get(column).map_or("", |range| &self.source()[range.clone()])
     }
 
     pub fn cells(&self) -> impl DoubleEndedIterator<Item = &str> + Clone {
-        self.cells.iter().map(|range| &self.unquoted[range.clone()])
+        self.cells.iter().map(|range| &self.source()[range.clone()])
     }
 
     /// Adds the cell at `range` of the unquoted text, without the blanks and quotes around it.
+    #[inline]
     fn push(&mut self, mut range: Range<usize>) {
-        let cell = &self.unquoted[range.clone()];
+        let cell = &self.source()[range.clone()];
         let is_bare = |byte: Option<u8>| byte.is_none_or(|byte| byte.is_ascii_alphanumeric());
         if !(is_bare(cell.bytes().next()) && is_bare(cell.bytes().next_back())) {
             // A byte-order mark is left in the middle where files were joined.
@@ -115,32 +125,66 @@ impl Rows {
 
     /// The next row that has something in it.
     pub fn next(&mut self) -> Result<Option<&Row>, Failure> {
-        while let Some(count) = self.split()? {
-            let Self { row, fields, ends, .. } = self;
-            row.unquoted.clear();
-            row.cells.clear();
-            let length = ends[..count].last().map_or(0, |end| *end);
-            // The reader only drops ASCII from valid text.
-            let fields = str::from_utf8(&fields[..length]).unwrap_or_default();
-            let mut start = 0;
-            for &end in &ends[..count] {
-                let field = row.unquoted.len()..row.unquoted.len() + end - start;
-                row.unquoted.push_str(&fields[start..end]);
-                if self.separator == BLANKS {
-                    row.push_words(field);
-                    // Cells that are joined need it between them.
-                    row.unquoted.extend((end > start).then_some(' '));
-                } else {
-                    row.push(field);
-                }
-                start = end;
+        loop {
+            self.row.unquoted.clear();
+            self.row.cells.clear();
+            if !self.split_plain_line() {
+                let Some(count) = self.split()? else { return Ok(None) };
+                self.take_fields(count);
             }
-            while row.cells.pop_if(|cell| cell.start == cell.end).is_some() {}
-            if !row.cells.is_empty() {
+            while self.row.cells.pop_if(|cell| cell.start == cell.end).is_some() {}
+            if !self.row.cells.is_empty() {
                 return Ok(Some(&self.row));
             }
         }
-        Ok(None)
+    }
+
+    /// Takes the next line as the row, if it has no quote and has been decoded whole. Most lines are
+    /// such, and this splits them three times as fast as the reader.
+    #[inline]
+    fn split_plain_line(&mut self) -> bool {
+        let rest = &self.text[self.used..];
+        let end = memchr::memchr2(b'\n', b'"', rest.as_bytes());
+        let Some(end) =
+            end.filter(|end| rest.as_bytes()[*end] == b'\n' && self.separator != BLANKS)
+        else {
+            return false;
+        };
+        let line = rest[..end].trim_ascii_end();
+        line.clone_into(&mut self.row.text);
+        self.row.line = self.reader.line();
+        self.row.is_multiline = false;
+        self.reader.set_line(self.row.line + 1);
+        self.used += end + 1;
+        let mut start = 0;
+        for end in memchr::memchr_iter(self.separator, line.as_bytes()) {
+            self.row.push(start..end);
+            start = end + 1;
+        }
+        self.row.push(start..line.len());
+        true
+    }
+
+    /// Makes the row's cells of the `count` fields that the reader has written.
+    fn take_fields(&mut self, count: usize) {
+        let Self { row, fields, ends, .. } = self;
+        let length = ends[..count].last().map_or(0, |end| *end);
+        // The reader only drops ASCII from valid text.
+        let fields = str::from_utf8(&fields[..length]).unwrap_or_default();
+        row.is_multiline = fields.contains('\n');
+        let mut start = 0;
+        for &end in &ends[..count] {
+            let field = row.unquoted.len()..row.unquoted.len() + end - start;
+            row.unquoted.push_str(&fields[start..end]);
+            if self.separator == BLANKS {
+                row.push_words(field);
+                // Cells that are joined need it between them.
+                row.unquoted.extend((end > start).then_some(' '));
+            } else {
+                row.push(field);
+            }
+            start = end;
+        }
     }
 
     /// Reads one record into `fields`, and its line and text into `row`. Returns its number of fields.

@@ -48,10 +48,12 @@ impl Trace {
         digest(self.arrivals.len(), self.arrivals.iter().chain(&self.services).copied())
     }
 
-    /// The jobs that arrive by `close`, over the time until the last of them.
+    /// One over the mean gap between the jobs that arrive by `close`.
     pub(super) fn rate(&self, close: f64) -> f64 {
-        let arrivals = &self.arrivals[..self.jobs_by(close)];
-        arrivals.last().map_or(0.0, |last| arrivals.len() as f64 / last)
+        match &self.arrivals[..self.jobs_by(close)] {
+            all @ [first, .., last] => (all.len() - 1) as f64 / (last - first),
+            _ => 0.0,
+        }
     }
 
     /// Of the jobs that arrive by `close`, if they have service times.

@@ -45,7 +45,7 @@ impl Values {
         let places = decimal_places(times.clone());
         Self {
             places,
-            recur: places.is_some(),
+            recur: places.is_some() || times.clone().all(is_clock_reading),
             is_constant: false,
             is_dyadic: times.all(is_dyadic),
         }
@@ -59,4 +59,10 @@ impl Values {
 /// A binary fraction with up to 9 decimal places is a multiple of 2^-9.
 fn is_dyadic(time: f64) -> bool {
     time * 512.0 % 1.0 == 0.0
+}
+
+/// Whether `time` could be whole milliseconds in minutes, hours or days, which is seldom a decimal.
+fn is_clock_reading(time: f64) -> bool {
+    let ticks = time * 86_400_000.0;
+    (ticks - libm::rint(ticks)).abs() <= 2.0 * f64::EPSILON * ticks
 }
