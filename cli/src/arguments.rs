@@ -39,7 +39,7 @@ Examples:
   arng run phold.toml --partition window --threads 2
   mpirun -n 16 arng-mpi run mm1.toml --precision 0.001
 
-Exit status: 0 done; 1 failed while running; 2 bad input; 3 stopped at --max-events; 130 interrupted."
+Exit status: 0 done; 1 failed while running; 2 bad input; 3 stopped at --max-events or --max-memory; 130 interrupted."
     )]
     Run(Box<Run>),
 
@@ -214,6 +214,10 @@ pub struct Parallel {
     #[arg(long, value_name = "EVENTS", value_parser = whole::<usize>)]
     pub optimism: Option<usize>,
 
+    /// Stop when the process holds this much, such as 2G [default: most of what is free]
+    #[arg(long, value_name = "SIZE", value_parser = bytes, help_heading = "Limits")]
+    pub max_memory: Option<u64>,
+
     /// Fail when a rank that the run needs is silent for this long [default: 20]
     #[arg(long, value_name = "SECONDS", value_parser = |text: &str| seconds(text, 0.1))]
     pub timeout: Option<Duration>,
@@ -223,6 +227,7 @@ impl Parallel {
     pub fn apply(&self, experiment: Experiment) -> Experiment {
         let experiment = self.threads.into_iter().fold(experiment, Experiment::threads);
         let experiment = self.partition.into_iter().fold(experiment, Experiment::partition);
+        let experiment = self.max_memory.into_iter().fold(experiment, Experiment::max_memory);
         self.optimism.into_iter().fold(experiment, Experiment::optimism).balance(self.balance)
     }
 }
@@ -258,4 +263,17 @@ fn seconds(text: &str, least: f64) -> Result<Duration, String> {
     seconds
         .map(Duration::from_secs_f64)
         .ok_or_else(|| format!("write a number of seconds from {least} to 1e9"))
+}
+
+/// Reads a size such as `512M` or `1.5GiB`, in powers of 1,024.
+fn bytes(text: &str) -> Result<u64, String> {
+    let text = text.trim().to_uppercase();
+    let text = text.strip_suffix("IB").or_else(|| text.strip_suffix('B')).unwrap_or(&text);
+    let power = ['K', 'M', 'G', 'T'].into_iter().position(|unit| text.ends_with(unit));
+    let number = text[..text.len() - usize::from(power.is_some())].trim().parse::<f64>().ok();
+    let size =
+        number.map(|number| number * 1024f64.powi(power.map_or(0, |power| power as i32 + 1)));
+    let size = size.filter(|size| (f64::from(1 << 20)..1e19).contains(size));
+    size.map(|size| size as u64)
+        .ok_or_else(|| "write a size of at least 1M, such as 512M or 2G".into())
 }

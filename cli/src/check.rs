@@ -15,7 +15,7 @@ pub fn check(path: &Path) -> Result<(), Failure> {
     let files = Files::new(false);
     let text = read_model(&files, path)?;
     let file = ModelFile::parse(&text, &files)?;
-    let built = file.build()?;
+    let (built, experiment) = file.build(file.settings.clone(), false)?;
 
     let mut parts: Vec<String> = files.summaries().iter().map(summary).collect();
     parts.push(match &built {
@@ -28,7 +28,7 @@ pub fn check(path: &Path) -> Result<(), Failure> {
         Built::Phold(model) => format!("PHOLD, with {} entities\n", model.entity_count()),
     });
     written(io::stdout().write_all(parts.join("\n").as_bytes()))?;
-    file.check(&built, &file.settings)
+    file.check(&built, &experiment)
 }
 
 fn summary(summary: &Summary) -> String {

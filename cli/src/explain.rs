@@ -43,6 +43,8 @@ pub fn explain<'m>(
             "every job has been lost or has left, so there is no steady state; give `--until`",
         ),
         ExperimentError::DuplicateMeasure(_)
+        | ExperimentError::InfiniteMean(_)
+        | ExperimentError::Memory { .. }
         | ExperimentError::Layout(_)
         | ExperimentError::Checkpoint(..)
         | ExperimentError::Pool(PoolError::TooManyWorkers(_)) => Failure::input(error),

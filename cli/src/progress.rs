@@ -1,11 +1,14 @@
-//! The progress bar.
+//! The progress bar, and the warning that a run will not reach its precision.
 
 use std::io::{IsTerminal, stderr};
 use std::sync::OnceLock;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
 use arng::Status;
 use indicatif::{HumanCount, HumanDuration, ProgressBar, ProgressFinish, ProgressStyle};
+
+use crate::output::tell;
 
 /// A run that is over sooner shows no bar.
 const DELAY: Duration = Duration::from_millis(300);
@@ -13,21 +16,44 @@ const DELAY: Duration = Duration::from_millis(300);
 const STEPS: u64 = 1000;
 
 /// Shows a run's progress on standard error until it is dropped.
-pub struct Bar {
+pub struct Progress {
+    is_terminal: bool,
+    has_warned: AtomicBool,
     started: Instant,
     /// The events at the first status, which a resumed run has not had to execute.
     first_events: OnceLock<u64>,
     bar: OnceLock<ProgressBar>,
 }
 
-impl Bar {
-    /// Unless standard error is no terminal.
-    pub fn new() -> Option<Self> {
-        let (first_events, bar) = Default::default();
-        stderr().is_terminal().then(|| Self { started: Instant::now(), first_events, bar })
+impl Progress {
+    pub fn new() -> Self {
+        Self {
+            is_terminal: stderr().is_terminal(),
+            has_warned: AtomicBool::new(false),
+            started: Instant::now(),
+            first_events: OnceLock::new(),
+            bar: OnceLock::new(),
+        }
     }
 
     pub fn show(&self, status: &Status) {
+        if let Some(needed) = status.out_of_reach
+            && !self.has_warned.swap(true, Relaxed)
+        {
+            let warn = || {
+                tell(format_args!(
+                    "warning: the precision would take about {} events, which is beyond --max-events; ask for less, or raise that",
+                    HumanCount(needed)
+                ));
+            };
+            self.bar.get().map_or_else(warn, |bar| bar.suspend(warn));
+        }
+        if self.is_terminal {
+            self.draw(status);
+        }
+    }
+
+    fn draw(&self, status: &Status) {
         let (elapsed, first) =
             (self.started.elapsed(), self.first_events.get_or_init(|| status.events));
         if elapsed < DELAY {

@@ -10,10 +10,10 @@ use crate::arguments::{ReportFormat, Run};
 use crate::explain::explain;
 use crate::load::{read_model, tell_summaries};
 use crate::output::{self, Destination, Page, tell, written};
-use crate::progress::Bar;
+use crate::progress::Progress;
 use crate::signals::{self, INTERRUPTED};
 
-/// The exit status of a run that stopped at `--max-events`.
+/// The exit status of a run that stopped at `--max-events` or `--max-memory`.
 const LIMIT: u8 = 3;
 
 /// Rank 0 reads the files and checks the model. The others wait for its files, and stay silent.
@@ -57,11 +57,11 @@ impl Job<'_> {
         let Run { model, settings, speed, parallel, saving, report, .. } = self.arguments;
         let text = read_model(files, model)?;
         let file = ModelFile::parse(&text, files)?;
-        let built = file.build()?;
-        tell_summaries(files);
         let experiment = settings.apply(file.settings.clone());
         let experiment =
             saving.apply(parallel.apply(speed.apply(experiment))).history(report.is_some());
+        let (built, experiment) = file.build(experiment, settings.drain)?;
+        tell_summaries(files);
         file.check(&built, &experiment)?;
         match &built {
             Built::Network(_, model) => self.simulate(experiment, model, &file, files),
@@ -86,10 +86,9 @@ impl Job<'_> {
         }
         self.shared = true;
 
-        let mut watched = experiment.clone().interrupt(signals::interrupt_flag());
-        if let Some(bar) = Bar::new() {
-            watched = watched.on_status(move |status| bar.show(status));
-        }
+        let progress = Progress::new();
+        let watched = experiment.clone().interrupt(signals::interrupt_flag());
+        let watched = watched.on_status(move |status| progress.show(status));
         let result = watched.run_on(self.cluster, model);
         drop(watched);
         let explain =
@@ -99,7 +98,8 @@ impl Job<'_> {
             error => explain(error),
         })?;
         let (status, warning) = match (report.stop, checkpoint) {
-            (Stop::Limit, _) => (LIMIT, "raise --max-events to go further"),
+            (Stop::Limit, _) => (LIMIT, "that is the limit of --max-events"),
+            (Stop::Memory, _) => (LIMIT, "memory ran short, as the note says; see --max-memory"),
             (Stop::Interrupted, Some(_)) => (INTERRUPTED, "add --resume to go on"),
             (Stop::Interrupted, None) => (INTERRUPTED, "with --checkpoint, a run can be resumed"),
             _ => (0, ""),

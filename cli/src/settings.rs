@@ -45,6 +45,10 @@ pub struct Settings {
     #[arg(long, value_name = "T")]
     pub until: Option<f64>,
 
+    /// With --until T: close the sources at T, and let every job finish
+    #[arg(long)]
+    pub drain: bool,
+
     /// The number of finite runs; with a precision, the fewest [default: 1]
     #[arg(long, value_name = "R", value_parser = whole::<u32>)]
     pub replications: Option<u32>,
@@ -90,12 +94,13 @@ macro_rules! each_setting {
                         false => words.extend([flag, value]),
                     }
                 })*
+                words.extend(self.drain.then(|| "--drain".into()));
                 words
             }
 
             /// `experiment`, with the settings that are given.
             pub fn apply(&self, mut experiment: Experiment) -> Experiment {
-                let Self { $($name),* } = self.clone();
+                let Self { $($name,)* .. } = self.clone();
                 $(if let Some(value) = $name {
                     experiment = experiment.$name(value);
                 })*

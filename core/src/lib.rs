@@ -50,14 +50,14 @@ mod stream;
 pub use cache::{
     Cache, CacheMemory, Counters, Layout, LayoutError, Producer, Progress, Supervisor, Tuning,
 };
-#[doc(hidden)]
-pub use distributions::decimal_places;
 pub use distributions::{
     Antithetic, Bernoulli, Beta, Binomial, Constant, Declared, Discrete, Distribution, Empirical,
     Exponential, FromBlocks, FromQuantile, FromRng, FromUniforms, Gamma, Geometric,
     Hyperexponential, Integer, KeyedRng, Lognormal, Normal, NotInversion, ParameterError, Pareto,
     Poisson, Shifted, Triangular, Truncated, Uniform, Weibull,
 };
+#[doc(hidden)]
+pub use distributions::{Spread, decimal_places};
 pub use generators::{
     Address, AddressError, AnyGenerator, Exhausted, FamilyError, Generator, GeneratorKind, Lehmer,
     LehmerFamily, MersenneTwister, Mrg32k3a, Mt19937, Mt19937_64, Philox, State, StateError,

@@ -99,7 +99,7 @@ pub mod parts {
     pub use crate::clock::Clock;
     pub use crate::event::{EMPTY_DIGEST, Key, Pending, digest_of, fold};
     pub use crate::measure::{Part, Total};
-    pub use crate::model::{SamplerPlan, shared};
+    pub use crate::model::{Census, Held, SamplerPlan, Tell, shared};
     pub use crate::samples::{Blocks, Supply};
     pub use crate::scope::{Outlet, Resident, Surroundings};
     pub use crate::snapshot::{Codec, Snapshot};

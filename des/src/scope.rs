@@ -105,6 +105,11 @@ impl<E: Entity> Resident<E> {
         scope.events
     }
 
+    /// The entity itself.
+    pub fn entity(&self) -> &E {
+        &self.entity
+    }
+
     /// Its share of the run's digest.
     pub fn digest(&self) -> u64 {
         self.digest

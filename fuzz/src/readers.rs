@@ -11,7 +11,8 @@ use arng_model_file::{Failure, Files, ModelFile};
 fn read(files: &Files) -> Result<(), Failure> {
     let text = ModelFile::read(Path::new("model"), files)?;
     let file = ModelFile::parse(&text, files)?;
-    file.check(&file.build()?, &file.settings)
+    let (built, experiment) = file.build(file.settings.clone(), false)?;
+    file.check(&built, &experiment)
 }
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {

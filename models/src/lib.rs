@@ -30,6 +30,7 @@ mod loss;
 mod network;
 mod phold;
 mod rules;
+mod tails;
 mod time;
 
 pub use error::{Component, ModelError, Problem};

@@ -89,6 +89,7 @@ impl Phold {
             lookahead,
         });
         model.link_all(lookahead);
+        model.set_initial_events(u64::from(entities) * u64::from(events));
         model.make_portable();
         Ok(model)
     }

@@ -8,6 +8,7 @@ use arng_core::{AddressError, Exhausted, LayoutError};
 use arng_des::{EntityId, SimulationError};
 use serde::{Deserialize, Serialize};
 
+use crate::memory::in_words;
 use crate::pool::PoolError;
 use crate::transport::ClusterError;
 
@@ -28,6 +29,16 @@ pub enum ExperimentError {
     DuplicateMeasure(String),
     /// The model has no steady state, for this reason.
     Unsteady(String),
+    /// This required measure has an infinite mean, by the model's own distributions.
+    InfiniteMean(String),
+    /// The model cannot start within the memory that it may use.
+    #[non_exhaustive]
+    Memory {
+        /// The bytes that it would take, at least.
+        needed: u64,
+        /// The most that it may.
+        allowed: u64,
+    },
     /// A model that was not declared finite ran out of events.
     Drained,
     /// The runs that a precision calls for are too many to share Lehmer's streams.
@@ -98,6 +109,18 @@ impl fmt::Display for ExperimentError {
                 "the model has two measures named `{name}`; rename one, or make the second with `share`"
             ),
             Self::Unsteady(reason) => f.write_str(reason),
+            Self::InfiniteMean(name) => write!(
+                f,
+                "`{name}` has an infinite mean, as a time in the model has so heavy a tail; \
+                 give that time a `max` with `truncated`, or a larger shape, or give `until`"
+            ),
+            Self::Memory { needed, allowed } => write!(
+                f,
+                "the run needs at least {} of memory, and may use {}; \
+                 use fewer engines or threads, more ranks, or a higher `max_memory`",
+                in_words(*needed),
+                in_words(*allowed)
+            ),
             Self::Drained => f.write_str(
                 "the model ran out of events, so it has no steady state; \
                  call `set_finite` on it, or give the experiment `until`",

@@ -22,6 +22,8 @@ pub(crate) struct Settings {
     pub(crate) measures: Option<Vec<String>>,
     pub(crate) engines: Option<u32>,
     pub(crate) max_events: u64,
+    /// Whether the user has given that.
+    pub(crate) has_max_events: bool,
     pub(crate) until: Option<f64>,
     pub(crate) replications: Option<u32>,
 
@@ -32,6 +34,7 @@ pub(crate) struct Settings {
     pub(crate) partition: Option<Partition>,
     pub(crate) balance: bool,
     pub(crate) optimism: Option<usize>,
+    pub(crate) max_memory: Option<u64>,
     pub(crate) checkpoint: Option<PathBuf>,
     pub(crate) checkpoint_every: Duration,
     pub(crate) resume: bool,
@@ -51,6 +54,7 @@ impl Default for Settings {
             measures: None,
             engines: None,
             max_events: 10_000_000_000,
+            has_max_events: false,
             until: None,
             replications: None,
             threads: None,
@@ -60,6 +64,7 @@ impl Default for Settings {
             partition: None,
             balance: false,
             optimism: None,
+            max_memory: None,
             checkpoint: None,
             checkpoint_every: Duration::from_secs(60),
             resume: false,
@@ -209,6 +214,8 @@ pub struct Status {
     pub precision: Option<f64>,
     /// An estimate of the share of the work that is done, from 0 to 1. It may fall.
     pub done: f64,
+    /// About how many events the precision would take, once it is clear that `max_events` are too few.
+    pub out_of_reach: Option<u64>,
 }
 
 #[derive(Clone)]

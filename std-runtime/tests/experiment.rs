@@ -92,11 +92,20 @@ fn finite_runs_are_repeated_until_the_precision() {
 
 #[test]
 fn constant_and_zero_means_end_and_say_why() {
-    for (mean, note) in [(0.1, "was constant"), (0.0, "was zero throughout")] {
-        let report = experiment().run(&series(mean, 0.0, |_| ())).unwrap();
-        assert_eq!((report.stop, report.measures[0].half_width), (Stop::Precision, Some(0.0)));
-        assert!(report.notes[0].contains(note), "{report}");
-    }
+    let report = experiment().run(&series(0.1, 0.0, |_| ())).unwrap();
+    let MeasureReport { low, high, half_width, .. } = report.measures[0];
+    assert!(report.stop == Stop::Precision && half_width.unwrap() < 0.001, "{report}");
+    assert!(low.unwrap() < 0.1 && high.unwrap() > 0.1, "a rare change is allowed for");
+
+    // Nothing tells this from an event that is rarer than the run is long.
+    let zeros = series(0.0, 0.0, |_| ());
+    let report = experiment().max_events(1_000_000).run(&zeros).unwrap();
+    let MeasureReport { low, high, observations, .. } = report.measures[0];
+    assert_eq!((report.stop, low), (Stop::Limit, Some(0.0)));
+    assert!(high.unwrap() >= 2.995 / observations as f64, "it is below the rule of three");
+    assert!(report.notes[0].contains("never seen"), "{report}");
+    assert_eq!(experiment().absolute_precision(0.001).run(&zeros).unwrap().stop, Stop::Precision);
+
     let model = series(0.0, 1.0, |_| ());
     let report = experiment().max_events(1_000_003).run(&model).unwrap();
     assert_eq!((report.stop, report.events), (Stop::Limit, 1_000_003));

@@ -38,9 +38,12 @@ fn memory_is_as_documented_and_does_not_grow() {
         ALLOCATOR.max_allocated()
     };
     // By then a batch is as long as the space between checkpoints. What varies from there on is
-    // how many readings wait to be judged: up to 64 of each of 8 engines, of about 100 bytes each.
+    // how many readings wait to be judged: up to 64 of each of 8 engines, each one summary
+    // in a list, or two where the measures are compared.
     let short = peak(9_000_000);
-    assert!(peak(150_000_000) <= short + 64 * 8 * 100);
+    assert!(
+        peak(150_000_000) <= short + 64 * 8 * (2 * size_of::<arng_des::analysis::Summary>() + 48)
+    );
 
     let pool = Pool::builder().workers(3).build().unwrap();
     let before = ALLOCATOR.allocated();

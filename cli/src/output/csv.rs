@@ -2,13 +2,17 @@
 
 use std::io::{self, Write};
 
-use arng::{MeasureReport, Report};
+use arng::Report;
+
+const HEADER: &str =
+    "name,mean,half_width,observations,discarded,low,high,unfinished,overall,overall_half_width";
 
 pub fn write(out: &mut impl Write, report: &Report) -> io::Result<()> {
-    let mut rows = csv::Writer::from_writer(Vec::new());
-    rows.write_record(["name", "mean", "half_width", "observations", "discarded"])?;
-    for MeasureReport { name, mean, half_width, observations, discarded, .. } in &report.measures {
-        rows.serialize((as_text(name), mean, half_width, observations, discarded))?;
+    let mut rows = csv::WriterBuilder::new().has_headers(false).from_writer(Vec::new());
+    rows.write_record(HEADER.split(','))?;
+    for it in &report.measures {
+        let first = (as_text(&it.name), it.mean, it.half_width, it.observations, it.discarded);
+        rows.serialize((first, it.low, it.high, it.unfinished, it.overall, it.overall_half_width))?;
     }
     out.write_all(&rows.into_inner().map_err(io::Error::other)?)
 }

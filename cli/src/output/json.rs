@@ -30,6 +30,11 @@ struct Measure<'a> {
     observations: u64,
     discarded: u64,
     required: bool,
+    low: Option<f64>,
+    high: Option<f64>,
+    unfinished: Option<u64>,
+    overall: Option<f64>,
+    overall_half_width: Option<f64>,
 }
 
 #[derive(Serialize)]
@@ -81,9 +86,19 @@ fn execution(execution: &arng::Execution) -> Execution<'_> {
 }
 
 fn measure(report: &MeasureReport) -> Measure<'_> {
-    let MeasureReport { ref name, mean, half_width, observations, discarded, required, .. } =
-        *report;
-    Measure { name, mean, half_width, observations, discarded, required }
+    Measure {
+        name: &report.name,
+        mean: report.mean,
+        half_width: report.half_width,
+        observations: report.observations,
+        discarded: report.discarded,
+        required: report.required,
+        low: report.low,
+        high: report.high,
+        unfinished: report.unfinished,
+        overall: report.overall,
+        overall_half_width: report.overall_half_width,
+    }
 }
 
 pub fn write(out: &mut impl Write, report: &Report) -> io::Result<()> {

@@ -3,6 +3,9 @@
 mod check;
 mod examples;
 mod files;
+mod finite;
+mod intervals;
+mod limits;
 mod log_forms;
 mod logs;
 mod mistakes;
@@ -111,5 +114,26 @@ fn measure<'a>(result: &'a Value, name: &str) -> &'a Value {
 
 #[track_caller]
 fn mean(result: &Value, name: &str) -> f64 {
-    measure(result, name)["mean"].as_f64().unwrap()
+    figure(result, name, "mean")
+}
+
+/// Runs Poisson arrivals at this `rate` into station `s`, which has these `keys`, for a JSON result.
+fn queue(rate: f64, keys: &str, options: &str) -> Outcome {
+    let model = format!(
+        "[[source]]\nname = 'in'\ninterarrival = 'exponential(rate={rate})'\nto = 's'\n\
+         [[station]]\nname = 's'\n{keys}\n"
+    );
+    let folder = folder_with(&[("m.toml", model.as_bytes())]);
+    let arguments = format!("run m.toml --format json {options}");
+    arng_in(folder.path(), &arguments.split_whitespace().collect::<Vec<_>>())
+}
+
+/// The value of `key` for the measure of this `name`.
+#[track_caller]
+fn figure(result: &Value, name: &str, key: &str) -> f64 {
+    measure(result, name)[key].as_f64().unwrap()
+}
+
+fn has_note(result: &Value, part: &str) -> bool {
+    result["notes"].as_array().unwrap().iter().any(|note| note.as_str().unwrap().contains(part))
 }

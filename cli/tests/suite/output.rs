@@ -18,17 +18,19 @@ fn rows(text: &str) -> Vec<Vec<String>> {
 
 #[test]
 fn csv_has_the_numbers_of_json() {
-    for options in ["", "--until 50"] {
+    for options in ["", "--until 50", "--until 50 --replications 3"] {
         let run =
             |format: &str| arng(&format!("run examples/mm1.toml --format {format} {options}"));
         let (rows, result) = (rows(run("csv").text()), run("json").result());
+        let added = "low,high,unfinished,overall,overall_half_width";
         assert_eq!(
-            (rows[0].join(","), rows.len()),
-            ("name,mean,half_width,observations,discarded".into(), 9)
+            rows[0].join(","),
+            format!("name,mean,half_width,observations,discarded,{added}")
         );
+        assert_eq!(rows.len(), 9);
         for (row, measure) in rows[1..].iter().zip(result["measures"].as_array().unwrap()) {
             assert_eq!(measure["name"], row[0]);
-            (1..5).for_each(|column| {
+            (1..10).for_each(|column| {
                 assert_eq!(row[column].parse().ok(), measure[&rows[0][column]].as_f64())
             });
         }

@@ -5,7 +5,8 @@ use alloc::vec::Vec;
 use serde::{Deserialize, Serialize};
 
 use super::Summary;
-use super::batches::{Batches, Totals};
+use super::batches::{Batches, Detail, Totals};
+use super::stored::StoredRecorder;
 use crate::measure::Kind;
 use crate::{Entity, Growable, Halt, Model, Samples, Simulation, SimulationError};
 
@@ -23,9 +24,9 @@ const HORIZON: f64 = 1.25;
 ///
 /// They are evenly spaced. But an estimate changes only when a batch ends, so those that fall
 /// inside a batch are passed over.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug)]
 pub struct Schedule {
-    first_batch: u64,
+    pub(super) first_batch: u64,
 }
 
 impl Schedule {
@@ -46,6 +47,11 @@ impl Schedule {
         (events / step + 1).saturating_mul(step)
     }
 
+    /// Whether there is a checkpoint after exactly this many `events`.
+    pub fn is_checkpoint(self, events: u64) -> bool {
+        events > 0 && self.after(events - 1) == events
+    }
+
     fn spacing(self) -> u64 {
         CHECKPOINT * self.first_batch
     }
@@ -59,11 +65,12 @@ impl Schedule {
 /// Keeps an engine's batches, finds each measure's warm-up, and estimates the variance of its mean.
 /// Its memory does not grow with the length of the run.
 #[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(try_from = "StoredRecorder", into = "StoredRecorder")]
 pub struct Recorder {
-    schedule: Schedule,
-    batches: Batches,
+    pub(super) schedule: Schedule,
+    pub(super) batches: Batches,
     /// In events.
-    batch_start: u64,
+    pub(super) batch_start: u64,
 }
 
 impl Recorder {
@@ -94,8 +101,8 @@ impl Recorder {
     }
 
     /// What the finished batches say of these `measures`.
-    pub fn summaries(&self, measures: impl Iterator<Item = usize>) -> Vec<Summary> {
-        measures.map(|measure| self.batches.summary(measure)).collect()
+    pub fn summaries(&self, measures: impl Iterator<Item = usize>, detail: Detail) -> Vec<Summary> {
+        measures.map(|measure| self.batches.summary(measure, self.batch_start, detail)).collect()
     }
 }
 

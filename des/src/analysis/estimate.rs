@@ -1,135 +1,152 @@
-//! From each replication's summary to an estimate with an interval.
+//! What one replication has found of a measure, and what an experiment has.
 
 use alloc::{vec, vec::Vec};
 
 use serde::{Deserialize, Serialize};
 
-use super::student::critical_value;
+use super::diagnostics::{Diagnostics, Portion};
+use super::prior::Range;
 use crate::measure::{Part, Total};
 use crate::{Entity, Model};
 
-/// With fewer engines than this, the scatter of their means says too little to go by.
-const FEWEST_TO_COMPARE: usize = 16;
+/// Below this skewness of the mean, a symmetric interval loses under half a point of coverage.
+const SLIGHT_SKEWNESS: f64 = 0.2;
 
 /// What one replication has found of one measure.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Summary {
-    /// The mean is `sum` over `weight`, which is a count or a time.
-    pub(super) sum: f64,
-    pub(super) weight: f64,
-    pub(super) observations: u64,
-    pub(super) discarded: u64,
-    /// Of the mean, with its degrees of freedom.
-    pub(super) variance: Option<(f64, u64)>,
+    pub total: Portion,
+    /// The observations of an engine's warm-up.
+    pub discarded: u64,
+    /// Of an engine's mean, with its degrees of freedom, once it has enough batches.
+    pub variance: Option<(f64, u64)>,
+    pub diagnostics: Option<Diagnostics>,
+    /// The observations that the end of a finite run cut off, if the model counts them.
+    pub unfinished: Option<u64>,
 }
 
 impl Summary {
-    /// Of each measure of `model`, whose handles have these `parts` from time 0 to `now`.
-    pub fn of_run<E: Entity>(model: &Model<E>, parts: &[Part], now: f64) -> Vec<Self> {
-        let mut totals = vec![Total::default(); model.measures.len()];
+    /// Of each measure of `model`, whose handles have these `parts` from time 0 to `now`, and whose
+    /// [census](Model::census) found these observations `unfinished`.
+    pub fn of_run<E: Entity>(
+        model: &Model<E>,
+        parts: &[Part],
+        now: f64,
+        unfinished: impl IntoIterator<Item = (usize, i64)>,
+    ) -> Vec<Self> {
+        let mut totals = vec![(Total::default(), None); model.measures.len()];
         for (measure, total) in model.totals(parts, now) {
-            totals[measure] = totals[measure].plus(total);
+            totals[measure].0 = totals[measure].0.plus(total);
+        }
+        for (measure, count) in unfinished {
+            *totals[measure].1.get_or_insert(0) += count;
         }
         let kinds = model.measures.iter().map(|plan| plan.kind);
-        let weighed = totals.into_iter().zip(kinds);
-        weighed.map(|(total, kind)| Self::new(total, total.weight(kind, now))).collect()
-    }
-
-    /// Of a `total` with nothing discarded, whose mean is its sum over `weight`.
-    pub fn new(total: Total, weight: f64) -> Self {
-        Self { sum: total.sum, weight, observations: total.count, discarded: 0, variance: None }
-    }
-
-    /// The mean, unless there was no observation or no time.
-    pub fn mean(&self) -> Option<f64> {
-        (self.weight > 0.0).then(|| self.sum / self.weight)
+        let summary = |((total, unfinished), kind): ((Total, Option<i64>), _)| Self {
+            total: Portion { sum: total.sum, weight: total.weight(kind, now), count: total.count },
+            unfinished: unfinished.map(|count| count.max(0) as u64),
+            ..Self::default()
+        };
+        totals.into_iter().zip(kinds).map(summary).collect()
     }
 }
 
 /// What an experiment has found of one measure.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Estimate {
     /// The mean, unless there was no observation or no time.
     pub mean: Option<f64>,
-    /// Half the width of the confidence interval, unless there is too little to give one.
-    pub half_width: Option<f64>,
+    /// What the data give, be it sound or not. It shows how far the run has to go.
+    pub tentative: Option<Interval>,
+    /// Why that is not to be believed.
+    pub doubt: Option<Doubt>,
+    /// Whether the measure never changed, so that the interval allows only for what was not seen.
+    pub is_constant: bool,
     /// The observations, changes of level or occurrences behind the mean.
     pub observations: u64,
     /// Those that were dropped as warm-up.
     pub discarded: u64,
+    /// Those that the ends of finite runs cut off.
+    pub unfinished: Option<u64>,
+    /// Of finite runs: their total over their total weight, and the half-width of that.
+    pub overall: Option<(f64, Option<f64>)>,
 }
 
-/// Joins the engines of a steady-state experiment by SA-PTS (Pawlikowski, Yau & McNickle).
-///
-/// With weights w in proportion to what each has seen, the variance is Σ w²·V, and the degrees of
-/// freedom add up. There is no interval until every engine has a variance.
-///
-/// Many engines make short ones, whose spectra miss the slowest swings. Their means are independent,
-/// though, so their scatter gives a second variance, and the larger is taken.
-pub fn pool(engines: impl Iterator<Item = Summary> + Clone, confidence: f64) -> Estimate {
-    let (mut sum, mut weight, mut observations, mut discarded) = (0.0, 0.0, 0, 0);
-    let mut spread = Some((0.0, 0));
-    for engine in engines.clone() {
-        (sum, weight) = (sum + engine.sum, weight + engine.weight);
-        (observations, discarded) =
-            (observations + engine.observations, discarded + engine.discarded);
-        // Standard deviations are joined by `hypot`, since the squares of large times may overflow.
-        spread = spread.zip(engine.variance).map(|((error, freedom), (variance, more))| {
-            (libm::hypot(error, engine.weight * libm::sqrt(variance)), freedom + more)
-        });
+impl Estimate {
+    /// The confidence interval, if there is a sound one.
+    pub fn interval(&self) -> Option<Interval> {
+        self.tentative.filter(|_| self.doubt.is_none())
     }
-    let mean = (weight > 0.0).then(|| sum / weight);
-    let half_width = mean.zip(spread).map(|(mean, (error, freedom))| {
-        if freedom == 0 {
-            return 0.0;
-        }
-        let (count, scatter) = engines.fold((0, 0.0), |(count, scatter), engine| {
-            (count + 1, libm::hypot(scatter, engine.sum - mean * engine.weight))
-        });
-        let scatter = match count {
-            FEWEST_TO_COMPARE.. => scatter * libm::sqrt(count as f64 / (count - 1) as f64),
-            _ => 0.0,
+}
+
+/// Why a measure gets no interval.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Doubt {
+    /// The run is short, for how long the measure stays correlated.
+    Correlated,
+    /// It is too short for this other measure, so the model may not be in its steady state.
+    OtherCorrelated(usize),
+    /// A few batches outweigh the others, as they would if the variance were infinite.
+    HeavyTail,
+    InfiniteVariance,
+    InfiniteMean,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Interval {
+    pub low: f64,
+    pub high: f64,
+    /// What a precision is compared with.
+    pub half_width: f64,
+}
+
+impl Interval {
+    /// From `below` under `mean` to `above` over it, within `range`.
+    pub(super) fn new(mean: f64, below: f64, above: f64, range: Range) -> Self {
+        let (least, most) = match range {
+            Range::Any => (f64::NEG_INFINITY, f64::INFINITY),
+            Range::NotNegative => (0.0, f64::INFINITY),
+            Range::Share => (0.0, 1.0),
         };
-        critical_value(confidence, freedom) * error.max(scatter) / weight
-    });
-    Estimate { mean, half_width, observations, discarded }
-}
-
-/// Joins the replications of a finite experiment, whose means are independent.
-///
-/// A replication that has no observation of the measure is left out.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub struct Replications {
-    count: u64,
-    mean: f64,
-    /// The sum of squared deviations, kept by Welford's method.
-    squares: f64,
-    observations: u64,
-}
-
-impl Replications {
-    /// Adds the next replication.
-    pub fn add(&mut self, summary: Summary) {
-        if let Some(value) = summary.mean() {
-            let deviation = value - self.mean;
-            self.count += 1;
-            self.mean += deviation / self.count as f64;
-            self.squares += deviation * (value - self.mean);
-            self.observations += summary.observations;
+        Self {
+            low: (mean - below).max(least.min(mean)),
+            high: (mean + above).min(most.max(mean)),
+            half_width: below.max(above),
         }
     }
+}
 
-    /// The mean of the means, with Student's interval from the second replication on.
-    pub fn estimate(&self, confidence: f64) -> Estimate {
-        let count = self.count as f64;
-        let error = libm::sqrt(self.squares / (count * (count - 1.0)));
-        Estimate {
-            mean: (self.count > 0).then_some(self.mean),
-            half_width: (self.count > 1)
-                .then(|| critical_value(confidence, self.count - 1) * error),
-            observations: self.observations,
-            discarded: 0,
+/// How far an interval reaches below and above a mean of this standard `error` and `skewness`, for
+/// this `critical` value.
+///
+/// Where a mean is skewed upwards, a low estimate comes with a low variance. So the far end is the
+/// mean whose own variance would just explain the estimate, if the variance grows with the mean as the
+/// skewness implies. For a Poisson count, that is Wilson's score interval.
+pub(super) fn reach(error: f64, critical: f64, skewness: f64) -> (f64, f64) {
+    let near = critical * error;
+    let growth = critical * skewness.abs().min(1.0) / 2.0;
+    let far = near * (growth + libm::sqrt(1.0 + growth * growth));
+    match skewness {
+        _ if skewness.abs() < SLIGHT_SKEWNESS => (near, near),
+        0.0.. => (near, far),
+        _ => (far, near),
+    }
+}
+
+/// The most episodes that can be expected, with this `confidence`, where none was seen.
+pub(super) fn unseen_episodes(confidence: f64) -> f64 {
+    -libm::log1p(-confidence)
+}
+
+#[cfg(test)]
+mod tests {
+    /// Wilson's upper end for a count k solves (m - k)² = z²·m.
+    #[test]
+    fn the_far_end_of_a_count_is_wilsons() {
+        for count in [1.0f64, 4.0, 20.0] {
+            let (below, above) = super::reach(count.sqrt(), 2.0, count.sqrt().recip());
+            assert!((above * above - 4.0 * (count + above)).abs() < 1e-12);
+            assert_eq!(super::reach(count.sqrt(), 2.0, -count.sqrt().recip()), (above, below));
         }
     }
 }

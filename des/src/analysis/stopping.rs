@@ -1,7 +1,5 @@
 //! When to stop.
 
-use serde::{Deserialize, Serialize};
-
 use super::Estimate;
 
 /// How narrow an interval must be. Where both bounds are given, either will do.
@@ -14,27 +12,38 @@ pub struct Precision {
 }
 
 impl Precision {
-    /// Whether `estimate` is this precise.
+    /// Whether `estimate` has a sound interval that is this precise.
     pub fn is_met(&self, estimate: &Estimate) -> bool {
-        let (Some(mean), Some(half_width)) = (estimate.mean, estimate.half_width) else {
-            return false;
-        };
-        self.relative.is_some_and(|share| half_width <= share * mean.abs())
-            || self.absolute.is_some_and(|bound| half_width <= bound)
+        let interval = estimate.mean.zip(estimate.interval());
+        interval.is_some_and(|(mean, interval)| interval.half_width <= self.allowed(mean))
+    }
+
+    /// The factor by which a run must grow for the tentative interval of `estimate` to be this
+    /// precise. It is below 1 if the interval already is, and may be infinite.
+    pub fn growth(&self, estimate: &Estimate) -> Option<f64> {
+        // `max` turns the 0 / 0 of a measure that is always zero into 0.
+        let excess = (estimate.tentative?.half_width / self.allowed(estimate.mean?)).max(0.0);
+        // A bound on what has not been seen falls with the length, and not with its root.
+        Some(if estimate.is_constant { excess } else { excess * excess })
+    }
+
+    /// The largest half-width about this `mean`.
+    fn allowed(&self, mean: f64) -> f64 {
+        self.relative.map_or(0.0, |share| share * mean.abs()).max(self.absolute.unwrap_or(0.0))
     }
 }
 
 /// By this factor a run must grow, with the precision met throughout, before it stops.
-const CONFIRMATION: f64 = 1.25;
+pub const CONFIRMATION: f64 = 1.25;
 
 /// Stops a run once its precision has held for a while.
 ///
 /// A run that stops the first time its interval is narrow enough tends to stop on a quiet stretch,
 /// when the interval is too narrow and, for a queue, the mean too low.
-#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default)]
 pub struct StoppingRule {
     /// The length of the run when the precision was last newly met.
-    met_since: Option<u64>,
+    pub met_since: Option<u64>,
 }
 
 impl StoppingRule {

@@ -5,7 +5,13 @@ use alloc::{boxed::Box, string::String, sync::Arc, vec::Vec};
 use arng_core::Distribution;
 
 use super::Model;
+#[cfg(feature = "serde")]
+use super::census::Census;
+#[cfg(feature = "serde")]
+use crate::analysis::{Episode, Prior};
+use crate::event::Pending;
 use crate::measure::Handle;
+use crate::scope::Resident;
 #[cfg(feature = "serde")]
 use crate::snapshot::Codec;
 use crate::{Entity, EntityId, Measure, Sampler, SimulationError, Tally};
@@ -18,6 +24,12 @@ pub(super) struct Extras<E: Entity> {
     stride: u32,
     unsteady: Option<String>,
     notes: Vec<String>,
+    initial_events: u64,
+    /// By the measure's number.
+    #[cfg(feature = "serde")]
+    priors: Vec<Prior>,
+    #[cfg(feature = "serde")]
+    pub(super) census: Option<Box<dyn Census<E>>>,
     #[cfg(feature = "serde")]
     codec: Option<Codec<E>>,
 }
@@ -48,6 +60,11 @@ impl<E: Entity> Default for Extras<E> {
             stride: 1,
             unsteady: None,
             notes: Vec::new(),
+            initial_events: 0,
+            #[cfg(feature = "serde")]
+            priors: Vec::new(),
+            #[cfg(feature = "serde")]
+            census: None,
             #[cfg(feature = "serde")]
             codec: None,
         }
@@ -213,6 +230,36 @@ impl<E: Entity> Model<E> {
 
     pub fn notes(&self) -> &[String] {
         &self.extras.notes
+    }
+
+    /// Declares what is known of each measure, in their order.
+    #[cfg(feature = "serde")]
+    pub fn set_priors(&mut self, priors: Vec<Prior>) {
+        debug_assert_eq!(priors.len(), self.measures.len());
+        self.extras.priors = priors;
+    }
+
+    /// Of each measure. A model without randomness has no rare events.
+    #[cfg(feature = "serde")]
+    pub fn priors(&self) -> Vec<Prior> {
+        let mut priors = self.extras.priors.clone();
+        priors.resize(self.measures.len(), Prior::default());
+        let mut supports = self.samplers.iter().map(|plan| plan.distribution.support());
+        if supports.all(|support| support.start() == support.end()) {
+            priors.iter_mut().for_each(|prior| prior.episode = Episode::Impossible);
+        }
+        priors
+    }
+
+    /// Declares that the entities send this many events when they start.
+    pub fn set_initial_events(&mut self, events: u64) {
+        self.extras.initial_events = events;
+    }
+
+    /// The least memory that one run takes at its start.
+    pub fn initial_bytes(&self) -> u64 {
+        let entities = u64::from(self.entity_count) * size_of::<Resident<E>>() as u64;
+        entities + self.extras.initial_events * size_of::<Pending<E::Event>>() as u64
     }
 
     pub fn stride(&self) -> u32 {

@@ -1,5 +1,7 @@
 //! The description of a model, from which any number of runs can start.
 
+#[cfg(feature = "serde")]
+mod census;
 #[cfg(feature = "alloc")]
 mod large;
 #[cfg(feature = "serde")]
@@ -17,7 +19,10 @@ use crate::{
 #[cfg(feature = "alloc")]
 pub use large::Samplers;
 #[cfg(feature = "serde")]
-pub use large::shared;
+pub use {
+    census::{Census, Held, Tell},
+    large::shared,
+};
 
 /// Entities in their initial state, with the samplers and measures that they use.
 ///

@@ -1,5 +1,7 @@
 //! What experiments need of a run: its totals, and its state to save and restore.
 
+use alloc::{string::String, vec::Vec};
+
 use super::{Halt, Simulation};
 use crate::measure::{Part, Total};
 use crate::snapshot::Snapshot;
@@ -52,6 +54,20 @@ impl<'m, E: Entity, D: Samples> Simulation<'m, E, Growable, D> {
         events.into_iter().for_each(|event| _ = this.events.insert(event));
         parts.into_iter().for_each(|(index, part)| this.parts[index as usize] = part);
         Ok(this)
+    }
+
+    /// The observations that are still to be made, by the measure's number.
+    pub fn unfinished(&self) -> Vec<(usize, i64)> {
+        self.model.census(self.entities(), self.events.iter().map(|pending| &pending.event))
+    }
+
+    /// The most that any entity holds, and in words what that is.
+    pub fn largest_backlog(&self) -> Option<(u64, String)> {
+        self.model.largest_backlog(self.entities(), self.events.iter().map(|event| event.receiver))
+    }
+
+    fn entities(&self) -> impl ExactSizeIterator<Item = (u32, &E)> {
+        self.residents.iter().enumerate().map(|(id, resident)| (id as u32, resident.entity()))
     }
 
     /// Each handle's totals since they were last taken.

@@ -6,8 +6,8 @@ use super::section::Section;
 use crate::failure::Failure;
 use crate::suggest::suggest;
 
-/// Each is also a method of `Experiment`, and a flag of the command line.
-const KEYS: [&str; 10] = [
+/// Each is also a flag of the command line. All but `drain` are methods of `Experiment`.
+const KEYS: [&str; 11] = [
     "generator",
     "seed",
     "precision",
@@ -17,6 +17,7 @@ const KEYS: [&str; 10] = [
     "engines",
     "max_events",
     "until",
+    "drain",
     "replications",
 ];
 

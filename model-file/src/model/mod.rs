@@ -74,8 +74,39 @@ impl<'f> ModelFile<'f> {
         Ok(Self { settings, file, experiment, sources, stations, phold, loss, classes })
     }
 
-    /// Reads the files that the model names, and checks it.
-    pub fn build(&self) -> Result<Built, Failure> {
+    /// Reads the files that the model names, and checks it. Returns it with its `experiment`.
+    ///
+    /// If the user or the file says to `drain` it, the experiment's `until` becomes the time at which a
+    /// network's sources close. A loss system has no job to wait for, and stays as it is.
+    pub fn build(
+        &self,
+        experiment: Experiment,
+        drain: bool,
+    ) -> Result<(Built, Experiment), Failure> {
+        let in_file = self.experiment.as_ref().map(|it| it.flag("drain")).transpose()?.flatten();
+        if !drain && in_file != Some(true) {
+            return Ok((self.build_model(f64::INFINITY)?, experiment));
+        }
+        let refuse = |problem: &str| Err(self.at_setting("drain", Failure::input(problem)));
+        let (Some(until), endless) = experiment.clone().take_until() else {
+            return refuse("`drain` closes the sources at the end time; give `until` as well");
+        };
+        // The experiment itself refuses an end time that is out of range.
+        if self.loss.is_some() || !(until > 0.0 && until.is_finite()) {
+            return Ok((self.build_model(f64::INFINITY)?, experiment));
+        }
+        match self.build_model(until)? {
+            Built::Network(network, model) if model.is_finite() => {
+                Ok((Built::Network(network, model), endless))
+            }
+            _ => refuse(
+                "some of this model's jobs never leave, so it cannot drain; leave out `drain`",
+            ),
+        }
+    }
+
+    /// With no source of a network sending after `close`.
+    fn build_model(&self, close: f64) -> Result<Built, Failure> {
         let built = match (&self.phold, &self.loss) {
             (Some(phold), _) => phold::read(phold)?.build().map(Box::new).map(Built::Phold),
             (_, Some(loss)) => {
@@ -83,7 +114,7 @@ impl<'f> ModelFile<'f> {
                 loss.build().map(|model| Built::Loss(loss, Box::new(model)))
             }
             _ => {
-                let network = network::read(&self.sources, &self.stations)?;
+                let network = network::read(&self.sources, &self.stations)?.closed_at(close);
                 network.build().map(|model| Built::Network(network, Box::new(model)))
             }
         };

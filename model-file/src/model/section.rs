@@ -151,6 +151,10 @@ impl<'f> Section<'f> {
         })
     }
 
+    pub fn flag(&self, key: &str) -> Result<Option<bool>, Failure> {
+        self.read(key, "true or false, without quotes", DeValue::as_bool)
+    }
+
     pub fn number(&self, key: &str) -> Result<Option<f64>, Failure> {
         self.read(key, "a number, without quotes", |value| digits(value)?.parse().ok())
     }

@@ -7,6 +7,7 @@ mod exchange;
 mod filter;
 mod leap;
 mod merge;
+mod priors;
 mod resolution;
 mod timing;
 mod units;
@@ -227,6 +228,7 @@ impl Loss {
         }
         model.add(Exchange::new(arrivals, filter, losses, blocked));
         model.set_stride(2 * BLOCK as u32);
+        model.set_priors(priors::priors(self));
         model.make_portable();
         Ok(model)
     }

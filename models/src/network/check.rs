@@ -25,6 +25,13 @@ pub(super) struct Links {
     pub(super) closed: bool,
 }
 
+impl Links {
+    /// The stations that each sends jobs to.
+    pub(super) fn edges(&self) -> Vec<Vec<usize>> {
+        self.onward.iter().map(|ways| ways.stations().collect()).collect()
+    }
+}
+
 /// Checks everything that does not depend on the experiment.
 pub(super) fn links(network: &Network) -> Result<Links, ModelError> {
     let Network { sources, stations } = network;

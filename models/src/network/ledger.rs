@@ -8,6 +8,9 @@ use serde::{Deserialize, Serialize};
 
 use super::{NetworkEvent, Station};
 
+/// The measures of each station.
+pub(super) const MEASURES: usize = 7;
+
 /// Records each visit of a job, either step by step as it happens or all at once in advance.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct Ledger {
@@ -52,6 +55,11 @@ impl Ledger {
         model.echo(&ledger.booked_response, &ledger.throughput, 1.0);
         model.require(&ledger.response);
         ledger
+    }
+
+    /// The jobs that wait, and all that are at the station, of those that are not yet recorded.
+    pub(super) fn unfinished(&self) -> (i64, i64) {
+        (self.waiting as i64, (self.waiting + self.served) as i64)
     }
 
     /// A job arrives, and is lost.

@@ -43,8 +43,7 @@ pub(super) fn loads(network: &Network, links: &Links) -> Vec<Load> {
             }
         }
     }
-    let edges: Vec<Vec<usize>> =
-        links.onward.iter().map(|ways| ways.stations().collect()).collect();
+    let edges = links.edges();
     let losing = links.open.iter().filter(|at| network.stations[**at].capacity.is_some());
     let (_, is_behind_a_loss) = reach(&edges, losing.flat_map(|at| &edges[*at]).copied());
     let load = |(at, station): (usize, &Station)| {
@@ -62,7 +61,7 @@ pub(super) fn loads(network: &Network, links: &Links) -> Vec<Load> {
 }
 
 /// The jobs that `source` sends in a unit of time, while it lasts.
-fn rate(source: &Source) -> f64 {
+pub(super) fn rate(source: &Source) -> f64 {
     match &source.arrivals {
         Arrivals::Renewal(gap) => gap.mean().map_or(0.0, f64::recip),
         Arrivals::Trace(trace) => trace.rate(source.close),
@@ -76,7 +75,7 @@ fn work(station: &Station) -> f64 {
 
 /// Solves the traffic equations by passing each station's new flow on until none is left. The rates
 /// rise to their solution, so stopping early can miss an overload but never invent one.
-fn arrival_rates(network: &Network, links: &Links) -> Vec<f64> {
+pub(super) fn arrival_rates(network: &Network, links: &Links) -> Vec<f64> {
     let mut rates = vec![0.0; network.stations.len()];
     for (source, ways) in network.sources.iter().zip(&links.entries) {
         let rate = rate(source);

@@ -1,6 +1,7 @@
 //! Queueing networks: open, closed or both.
 
 mod build;
+mod census;
 mod check;
 mod counts;
 mod event;
@@ -9,6 +10,7 @@ mod leaks;
 mod ledger;
 mod load;
 mod node;
+mod priors;
 mod room;
 mod routes;
 mod ties;
@@ -71,6 +73,9 @@ impl Network {
         if let Err(error) = load::check(self, &links) {
             model.set_unsteady(error.to_string());
         }
+        model.set_priors(priors::priors(self, &links));
+        model.set_census(census::Jobs::new(self));
+        model.set_initial_events(self.stations.iter().map(|it| u64::from(it.population)).sum());
         leaks::notes(self, &links).into_iter().for_each(|note| model.add_note(note));
         Ok(model)
     }
@@ -82,6 +87,13 @@ impl Network {
     /// [`Declared`](arng_core::Declared).
     pub fn check_stable(&self) -> Result<(), ModelError> {
         load::check(self, &check::links(self)?)
+    }
+
+    /// The same network, in which no source sends a job after `time`.
+    #[doc(hidden)]
+    pub fn closed_at(mut self, time: f64) -> Self {
+        self.sources.iter_mut().filter(|source| source.close > time).for_each(|it| it.close = time);
+        self
     }
 
     /// Checks that the probabilities on each loop of a closed network add up to 1.

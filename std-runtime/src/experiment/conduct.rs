@@ -2,12 +2,11 @@
 
 use std::time::Instant;
 
-use arng_des::analysis::Schedule;
+use arng_des::analysis::{Schedule, Tail};
 use arng_des::{Entity, Model};
 
-use crate::checkpoint::{self, Header, Keeper, State};
+use crate::checkpoint::{self, Header, Keeper, State, fingerprint};
 use crate::error::{ExperimentError, Failure};
-use crate::fingerprint::fingerprint;
 use crate::judge::Outcome;
 use crate::plan::{Outline, Plan};
 use crate::report::{Effort, Report};
@@ -17,6 +16,9 @@ use crate::{partition, replications};
 
 /// Ranks compare this many of their entities. All would take as long as building the whole model.
 const COMPARED: u32 = 1024;
+
+/// The default limit on the events of an experiment that can never reach its precision.
+const HOPELESS: u64 = 100_000_000;
 
 /// What rank 0 starts from.
 pub(super) type Start<'a> = Option<(Option<Keeper<'a>>, State)>;
@@ -32,6 +34,8 @@ pub(super) fn outline<E: Entity>(model: &Model<E>) -> Result<Outline<'_>, Experi
         portable: model.codec().is_some(),
         highest_stream: streams.max().unwrap_or(0),
         notes: model.notes(),
+        priors: model.priors(),
+        initial_bytes: model.initial_bytes(),
     })
 }
 
@@ -89,12 +93,22 @@ pub(super) fn conduct(
 
     // The default number of engines depends on the machine, so a resumed experiment keeps its own.
     let (mut settings, mut stored) = (settings.clone(), None);
+    let mut stored_limit = 0;
     if let Some(path) = settings.checkpoint.as_ref().filter(|_| settings.resume) {
-        let read = || checkpoint::read(path).map(|read| stored.insert(read).0.count);
-        let count = share(cluster.begin(), leads.then(read).unwrap_or(Ok(0)))?;
+        let read = || {
+            let (header, _) = stored.insert(checkpoint::read(path)?);
+            Ok((header.count, header.max_events))
+        };
+        let count;
+        (count, stored_limit) = share(cluster.begin(), leads.then(read).unwrap_or(Ok((0, 0))))?;
         if settings.is_steady(outline.finite) {
             settings.engines.get_or_insert(count);
         }
+    }
+    if !settings.has_max_events
+        && matches!(outline.heaviest(&settings), Some((Tail::InfiniteVariance, _)))
+    {
+        settings.max_events = settings.max_events.min(HOPELESS.max(stored_limit));
     }
 
     let mut session = cluster.begin();
@@ -107,6 +121,9 @@ pub(super) fn conduct(
                 (Header::new(&plan, identify(COMPARED)?), execution, env!("CARGO_PKG_VERSION"));
             let bytes = postcard::to_allocvec(&experiment).map_err(|_| ClusterError::Garbled)?;
             session.introduce(xxhash_rust::xxh3::xxh3_64(&bytes));
+        }
+        if leads {
+            plan.check_memory()?;
         }
         let start = match &settings.checkpoint {
             _ if !leads => None,

@@ -1,5 +1,6 @@
 //! A close look at the start of one replication, for the plots of `arng run --report`.
 
+use arng_des::analysis::Prior;
 use arng_des::parts::Total;
 use arng_des::{Entity, Halt, Model, Simulation};
 
@@ -56,8 +57,10 @@ impl Experiment {
         let Settings { generator, seed, until, simd, .. } = self.0;
         let settings =
             Settings { generator, seed, until, simd, producers: Some(0), ..Settings::default() };
-        let (settings, outline) =
+        let (settings, mut outline) =
             (Settings { engines: Some(1), ..settings }, conduct::outline(model)?);
+        // The experiment has decided which measures may be estimated.
+        outline.priors.fill(Prior::default());
         let plan = Plan::new(&settings, &outline, 1)?;
         let samples = plan.supplier.blocks(&model.sampler_plans().into(), 0);
         let mut simulation = Simulation::with_samples(model, samples)?;

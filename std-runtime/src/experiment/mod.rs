@@ -80,9 +80,10 @@ impl Experiment {
         Self(Settings { engines: Some(engines), ..self.0 })
     }
 
-    /// Stops after this many events in all, precise or not. The default is 10^10.
+    /// Stops after this many events in all, precise or not. The default is 10^10, or 10^8 if a
+    /// required measure is known to have an infinite variance.
     pub fn max_events(self, max_events: u64) -> Self {
-        Self(Settings { max_events, ..self.0 })
+        Self(Settings { max_events, has_max_events: true, ..self.0 })
     }
 
     /// Makes each run end at this simulated time.
@@ -137,6 +138,15 @@ impl Experiment {
         Self(Settings { optimism: Some(events), ..self.0 })
     }
 
+    /// The most bytes that the process may hold, on each rank. The default is most of what the machine,
+    /// the control group and the process's limits allow.
+    ///
+    /// A model that cannot start within this is refused. One that grows to it ends with
+    /// [`Stop::Memory`](crate::Stop::Memory) and its estimates so far. Growth is watched only on Linux.
+    pub fn max_memory(self, bytes: u64) -> Self {
+        Self(Settings { max_memory: Some(bytes), ..self.0 })
+    }
+
     /// Saves the experiment to this file now and then, when it is interrupted, and at its end. The
     /// model must be [portable](Model::make_portable). Only rank 0 touches the file.
     ///
@@ -184,6 +194,12 @@ impl Experiment {
     #[doc(hidden)]
     pub fn asks_for_finite_runs(&self) -> bool {
         self.0.until.is_some() || self.0.replications.is_some()
+    }
+
+    /// Its `until`, and the same experiment with runs that go on until no event is left.
+    #[doc(hidden)]
+    pub fn take_until(self) -> (Option<f64>, Self) {
+        (self.0.until, Self(Settings { until: None, ..self.0 }))
     }
 
     /// Runs `model` on this process's threads.

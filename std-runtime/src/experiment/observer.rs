@@ -12,7 +12,7 @@ use std::{fmt, mem};
 
 use arng_core::{Address, AnyGenerator, Distribution, GeneratorKind, Simd, Stream};
 use arng_des::Halt;
-use arng_des::analysis::{Recorder, Summary};
+use arng_des::analysis::{Detail, Recorder, Summary};
 use arng_des::parts::{EMPTY_DIGEST, Total, fold};
 
 use crate::error::ExperimentError;
@@ -83,10 +83,10 @@ impl Replica for Loop {
         Ok(false)
     }
 
-    fn summaries(&self, measures: &mut dyn Iterator<Item = usize>) -> Vec<Summary> {
+    fn summaries(&self, measures: &mut dyn Iterator<Item = usize>, detail: Detail) -> Vec<Summary> {
         self.tallies
             .as_ref()
-            .map(|tallies| tallies.recorder.summaries(measures))
+            .map(|tallies| tallies.recorder.summaries(measures, detail))
             .unwrap_or_default()
     }
 
@@ -94,8 +94,16 @@ impl Replica for Loop {
         let tallies = self.tallies.take().ok_or_else(|| ExperimentError::Loop(EARLY.into()))?;
         let Tallies { mut recorder, mut totals, events, digest, .. } = *tallies;
         recorder.finish(events, |take: &mut dyn FnMut(_, _)| Tallies::hand_over(&mut totals, take));
-        let summaries = recorder.summaries(0..totals.len());
-        Ok(Final { halt: Halt::Limit, events, digest, summaries, reach: (0, 0), lines: Vec::new() })
+        let summaries = recorder.summaries(0..totals.len(), Detail::Full);
+        Ok(Final {
+            halt: Halt::Limit,
+            events,
+            digest,
+            summaries,
+            reach: (0, 0),
+            lines: Vec::new(),
+            backlog: None,
+        })
     }
 }
 

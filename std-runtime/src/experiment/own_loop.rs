@@ -2,7 +2,7 @@
 
 use std::thread;
 
-use arng_des::analysis::Schedule;
+use arng_des::analysis::{Prior, Schedule};
 
 use super::observer::{Observer, Simulate, connect};
 use super::{Experiment, conduct};
@@ -72,6 +72,8 @@ fn run(
         portable: false,
         highest_stream: 0,
         notes: &[],
+        priors: vec![Prior::default(); measures.len()],
+        initial_bytes: 0,
     };
     let identity = xxhash_rust::xxh3::xxh3_64(measures.join(",").as_bytes());
     let report = conduct::conduct(

@@ -4,9 +4,8 @@ use std::collections::BTreeMap;
 
 use arng_des::analysis::{Estimate, Replications, StoppingRule, join_digests};
 use arng_des::{Halt, Line};
-use serde::{Deserialize, Serialize};
 
-use super::{Final, Landmark, Outcome, Reading, Stop, share_done};
+use super::{Final, Landmark, Outcome, Reading, Stop, landmark, share_done};
 use crate::error::ExperimentError;
 use crate::plan::{Plan, Standing};
 use crate::settings::Status;
@@ -14,44 +13,32 @@ use crate::settings::Status;
 /// Fewer runs than this say too little of their variance to stop by.
 const FEWEST_TO_JUDGE: u32 = 20;
 
-#[derive(Debug, Serialize, Deserialize)]
+#[derive(Debug, Default)]
 pub(crate) struct Finite {
     /// Of the runs that have been counted.
-    runs: u32,
-    events: u64,
-    digest: u64,
-    measures: Vec<Replications>,
-    reach: (u64, u32),
+    pub(crate) runs: u32,
+    pub(crate) events: u64,
+    pub(crate) digest: u64,
+    pub(crate) measures: Vec<Replications>,
+    pub(crate) reach: (u64, u32),
     /// The first run's.
-    lines: Vec<Line>,
-    history: Vec<Landmark>,
-    rule: StoppingRule,
+    pub(crate) lines: Vec<Line>,
+    pub(crate) history: Vec<Landmark>,
+    pub(crate) rule: StoppingRule,
     /// Any end but the limit, which a resumed experiment may raise.
-    stop: Option<Stop>,
+    pub(crate) stop: Option<Stop>,
     /// Runs that have ended before an earlier one.
-    ahead: BTreeMap<u32, Final>,
+    pub(crate) ahead: BTreeMap<u32, Final>,
     /// Those that failed or were cut short, with the events that they came to.
-    #[serde(skip)]
-    unfinished: BTreeMap<u32, (u64, Result<Final, ExperimentError>)>,
-    #[serde(skip)]
-    standing: Standing,
+    pub(crate) unfinished: BTreeMap<u32, (u64, Result<Final, ExperimentError>)>,
+    pub(crate) standing: Standing,
 }
 
 impl Finite {
     pub(super) fn new(plan: &Plan<'_>) -> Self {
         Self {
-            runs: 0,
-            events: 0,
-            digest: 0,
             measures: vec![Replications::default(); plan.outline.measures.len()],
-            reach: (0, 0),
-            lines: Vec::new(),
-            history: Vec::new(),
-            rule: StoppingRule::default(),
-            stop: None,
-            ahead: BTreeMap::new(),
-            unfinished: BTreeMap::new(),
-            standing: Standing::default(),
+            ..Self::default()
         }
     }
 
@@ -134,7 +121,7 @@ impl Finite {
     fn count(&mut self, run: Final) {
         self.measures
             .iter_mut()
-            .zip(run.summaries)
+            .zip(&run.summaries)
             .for_each(|(measure, summary)| measure.add(summary));
         if self.runs == 0 {
             self.lines = run.lines;
@@ -148,13 +135,13 @@ impl Finite {
     fn judge(&mut self, plan: &Plan<'_>, halt: Halt) {
         let runs = u64::from(self.runs);
         if plan.is_landmark(runs, runs + 1) {
-            self.history.push((self.events, self.estimates(plan)));
+            self.history.push(landmark(self.events, self.estimates(plan)));
         }
         if plan.precision.is_none() {
             let end = if halt == Halt::Until { Stop::Until } else { Stop::Drained };
             self.stop = (self.runs == plan.count).then_some(end);
         } else if self.runs >= FEWEST_TO_JUDGE {
-            let estimate = |at: &usize| self.measures[*at].estimate(plan.settings.confidence);
+            let estimate = |at: &usize| self.estimate(plan, *at);
             self.standing = plan.standing(plan.required.iter().map(estimate));
             let held = self.rule.should_stop(runs, self.standing.met);
             self.stop = (held && self.runs >= plan.count).then_some(Stop::Precision);
@@ -176,21 +163,28 @@ impl Finite {
     /// With the `events` of the runs that are under way, and the sum of their `shares` done.
     pub(crate) fn status(&self, plan: &Plan<'_>, events: u64, shares: f64) -> Status {
         let runs = f64::from(self.runs) + self.ahead.len() as f64 + shares;
-        let excess = self.standing.widest.map(|(_, excess)| excess);
+        let growth = self.standing.widest.map(|(_, growth)| growth);
         let done = match plan.precision {
-            Some(_) => share_done(self.runs.into(), excess, self.wanted(plan, 0).into()),
+            Some(_) => share_done(self.runs.into(), growth, self.wanted(plan, 0).into()),
             None => runs / f64::from(plan.count),
         };
         let precision = self.standing.widest.map(|(share, _)| share);
-        Status { events: self.events + events, precision, done }
+        let out_of_reach = plan.out_of_reach(self.events, self.standing);
+        Status { events: self.events + events, precision, done, out_of_reach }
     }
 
-    fn estimates(&self, plan: &Plan<'_>) -> Vec<Estimate> {
-        self.measures.iter().map(|measure| measure.estimate(plan.settings.confidence)).collect()
+    fn estimate(&self, plan: &Plan<'_>, measure: usize) -> Estimate {
+        self.measures[measure].estimate(&plan.outline.priors[measure], plan.settings.confidence)
+    }
+
+    fn estimates(&self, plan: &Plan<'_>) -> impl Iterator<Item = Estimate> {
+        (0..self.measures.len()).map(|measure| self.estimate(plan, measure))
     }
 
     /// The outcome of the runs that have been counted.
     pub(crate) fn conclude(mut self, plan: &Plan<'_>, stop: Stop) -> Outcome {
+        let cut_short = self.unfinished.values().filter_map(|(_, run)| run.as_ref().ok());
+        let backlog = cut_short.filter_map(|run| run.backlog.clone()).max();
         // A run that was cut short would bias the others. Alone, it is all there is to report.
         match self.unfinished.remove(&0) {
             Some((_, Ok(run))) => self.count(run),
@@ -199,8 +193,8 @@ impl Finite {
             }
             _ => (),
         }
-        let estimates = self.estimates(plan);
+        let estimates = self.estimates(plan).collect();
         let Self { runs, events, digest, history, lines, .. } = self;
-        Outcome { stop, engines: runs, events, digest, estimates, history, lines }
+        Outcome { stop, engines: runs, events, digest, estimates, history, lines, backlog }
     }
 }

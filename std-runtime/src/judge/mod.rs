@@ -1,9 +1,8 @@
 //! The global analyser's arithmetic: takes the replications' readings in any order, judges them in
 //! a fixed one, and says how much work may be handed out.
-//!
-//! What implements `Serialize` here, but for [`Outcome`], is part of the checkpoint format.
 
 mod finite;
+mod holds;
 mod steady;
 
 use arng_des::analysis::{Estimate, Summary};
@@ -11,12 +10,13 @@ use arng_des::{Halt, Line};
 use serde::{Deserialize, Serialize};
 
 pub(crate) use finite::Finite;
-pub(crate) use steady::Steady;
+pub(crate) use holds::{Holds, Wandering};
+pub(crate) use steady::{Record, Steady};
 
 use crate::error::Failure;
 use crate::plan::Plan;
 
-#[derive(Debug, Serialize, Deserialize)]
+#[derive(Debug)]
 pub(crate) enum Judge {
     Steady(Steady),
     Finite(Finite),
@@ -32,7 +32,7 @@ impl Judge {
 #[derive(Debug, Serialize, Deserialize)]
 pub(crate) enum Reading {
     /// A steady-state engine has come to this checkpoint. The summaries are of the required
-    /// measures, and then of all if the history has a point here.
+    /// measures, and then of all if they are to be compared here, or the history has a point.
     Checkpoint(u64, Vec<Summary>),
     Final(Final),
     /// It failed: an engine on its way to this checkpoint, or a finite run in this event.
@@ -50,7 +50,11 @@ pub(crate) struct Final {
     /// The most words that it drew from a Lehmer stream, and that stream.
     pub(crate) reach: (u64, u32),
     pub(crate) lines: Vec<Line>,
+    pub(crate) backlog: Backlog,
 }
+
+/// Where memory ran short: the most that an entity held, and in words what that was.
+pub(crate) type Backlog = Option<(u64, String)>;
 
 /// Why an experiment ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -64,12 +68,14 @@ pub enum Stop {
     Drained,
     /// It reached the most events allowed.
     Limit,
-    /// It was [interrupted](crate::Experiment::interrupt). Only then does a result depend on timing.
+    /// It was [interrupted](crate::Experiment::interrupt). Its result then depends on timing.
     Interrupted,
+    /// It reached the [most memory](crate::Experiment::max_memory) allowed. That too depends on timing.
+    Memory,
 }
 
 impl Stop {
-    /// `precision`, `until`, `drained`, `limit` or `interrupted`.
+    /// `precision`, `until`, `drained`, `limit`, `interrupted` or `memory`.
     pub fn name(self) -> &'static str {
         match self {
             Self::Precision => "precision",
@@ -77,12 +83,23 @@ impl Stop {
             Self::Drained => "drained",
             Self::Limit => "limit",
             Self::Interrupted => "interrupted",
+            Self::Memory => "memory",
         }
+    }
+
+    /// Whether it ends the replications wherever they are.
+    pub(crate) fn is_abrupt(self) -> bool {
+        matches!(self, Self::Interrupted | Self::Memory)
     }
 }
 
-/// Every measure's estimate after some number of events.
-pub(crate) type Landmark = (u64, Vec<Estimate>);
+/// Every measure's mean and half-width after some number of events.
+pub(crate) type Landmark = (u64, Vec<(Option<f64>, Option<f64>)>);
+
+pub(crate) fn landmark(events: u64, estimates: impl Iterator<Item = Estimate>) -> Landmark {
+    let point = |it: Estimate| (it.mean, it.interval().map(|interval| interval.half_width));
+    (events, estimates.map(point).collect())
+}
 
 /// What the runs of an experiment came to.
 #[derive(Debug, Serialize, Deserialize)]
@@ -94,11 +111,11 @@ pub(crate) struct Outcome {
     pub(crate) estimates: Vec<Estimate>,
     pub(crate) history: Vec<Landmark>,
     pub(crate) lines: Vec<Line>,
+    pub(crate) backlog: Backlog,
 }
 
-/// The share of the work that is done at `length`, if intervals narrow as its square root from
-/// `excess` times their allowed width, and the run cannot stop before `earliest`.
-fn share_done(length: u64, excess: Option<f64>, earliest: u64) -> f64 {
-    let needed = |excess: f64| if excess > 1.0 { excess * excess } else { 1.0 } * earliest as f64;
-    excess.map_or(0.0, |excess| length as f64 / needed(excess))
+/// The share of the work that is done at `length`, if the run must grow by a factor of `growth` to be
+/// precise, and cannot stop before `earliest`.
+fn share_done(length: u64, growth: Option<f64>, earliest: u64) -> f64 {
+    growth.map_or(0.0, |growth| length as f64 / (growth.max(1.0) * earliest as f64))
 }

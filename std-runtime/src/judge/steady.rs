@@ -2,48 +2,54 @@
 
 use std::collections::VecDeque;
 
-use arng_des::analysis::{Estimate, StoppingRule, Summary, join_digests, pool};
-use serde::{Deserialize, Serialize};
+use arng_des::analysis::{StoppingRule, Summary, join_digests};
 
-use super::{Final, Landmark, Outcome, Reading, Stop, share_done};
+use super::{Final, Holds, Landmark, Outcome, Reading, Stop, landmark, share_done};
 use crate::error::ExperimentError;
 use crate::plan::{Plan, Standing};
 use crate::settings::Status;
 
-#[derive(Debug, Serialize, Deserialize)]
+#[derive(Debug)]
 pub(crate) struct Steady {
     /// The last checkpoint that has been judged, in events of one engine.
-    judged: u64,
-    rule: StoppingRule,
-    precise: bool,
-    engines: Vec<Record>,
+    pub(crate) judged: u64,
+    pub(crate) rule: StoppingRule,
+    pub(crate) precise: bool,
+    /// Whether all measures have been compared yet. Those of a checkpoint of format 1 have not.
+    pub(crate) compared: bool,
+    pub(crate) holds: Holds,
+    pub(crate) engines: Vec<Record>,
     /// The engines whose reading for the next checkpoint is not in.
-    awaited: u32,
-    history: Vec<Landmark>,
-    #[serde(skip)]
-    standing: Standing,
+    pub(crate) awaited: u32,
+    pub(crate) history: Vec<Landmark>,
+    pub(crate) standing: Standing,
     /// The first by checkpoint, and then by engine.
-    #[serde(skip)]
-    failure: Option<((u64, u32), ExperimentError)>,
+    pub(crate) failure: Option<((u64, u32), ExperimentError)>,
 }
 
-#[derive(Debug, Default, Serialize, Deserialize)]
-struct Record {
+#[derive(Debug, Default)]
+pub(crate) struct Record {
     /// The checkpoint of its latest reading.
-    reached: u64,
-    unjudged: VecDeque<Vec<Summary>>,
-    #[serde(skip)]
-    last: Option<Final>,
+    pub(crate) reached: u64,
+    pub(crate) unjudged: VecDeque<Vec<Summary>>,
+    pub(crate) last: Option<Final>,
 }
 
 impl Steady {
     pub(super) fn new(plan: &Plan<'_>) -> Self {
+        Self::of((0..plan.count).map(|_| Record::default()).collect())
+    }
+
+    /// With nothing judged.
+    pub(crate) fn of(engines: Vec<Record>) -> Self {
         Self {
             judged: 0,
             rule: StoppingRule::default(),
             precise: false,
-            engines: (0..plan.count).map(|_| Record::default()).collect(),
-            awaited: plan.count,
+            compared: false,
+            holds: Holds::default(),
+            awaited: awaited(&engines),
+            engines,
             history: Vec::new(),
             standing: Standing::default(),
             failure: None,
@@ -54,8 +60,7 @@ impl Steady {
     pub(crate) fn suits(&self, plan: &Plan<'_>) -> bool {
         let mut readings = self.engines.iter().flat_map(|engine| &engine.unjudged);
         self.engines.len() == plan.count as usize
-            && self.engines.iter().filter(|e| e.unjudged.is_empty()).count()
-                == self.awaited as usize
+            && self.holds.wandering.is_none_or(|it| it.measure < plan.outline.measures.len())
             && readings.all(|summaries| summaries.len() >= plan.required.len())
     }
 
@@ -105,18 +110,31 @@ impl Steady {
         }
         let readings = self.engines.iter_mut().filter_map(|engine| engine.unjudged.pop_front());
         let readings: Vec<Vec<Summary>> = readings.collect();
-        self.awaited = self.engines.iter().filter(|e| e.unjudged.is_empty()).count() as u32;
+        self.awaited = awaited(&self.engines);
 
-        let estimate = |at: usize| pool(readings.iter().map(|r| r[at]), plan.settings.confidence);
-        let required = plan.required.len();
-        self.standing = plan.standing((0..required).map(estimate));
-        self.precise = self.rule.should_stop(self.judged, self.standing.met);
-        let all = required..required + plan.outline.measures.len();
-        if readings.iter().all(|reading| reading.len() == all.end) {
-            let events = self.judged.saturating_mul(plan.count.into());
-            self.history.push((events, all.map(estimate).collect()));
+        let (required, measures) = (plan.required.len(), plan.outline.measures.len());
+        let at = |place: usize| readings.iter().map(move |reading| &reading[place]);
+        let has_all = readings.iter().all(|reading| reading.len() == required + measures);
+        if has_all && (plan.is_comparison(self.judged) || !self.compared) {
+            self.holds.update(plan, self.judged, (0..measures).map(|it| at(required + it)));
+            self.compared = true;
+        }
+        let estimates = plan.required.iter().enumerate();
+        self.standing = plan.standing(
+            estimates.map(|(place, measure)| self.holds.estimate(plan, *measure, at(place))),
+        );
+        self.precise = self.rule.should_stop(self.judged, self.standing.met) && self.compared;
+        if has_all && plan.is_landmark(self.judged, plan.outline.schedule.after(self.judged)) {
+            let estimates =
+                (0..measures).map(|it| self.holds.estimate(plan, it, at(required + it)));
+            self.history.push(landmark(self.events(plan), estimates));
         }
         Ok(())
+    }
+
+    /// Those of all engines, up to the last checkpoint that has been judged.
+    fn events(&self, plan: &Plan<'_>) -> u64 {
+        self.judged.saturating_mul(plan.count.into())
     }
 
     /// The checkpoint up to which engines may run. The experiment cannot stop before it, so when it
@@ -139,28 +157,46 @@ impl Steady {
 
     pub(crate) fn status(&self, plan: &Plan<'_>) -> Status {
         let events = self.engines.iter().map(|engine| engine.reached).fold(0, u64::saturating_add);
-        let excess = self.standing.widest.map(|(_, excess)| excess);
-        let done = share_done(self.judged, excess, self.permit(plan));
-        Status { events, precision: self.standing.widest.map(|(share, _)| share), done }
+        let growth = self.standing.widest.map(|(_, growth)| growth);
+        let done = share_done(self.judged, growth, self.permit(plan));
+        let precision = self.standing.widest.map(|(share, _)| share);
+        Status {
+            events,
+            precision,
+            done,
+            out_of_reach: plan.out_of_reach(self.events(plan), self.standing),
+        }
     }
 
     /// Pools the engines' final readings.
-    pub(crate) fn conclude(self, plan: &Plan<'_>, stop: Stop) -> Result<Outcome, ExperimentError> {
+    pub(crate) fn conclude(
+        mut self,
+        plan: &Plan<'_>,
+        stop: Stop,
+    ) -> Result<Outcome, ExperimentError> {
         if let Some((_, error)) = self.failure {
             return Err(error);
         }
         let finals = || self.engines.iter().filter_map(|engine| engine.last.as_ref());
-        let estimate = |measure: usize| -> Estimate {
-            pool(finals().map(|last| last.summaries[measure]), plan.settings.confidence)
-        };
+        let of = |measure: usize| finals().map(move |last| &last.summaries[measure]);
+        let measures = 0..plan.outline.measures.len();
+        // A run that has reached its precision was compared while that was confirmed.
+        if stop != Stop::Precision {
+            self.holds.update(plan, self.judged, measures.clone().map(of));
+        }
         Ok(Outcome {
             stop,
             engines: plan.count,
             events: finals().map(|last| last.events).sum(),
             digest: finals().map(|last| last.digest).fold(0, join_digests),
-            estimates: (0..plan.outline.measures.len()).map(estimate).collect(),
+            estimates: measures.map(|it| self.holds.estimate(plan, it, of(it))).collect(),
+            backlog: finals().filter_map(|last| last.backlog.clone()).max(),
             history: self.history,
             lines: Vec::new(),
         })
     }
+}
+
+fn awaited(engines: &[Record]) -> u32 {
+    engines.iter().filter(|engine| engine.unjudged.is_empty()).count() as u32
 }

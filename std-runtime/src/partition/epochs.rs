@@ -17,6 +17,7 @@ use super::time_warp::TimeWarp;
 use super::waiter::Waiter;
 use super::{null_message, window};
 use crate::error::{ExperimentError, Failure};
+use crate::judge::Stop;
 use crate::plan::Plan;
 use crate::report::Partitioning;
 use crate::settings::Partition;
@@ -165,11 +166,17 @@ impl<E: Entity> Run<'_, '_, '_, E> {
             }
 
             self.leader.iter_mut().for_each(|leader| leader.show_status(clock));
-            let interrupted = standings.iter().any(|standing| standing.interrupted);
-            if standings[0].save || interrupted && plan.settings.checkpoint.is_some() {
+            let interruption = standings.iter().find_map(|standing| standing.interruption);
+            let saves = match interruption {
+                // Saving takes more memory, so the last checkpoint must then do.
+                Some(stop) => stop != Stop::Memory && plan.settings.checkpoint.is_some(),
+                None => standings[0].save,
+            };
+            if saves {
                 self.save(clock)?;
             }
-            if interrupted {
+            if interruption.is_some() {
+                self.leader.iter_mut().for_each(|leader| leader.interruption = interruption);
                 break Halt::Limit;
             } else if plan.settings.balance && epoch.is_some() {
                 self.balance(&standings)?;
@@ -232,7 +239,7 @@ impl<E: Entity> Run<'_, '_, '_, E> {
             wasted: port.waiter.waited + took.saturating_sub(port.waiter.waited).mul_f64(in_vain),
             moving: self.moving,
             crawled: nulls > 64 + 16 * recent,
-            interrupted: setting.plan.settings.is_interrupted(),
+            interruption: setting.plan.interruption(),
             save: self.leader.as_ref().is_some_and(|leader| leader.wants_to_save()),
         };
         let parcels =
@@ -284,6 +291,13 @@ impl<E: Entity> Run<'_, '_, '_, E> {
             feeders: share.feeders(),
             reach: share.samples.supply().reach(),
             counts: *counts,
+            unfinished: share.unfinished(setting.model),
+            backlog: setting
+                .plan
+                .memory
+                .was_short()
+                .then(|| share.largest_backlog(setting.model))
+                .flatten(),
             ..Note::default()
         };
         let state = Some(share.results());

@@ -15,13 +15,13 @@ pub(super) struct Leader<'a> {
     plan: &'a Plan<'a>,
     keeper: Option<Keeper<'a>>,
     state: State,
-    interrupted: bool,
+    pub(super) interruption: Option<Stop>,
     pub(super) effort: Effort,
 }
 
 impl<'a> Leader<'a> {
     pub(super) fn new(plan: &'a Plan<'a>, keeper: Option<Keeper<'a>>, state: State) -> Self {
-        Self { plan, keeper, state, interrupted: false, effort: Effort::default() }
+        Self { plan, keeper, state, interruption: None, effort: Effort::default() }
     }
 
     fn judge(&mut self) -> &mut Finite {
@@ -33,7 +33,7 @@ impl<'a> Leader<'a> {
 
     /// The next run's number and budget, unless the experiment is over.
     pub(super) fn order(&mut self) -> Result<Option<(u32, u64)>, ExperimentError> {
-        let (plan, interrupted, judge) = (self.plan, self.interrupted, self.judge());
+        let (plan, interrupted, judge) = (self.plan, self.interruption.is_some(), self.judge());
         judge.count_in_order(plan)?;
         Ok((judge.closing(plan).is_none() && !interrupted)
             .then(|| (judge.next(), judge.budget(plan))))
@@ -85,21 +85,23 @@ impl<'a> Leader<'a> {
         mut parcels: Vec<Parcel<E>>,
     ) -> Result<(), ExperimentError> {
         let (mut digests, mut reach) = (vec![0; model.entity_count() as usize], (0, 0));
+        let (mut unfinished, mut backlog) = (Vec::new(), None);
         for note in parcels.iter_mut().map(|parcel| &mut parcel.note) {
             note.digests.drain(..).for_each(|(id, digest)| digests[id as usize] = digest);
             reach = reach.max(note.reach);
+            unfinished.append(&mut note.unfinished);
+            backlog = backlog.max(note.backlog.take());
             self.effort.partitioning.get_or_insert_default().add(&note.counts);
         }
         let Snapshot { parts, lines, .. } = join(base, clock, parcels)?;
         let parts: Vec<Part> = parts.into_iter().map(|(_, part)| part).collect();
-        let summaries = Summary::of_run(model, &parts, clock.now);
+        let summaries = Summary::of_run(model, &parts, clock.now, unfinished);
         let digest = digest_of(digests.into_iter());
-        let run = Final { halt, events: clock.events, digest, summaries, reach, lines };
+        let run = Final { halt, events: clock.events, digest, summaries, reach, lines, backlog };
 
         let plan = self.plan;
         self.judge().take(plan, index, Reading::Final(run))?;
-        self.interrupted = halt == Halt::Limit;
-        if !self.interrupted {
+        if self.interruption.is_none() {
             self.state.replications.remove(&index);
             if self.wants_to_save() || self.judge().closing(plan).is_some() {
                 self.write();
@@ -110,7 +112,7 @@ impl<'a> Leader<'a> {
 
     pub(super) fn conclude(self) -> Option<(Outcome, Effort)> {
         let Judge::Finite(judge) = self.state.judge else { return None };
-        let stop = if self.interrupted { Stop::Interrupted } else { judge.closing(self.plan)? };
+        let stop = self.interruption.or_else(|| judge.closing(self.plan))?;
         Some((judge.conclude(self.plan, stop), self.effort))
     }
 }

@@ -7,6 +7,7 @@ use arng_des::{Entity, Model};
 use serde::{Deserialize, Serialize};
 
 use crate::error::Failure;
+use crate::judge::{Backlog, Stop};
 use crate::report::Partitioning;
 use crate::transport::{ClusterError, Wire};
 
@@ -56,6 +57,8 @@ pub(super) struct Note {
     pub(super) digests: Vec<(u32, u64)>,
     pub(super) reach: (u64, u32),
     pub(super) counts: Partitioning,
+    pub(super) unfinished: Vec<(usize, i64)>,
+    pub(super) backlog: Backlog,
 }
 
 /// Where a worker is after an epoch.
@@ -75,7 +78,7 @@ pub(super) struct Standing {
     pub(super) moving: Duration,
     /// It sent far more null messages than it executed events.
     pub(super) crawled: bool,
-    pub(super) interrupted: bool,
+    pub(super) interruption: Option<Stop>,
     /// Worker 0 wants a checkpoint.
     pub(super) save: bool,
 }

@@ -7,6 +7,7 @@ use arng_des::{Entity, EntityId, Fault, Model, SimulationError};
 
 use super::exchange::{Exchange, NOBODY, Place};
 use super::graph::Graph;
+use crate::judge::Backlog;
 
 /// An entity of this worker.
 pub(super) struct Seat<E> {
@@ -121,11 +122,28 @@ impl<'a, E: Entity> Share<'a, E> {
         done
     }
 
-    /// Each pending event that has not been cancelled, with its receiver's own number.
-    fn live_events(&self) -> impl Iterator<Item = Pending<E::Event>> {
+    /// Each pending event that has not been cancelled, with its receiver's seat.
+    fn uncancelled(&self) -> impl Iterator<Item = &Pending<E::Event>> {
         let Exchange { pending, doomed, .. } = &self.exchange;
-        let live = pending.iter().filter(|event| !doomed.contains(event));
-        live.map(|event| Pending {
+        pending.iter().filter(|event| !doomed.contains(event))
+    }
+
+    fn entities(&self) -> impl ExactSizeIterator<Item = (u32, &E)> {
+        self.seats.iter().map(|seat| (seat.id, seat.resident.entity()))
+    }
+
+    /// The observations that are still to be made, by the measure's number.
+    pub(super) fn unfinished(&self, model: &Model<E>) -> Vec<(usize, i64)> {
+        model.census(self.entities(), self.uncancelled().map(|pending| &pending.event))
+    }
+
+    pub(super) fn largest_backlog(&self, model: &Model<E>) -> Backlog {
+        model.largest_backlog(self.entities(), self.uncancelled().map(|event| event.receiver))
+    }
+
+    /// Copies of those events, with their receivers' own numbers.
+    fn live_events(&self) -> impl Iterator<Item = Pending<E::Event>> {
+        self.uncancelled().map(|event| Pending {
             receiver: self.seats[event.receiver as usize].id,
             stamp: 0,
             ..event.clone()

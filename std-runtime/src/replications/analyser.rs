@@ -35,7 +35,8 @@ pub(super) struct Analyser<'a, 'm> {
     permit: u64,
     /// Why the experiment is ending, and the events at which the replications do.
     closing: Option<(Stop, u64)>,
-    interrupted: bool,
+    /// Another rank's reason to end at once.
+    interruption: Option<Stop>,
     effort: Effort,
 }
 
@@ -60,7 +61,7 @@ impl<'a, 'm> Analyser<'a, 'm> {
             undealt,
             permit: 0,
             closing: None,
-            interrupted: false,
+            interruption: None,
             effort: Effort::default(),
         }
     }
@@ -136,7 +137,7 @@ impl<'a, 'm> Analyser<'a, 'm> {
                     .replications
                     .extend(states.into_iter().filter(|(i, _)| hand.held.contains(i)));
             }
-            (Message::Interrupt, _) => self.interrupted = true,
+            (Message::Interrupt(stop), _) => self.interruption = Some(stop),
             // A lost rank's workers fall silent, which is dealt with like any other silence.
             (Message::Alarm(ClusterError::Lost(_)), _) => (),
             (Message::Alarm(error), _) => return Err(error.into()),
@@ -174,14 +175,17 @@ impl<'a, 'm> Analyser<'a, 'm> {
             Judge::Steady(judge) => (judge.permit(self.plan), judge.closing(self.plan)),
             Judge::Finite(judge) => (0, judge.closing(self.plan).map(|stop| (stop, 0))),
         };
-        let interrupted = self.interrupted || self.plan.settings.is_interrupted();
-        let closing = match (self.closing, verdict) {
-            (Some((Stop::Interrupted, _)), _) => return,
-            (_, None | Some((_, 1..))) if interrupted => Some((Stop::Interrupted, 0)),
+        let interruption = self.interruption.or_else(|| self.plan.interruption());
+        let closing = match (self.closing, verdict, interruption) {
+            (Some((stop, _)), ..) if stop.is_abrupt() => return,
+            (_, None | Some((_, 1..)), Some(stop)) => Some((stop, 0)),
             _ => verdict,
         };
         if closing != self.closing {
-            self.begin_saving();
+            // Saving takes more memory, so the last checkpoint must then do.
+            if !matches!(closing, Some((Stop::Memory, _))) {
+                self.begin_saving();
+            }
         } else if permit == self.permit || closing.is_some() {
             return;
         }
@@ -195,7 +199,17 @@ impl<'a, 'm> Analyser<'a, 'm> {
     fn has_all_readings(&self, stop: Stop) -> bool {
         match &self.state.judge {
             Judge::Steady(_) => self.hands.all.iter().all(|hand| hand.held.is_empty()),
-            Judge::Finite(judge) => stop != Stop::Interrupted || !judge.lacks(0),
+            Judge::Finite(judge) => match stop {
+                Stop::Interrupted => !judge.lacks(0),
+                // Any run that is under way may be the one that has grown.
+                Stop::Memory => {
+                    !judge.lacks(0)
+                        && self.hands.all.iter().all(|hand| {
+                            hand.held.is_empty() || hand.load.runnable == 0 && hand.has_answered()
+                        })
+                }
+                _ => true,
+            },
         }
     }
 

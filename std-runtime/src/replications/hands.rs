@@ -27,6 +27,13 @@ pub(super) struct Hand {
     pub(super) saving: bool,
 }
 
+impl Hand {
+    /// Whether its last notice came after its last order.
+    pub(super) fn has_answered(&self) -> bool {
+        self.load.orders == self.orders
+    }
+}
+
 pub(super) struct Hands<'a, 'm> {
     pub(super) transport: &'a mut dyn Transport<Message<'m>>,
     pub(super) all: Vec<Hand>,
@@ -74,7 +81,7 @@ impl<'a, 'm> Hands<'a, 'm> {
     /// is never given up.
     pub(super) fn watch(&mut self, lap: Duration) -> Vec<u32> {
         for hand in &mut self.all {
-            let owes = hand.load.runnable > 0 || hand.load.orders != hand.orders;
+            let owes = hand.load.runnable > 0 || !hand.has_answered();
             hand.silence += if owes { lap } else { Duration::ZERO };
         }
         let (silent, others): (Vec<usize>, Vec<usize>) =

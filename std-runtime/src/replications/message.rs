@@ -6,7 +6,7 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 
 use super::Replica;
-use crate::judge::Reading;
+use crate::judge::{Reading, Stop};
 use crate::transport::{ClusterError, Wire};
 
 #[derive(Serialize, Deserialize)]
@@ -17,8 +17,8 @@ pub(super) enum Message<'m> {
     Gift(Option<(u32, Cargo<'m>)>),
     /// Answers [`Order::Save`].
     Saved(Vec<(u32, Vec<u8>)>),
-    /// A rank has been interrupted.
-    Interrupt,
+    /// A rank has been interrupted, or is short of memory.
+    Interrupt(Stop),
     Alarm(ClusterError),
     Dismissal,
 }

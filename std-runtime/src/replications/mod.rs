@@ -60,8 +60,8 @@ fn relay(
             Some(_) => (),
             None => transport.rest(pause(plan, started)),
         }
-        if !told && plan.settings.is_interrupted() {
-            transport.send(0, Message::Interrupt);
+        if !told && let Some(stop) = plan.interruption() {
+            transport.send(0, Message::Interrupt(stop));
             told = true;
         }
     }

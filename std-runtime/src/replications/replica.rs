@@ -1,11 +1,11 @@
 //! One replication, whatever its model.
 
-use arng_des::analysis::{Engine, Recorder, Summary};
+use arng_des::analysis::{Detail, Engine, Recorder, Summary};
 use arng_des::parts::Blocks;
 use arng_des::{Entity, Growable, Halt, Model, Simulation};
 
 use crate::error::{CheckpointError, ExperimentError};
-use crate::judge::Final;
+use crate::judge::{Backlog, Final};
 use crate::plan::Plan;
 use crate::supply::Samplers;
 use crate::transport::ClusterError;
@@ -24,8 +24,17 @@ pub(crate) trait Replica: Send {
     fn advance(&mut self, events: u64) -> Result<bool, ExperimentError>;
 
     /// What an engine's finished batches say of these measures.
-    fn summaries(&self, _measures: &mut dyn Iterator<Item = usize>) -> Vec<Summary> {
+    fn summaries(
+        &self,
+        _measures: &mut dyn Iterator<Item = usize>,
+        _detail: Detail,
+    ) -> Vec<Summary> {
         Vec::new()
+    }
+
+    /// What it holds most of.
+    fn backlog(&self) -> Backlog {
+        None
     }
 
     /// Ends it where it is.
@@ -86,7 +95,7 @@ fn save<E: Entity>(simulation: &Run<'_, E>) -> Option<Vec<u8>> {
 fn last<E: Entity>(mut simulation: Run<'_, E>, halt: Halt, summaries: Vec<Summary>) -> Final {
     let (events, digest) = (simulation.events(), simulation.digest());
     let reach = simulation.samples().supply().reach();
-    Final { halt, events, digest, summaries, reach, lines: simulation.take_output() }
+    Final { halt, events, digest, summaries, reach, lines: simulation.take_output(), backlog: None }
 }
 
 struct Steady<'m, E: Entity> {
@@ -108,13 +117,18 @@ impl<E: Entity<Event: Send> + Send + Sync> Replica for Steady<'_, E> {
         Ok(false)
     }
 
-    fn summaries(&self, measures: &mut dyn Iterator<Item = usize>) -> Vec<Summary> {
-        self.engine.recorder.summaries(measures)
+    fn summaries(&self, measures: &mut dyn Iterator<Item = usize>, detail: Detail) -> Vec<Summary> {
+        self.engine.recorder.summaries(measures, detail)
+    }
+
+    fn backlog(&self) -> Backlog {
+        self.engine.simulation.largest_backlog()
     }
 
     fn finish(mut self: Box<Self>) -> Result<Final, ExperimentError> {
         self.engine.finish(self.position);
-        let summaries = self.summaries(&mut (0..self.engine.simulation.model().measures().len()));
+        let summaries =
+            self.summaries(&mut (0..self.engine.simulation.model().measures().len()), Detail::Full);
         Ok(last(self.engine.simulation, Halt::Limit, summaries))
     }
 
@@ -148,9 +162,13 @@ impl<E: Entity<Event: Send> + Send + Sync> Replica for Finite<'_, E> {
         Ok(self.halt != Halt::Limit)
     }
 
+    fn backlog(&self) -> Backlog {
+        self.simulation.largest_backlog()
+    }
+
     fn finish(self: Box<Self>) -> Result<Final, ExperimentError> {
         let run = &self.simulation;
-        let summaries = Summary::of_run(run.model(), run.parts(), run.now());
+        let summaries = Summary::of_run(run.model(), run.parts(), run.now(), run.unfinished());
         Ok(last(self.simulation, self.halt, summaries))
     }
 

@@ -5,10 +5,12 @@ use std::mem;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::time::{Duration, Instant};
 
+use arng_des::analysis::Detail;
+
 use super::message::{Cargo, Load, Message, Notice, Order};
 use super::{Open, Replica};
 use crate::error::{ExperimentError, Failure};
-use crate::judge::Reading;
+use crate::judge::{Final, Reading};
 use crate::plan::Plan;
 use crate::transport::Transport;
 
@@ -155,7 +157,16 @@ impl<'a, 'm> Worker<'a, 'm> {
         let stepped = catch_unwind(AssertUnwindSafe(|| {
             let replica = match cargo {
                 Cargo::Live(replica) => replica,
-                Cargo::Saved(bytes) => (self.open)(index, Some(&bytes))?,
+                Cargo::Saved(bytes) => {
+                    let replica = (self.open)(index, Some(&bytes))?;
+                    // The analyser has this reading already, unless its checkpoint was of format 1.
+                    if self.plan.steady
+                        && self.plan.outline.schedule.is_checkpoint(replica.position())
+                    {
+                        self.read(index, &*replica, true);
+                    }
+                    replica
+                }
                 // Of a finite experiment that is ending, only the first run can still count.
                 Cargo::Fresh if self.closing.is_some() && !self.plan.steady && index > 0 => {
                     return Ok(());
@@ -201,13 +212,11 @@ impl<'a, 'm> Worker<'a, 'm> {
         }
 
         if to == checkpoint {
-            let landmark = self.plan.is_landmark(to, outline.schedule.after(to));
-            let all = 0..if landmark { outline.measures.len() } else { 0 };
-            let summaries = replica.summaries(&mut self.plan.required.iter().copied().chain(all));
-            self.readings.push((index, Reading::Checkpoint(to, summaries)));
+            self.read(index, &*replica, self.plan.is_comparison(to));
         }
         if ended || to >= end && (self.closing.is_some() || !steady) {
-            self.readings.push((index, Reading::Final(replica.finish()?)));
+            let backlog = self.plan.memory.was_short().then(|| replica.backlog()).flatten();
+            self.readings.push((index, Reading::Final(Final { backlog, ..replica.finish()? })));
             (self.finished, self.partial) = (self.finished.saturating_add(1), (0, 0.0));
         } else {
             self.partial = (to, replica.share_done());
@@ -217,5 +226,17 @@ impl<'a, 'm> Worker<'a, 'm> {
                 .insert((if steady { next } else { 0 }, index), (Cargo::Live(replica), limit));
         }
         Ok(())
+    }
+
+    /// Takes the reading of an engine that is at a checkpoint. If it `compares`, that is of all measures.
+    fn read(&mut self, index: u32, engine: &dyn Replica, compares: bool) {
+        let (plan, at) = (self.plan, engine.position());
+        let mut summaries = engine.summaries(&mut plan.required.iter().copied(), Detail::Full);
+        let is_landmark = plan.is_landmark(at, plan.outline.schedule.after(at));
+        if compares || is_landmark {
+            let detail = if is_landmark { Detail::Full } else { Detail::Mixing };
+            summaries.extend(engine.summaries(&mut (0..plan.outline.measures.len()), detail));
+        }
+        self.readings.push((index, Reading::Checkpoint(at, summaries)));
     }
 }

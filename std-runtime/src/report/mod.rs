@@ -1,18 +1,18 @@
 //! The result of an experiment.
 
+mod notes;
 mod table;
 
 use std::time::Duration;
 
 use arng_core::{GeneratorKind, Simd};
 use arng_des::Line;
-use arng_des::analysis::{Estimate, Precision};
 use serde::{Deserialize, Serialize};
 
 pub use table::columns;
 
 use crate::error::ExperimentError;
-use crate::judge::{Outcome, Stop};
+use crate::judge::{Outcome, Stop, landmark};
 use crate::plan::Plan;
 use crate::settings::Partition;
 
@@ -58,12 +58,24 @@ pub struct MeasureReport {
     pub required: bool,
     /// The mean, unless there was no observation or no time.
     pub mean: Option<f64>,
-    /// Half the width of the confidence interval, unless there is too little to give one.
+    /// How far the confidence interval reaches from the mean, unless there is no sound one. That is
+    /// the longer side in a steady-state experiment, and Student's in a finite one.
     pub half_width: Option<f64>,
+    /// The lower end of that interval. It need not be as far from the mean as the upper.
+    pub low: Option<f64>,
+    /// Its upper end. For what is possible but was never seen, this alone is above 0.
+    pub high: Option<f64>,
     /// The observations, changes of level or occurrences behind the mean.
     pub observations: u64,
     /// Those that were dropped as warm-up.
     pub discarded: u64,
+    /// In finite runs of a network, the jobs that their ends cut off, and that the mean so leaves out.
+    pub unfinished: Option<u64>,
+    /// In a finite experiment, the total of all runs over their total observations or time. `mean` is
+    /// the mean of the runs' means instead.
+    pub overall: Option<f64>,
+    /// Half the width of the confidence interval of that.
+    pub overall_half_width: Option<f64>,
     /// Its estimate as the experiment went on, if that was [asked for](crate::Experiment::history).
     pub history: Vec<Interval>,
 }
@@ -173,28 +185,33 @@ impl Report {
         effort: Effort,
         elapsed: Duration,
     ) -> Self {
-        let Outcome { stop, engines, events, digest, estimates, mut history, lines } = outcome;
+        let mut notes = notes::notes(plan, &outcome);
+        let Outcome { stop, engines, events, digest, estimates, mut history, lines, .. } = outcome;
         history.retain(|(at, _)| *at < events);
-        history.push((events, estimates.clone()));
+        history.push(landmark(events, estimates.iter().copied()));
         let measure = |(number, (name, _)): (usize, &(&str, bool))| {
-            let Estimate { mean, half_width, observations, discarded, .. } = estimates[number];
+            let (estimate, interval) = (estimates[number], estimates[number].interval());
             let history =
                 history.iter().filter(|_| plan.settings.history).filter_map(|(events, all)| {
-                    let Estimate { mean, half_width, .. } = *all.get(number)?;
+                    let (mean, half_width) = *all.get(number)?;
                     Some(Interval { events: *events, mean: mean?, half_width })
                 });
-            let (name, required, history) = ((*name).into(), false, history.collect());
-            MeasureReport { name, required, mean, half_width, observations, discarded, history }
-        };
-        let mut measures: Vec<_> = plan.outline.measures.iter().enumerate().map(measure).collect();
-        let mut notes = plan.outline.notes.to_vec();
-        if let Some(precision) = plan.precision {
-            for &number in &plan.required {
-                measures[number].required = true;
-                let remark = remark(&estimates[number], precision, stop);
-                notes.extend(remark.map(|remark| format!("{} {remark}", measures[number].name)));
+            MeasureReport {
+                name: (*name).into(),
+                required: plan.precision.is_some() && plan.required.binary_search(&number).is_ok(),
+                mean: estimate.mean,
+                half_width: interval.map(|interval| interval.half_width),
+                low: interval.map(|interval| interval.low),
+                high: interval.map(|interval| interval.high),
+                observations: estimate.observations,
+                discarded: estimate.discarded,
+                unfinished: estimate.unfinished,
+                overall: estimate.overall.map(|(mean, _)| mean),
+                overall_half_width: estimate.overall.and_then(|(_, half_width)| half_width),
+                history: history.collect(),
             }
-        }
+        };
+        let measures = plan.outline.measures.iter().enumerate().map(measure).collect();
         let (experiment, pool) = (plan.settings, &plan.supplier.pool);
         if experiment.engines.is_some_and(|asked| !plan.steady && asked != engines) {
             notes.push(
@@ -240,25 +257,4 @@ impl Report {
             execution,
         }
     }
-}
-
-/// What is odd about the estimate of a required measure.
-fn remark(estimate: &Estimate, precision: Precision, stop: Stop) -> Option<&'static str> {
-    Some(match (estimate.mean, estimate.half_width) {
-        (Some(0.0), Some(0.0)) => {
-            "was zero throughout, so its interval has no width; a rarer event than the run is long would look the same"
-        }
-        (_, Some(0.0)) => "was constant, so its interval has no width",
-        _ if stop != Stop::Limit || precision.is_met(estimate) => return None,
-        (None, _) => "had no observations; require only measures that the model feeds",
-        (_, None) => {
-            "has no interval yet: the run was too short, or never settled; allow more events, or check that the model is stable and that no other measure drifts"
-        }
-        (Some(mean), Some(half_width))
-            if mean.abs() <= half_width && precision.absolute.is_none() =>
-        {
-            "has an interval that includes zero; if its mean may be zero, give an absolute precision, and if not, look for a heavy tail"
-        }
-        _ => "fell short of the precision; allow more events, or ask for less",
-    })
 }

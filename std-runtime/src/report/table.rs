@@ -20,10 +20,19 @@ impl Report {
     #[doc(hidden)]
     pub fn table(&self) -> Table {
         let interval = format!("{}% interval", (self.confidence * 1e6).round() / 1e4);
-        let header = ["measure", "mean", &interval, "precision", "observations", "discarded"];
-        let rows: Vec<[String; 6]> = self.measures.iter().map(cells).collect();
+        let header = [
+            "measure",
+            "mean",
+            &interval,
+            "precision",
+            "overall",
+            "observations",
+            "discarded",
+            "unfinished",
+        ];
+        let rows: Vec<[String; 8]> = self.measures.iter().map(cells).collect();
         let used: Vec<usize> =
-            (0..6).filter(|at| rows.iter().any(|row| !row[*at].is_empty())).collect();
+            (0..8).filter(|at| rows.iter().any(|row| !row[*at].is_empty())).collect();
         Table {
             header: used.iter().map(|at| header[*at].into()).collect(),
             rows: rows.iter().map(|row| used.iter().map(|at| row[*at].clone()).collect()).collect(),
@@ -39,6 +48,7 @@ impl Report {
             Stop::Drained => ("Ran until no event was left", "run"),
             Stop::Limit => ("Stopped at the limit on events", "replication"),
             Stop::Interrupted => ("Interrupted", "replication"),
+            Stop::Memory => ("Stopped at the limit on memory", "replication"),
         };
         let (events, runs) = (counted(self.events, "event"), counted(self.engines.into(), unit));
         let mut lines = vec![format!("{reason}: {events} in {runs}.")];
@@ -99,26 +109,32 @@ pub fn columns(header: Vec<String>, rows: Vec<Vec<String>>) -> String {
     text
 }
 
-fn cells(measure: &MeasureReport) -> [String; 6] {
+fn cells(measure: &MeasureReport) -> [String; 8] {
     let name = format!("{}{}", measure.name, if measure.required { " *" } else { "" });
-    let (mean, interval, precision) = match (measure.mean, measure.half_width) {
-        (None, _) => ("-".into(), String::new(), String::new()),
-        (Some(mean), None) => (rounded(mean, mean.abs() * 1e-5), String::new(), String::new()),
-        (Some(mean), Some(half_width)) => {
-            // Two digits of the half-width are all that it knows.
-            let unit = if half_width > 0.0 { half_width / 10.0 } else { mean.abs() * 1e-5 };
-            let share = 100.0 * half_width / mean.abs();
-            let precision = if share < 1000.0 { format!("±{share:.1}%") } else { String::new() };
-            let interval = format!(
-                "{} to {}",
-                rounded(mean - half_width, unit),
-                rounded(mean + half_width, unit)
-            );
-            (rounded(mean, unit), interval, precision)
-        }
+    // Two digits of the half-width are all that it knows.
+    let half_width = measure.half_width.filter(|half_width| *half_width > 0.0);
+    let unit = half_width.map_or(measure.mean.unwrap_or(0.0).abs() * 1e-5, |it| it / 10.0);
+    let shown = |value: f64| rounded(value, unit);
+    let mean = measure.mean.map_or("-".into(), shown);
+    let interval = match measure.low.zip(measure.high) {
+        Some((0.0, 0.0)) => "exactly 0".into(),
+        Some((low, high)) => format!("{} to {}", shown(low), shown(high)),
+        None => String::new(),
     };
-    let discarded = if measure.discarded > 0 { grouped(measure.discarded) } else { String::new() };
-    [name, mean, interval, precision, grouped(measure.observations), discarded]
+    let share = measure.mean.zip(measure.half_width).map(|(mean, half)| 100.0 * half / mean.abs());
+    let precision = share.filter(|share| *share < 1000.0).map(|share| format!("±{share:.1}%"));
+    let overall = measure.overall.map(shown).filter(|overall| *overall != mean);
+    let unless_none = |count: u64| if count > 0 { grouped(count) } else { String::new() };
+    [
+        name,
+        mean,
+        interval,
+        precision.unwrap_or_default(),
+        overall.unwrap_or_default(),
+        grouped(measure.observations),
+        unless_none(measure.discarded),
+        unless_none(measure.unfinished.unwrap_or(0)),
+    ]
 }
 
 /// `value`, down to the leading digit of `unit`.
@@ -134,7 +150,7 @@ fn rounded(value: f64, unit: f64) -> String {
     }
 }
 
-fn grouped(count: u64) -> String {
+pub(super) fn grouped(count: u64) -> String {
     match count {
         ..1000 => count.to_string(),
         _ => format!("{},{:03}", grouped(count / 1000), count % 1000),

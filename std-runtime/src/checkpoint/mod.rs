@@ -1,8 +1,12 @@
 //! Checkpoint files.
 //!
-//! A file is `ARNGCKPT`, the format as 4 bytes, a [`Header`] and a [`State`] in postcard's encoding,
-//! and the XXH3 hash of all that as 8 bytes. Numbers outside postcard are little-endian. Every later
-//! release must open format 1; cli/tests/fixtures holds files to prove it.
+//! A file is `ARNGCKPT`, the format as 4 bytes, a [`Header`] and that format's state in postcard's
+//! encoding, and the XXH3 hash of all that as 8 bytes. Numbers outside postcard are little-endian.
+//! Every later release must open every format; cli/tests/fixtures holds files to prove it.
+
+mod fingerprint;
+mod format1;
+mod format2;
 
 use std::collections::BTreeMap;
 use std::fs::{self, File};
@@ -10,17 +14,19 @@ use std::io::{self, Read, Write};
 use std::path::Path;
 use std::time::Instant;
 
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Serialize, de::DeserializeOwned};
 use xxhash_rust::xxh3::xxh3_64;
 
 use crate::error::{CheckpointError, ExperimentError};
 use crate::judge::Judge;
 use crate::plan::Plan;
 
-const MAGIC: &[u8; 8] = b"ARNGCKPT";
-const FORMAT: u32 = 1;
+pub(crate) use fingerprint::fingerprint;
 
-/// What decides the result.
+const MAGIC: &[u8; 8] = b"ARNGCKPT";
+const FORMAT: u32 = 2;
+
+/// What decides the result. It is the same in formats 1 and 2, and must never change.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Header {
     model: u64,
@@ -31,7 +37,7 @@ pub(crate) struct Header {
     required: Vec<usize>,
     until: Option<f64>,
     pub(crate) count: u32,
-    max_events: u64,
+    pub(crate) max_events: u64,
 }
 
 impl Header {
@@ -74,14 +80,37 @@ impl Header {
 
 /// How far an experiment has come. A replication may be saved at any point up to its last reading,
 /// or not at all, since what follows can be computed again.
-#[derive(Debug, Serialize, Deserialize)]
+#[derive(Debug)]
 pub(crate) struct State {
     pub(crate) judge: Judge,
     pub(crate) replications: BTreeMap<u32, Vec<u8>>,
 }
 
 /// What a file holds, before it is compared with the experiment.
-pub(crate) type Stored = (Header, State);
+pub(crate) type Stored = (Header, StoredState);
+
+pub(crate) enum StoredState {
+    Format1(format1::State),
+    Format2(format2::State),
+}
+
+impl StoredState {
+    fn restore(self, plan: &Plan<'_>) -> State {
+        let format2::State { judge, replications } = match self {
+            Self::Format1(state) => state.migrate(plan.outline.schedule),
+            Self::Format2(state) => state,
+        };
+        State { judge: judge.restore(), replications }
+    }
+}
+
+fn decode<S: DeserializeOwned>(
+    body: &[u8],
+    of_format: fn(S) -> StoredState,
+) -> Result<Stored, CheckpointError> {
+    let (header, state) = postcard::from_bytes(body).map_err(|_| CheckpointError::Damaged)?;
+    Ok((header, of_format(state)))
+}
 
 pub(crate) fn read(path: &Path) -> Result<Stored, ExperimentError> {
     let read = || {
@@ -93,9 +122,8 @@ pub(crate) fn read(path: &Path) -> Result<Stored, ExperimentError> {
         let intact = xxh3_64(content) == u64::from_le_bytes(*hash);
         let body = content.strip_prefix(MAGIC).and_then(<[u8]>::split_first_chunk);
         match body.filter(|_| intact).map(|(format, body)| (u32::from_le_bytes(*format), body)) {
-            Some((FORMAT, body)) => {
-                postcard::from_bytes(body).map_err(|_| CheckpointError::Damaged)
-            }
+            Some((1, body)) => decode(body, StoredState::Format1),
+            Some((FORMAT, body)) => decode(body, StoredState::Format2),
             Some((format, _)) => Err(CheckpointError::Newer(format)),
             None => Err(CheckpointError::Damaged),
         }
@@ -133,6 +161,7 @@ impl<'a> Keeper<'a> {
         let mut keeper = Self { path, header, written: Instant::now() };
         if let Some((header, state)) = stored {
             keeper.header.check(&header, plan.steady).map_err(blame)?;
+            let state = state.restore(plan);
             let suits = match &state.judge {
                 Judge::Steady(judge) => plan.steady && judge.suits(plan),
                 Judge::Finite(judge) => !plan.steady && judge.suits(plan),
@@ -167,8 +196,9 @@ impl<'a> Keeper<'a> {
     pub(crate) fn write(&mut self, state: &State) -> Result<(), ExperimentError> {
         let write = || {
             let start = [&MAGIC[..], &FORMAT.to_le_bytes()].concat();
-            let mut bytes =
-                postcard::to_extend(&(&self.header, state), start).map_err(io::Error::other)?;
+            // These are the fields of `format2::State`, without a copy of the replications.
+            let stored = (&self.header, format2::Judge::of(&state.judge), &state.replications);
+            let mut bytes = postcard::to_extend(&stored, start).map_err(io::Error::other)?;
             bytes.extend(xxh3_64(&bytes).to_le_bytes());
             let mut file = atomic_write_file::AtomicWriteFile::open(self.path)?;
             file.write_all(&bytes)?;

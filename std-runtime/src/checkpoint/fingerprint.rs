@@ -7,7 +7,7 @@ use xxhash_rust::xxh3::Xxh3;
 use crate::error::ExperimentError;
 
 /// A hash of the measures, the samplers, and up to `most` entities if the model is portable.
-/// Checkpoints store it, so it must stay the same in every release.
+/// Checkpoints of every format store it, so what it hashes must never change.
 pub(crate) fn fingerprint<E: Entity>(model: &Model<E>, most: u32) -> Result<u64, ExperimentError> {
     let mut hash = Xxh3::new();
     let mut add = |bytes: &[u8]| {

@@ -1,0 +1,189 @@
+//! The coverage study: how often the intervals of steady-state runs hold a mean that is known exactly.
+
+mod cases;
+mod theory;
+
+use std::thread;
+
+use arng::{Experiment, Stop};
+
+pub use cases::{Case, cases};
+
+/// The events of a run whose variance is infinite. It should end there, without an interval.
+const HOPELESS: u64 = 20_000_000;
+
+/// A cell's runs are made this many at a time, whatever the machine, so that its figures are the
+/// same everywhere.
+const ROUND: u64 = 8;
+
+/// One model, at one precision and number of engines.
+#[derive(Clone, Copy, Debug)]
+pub struct Cell<'c> {
+    /// The model.
+    pub case: &'c Case,
+    /// The largest half-width, as a share of the mean.
+    pub precision: f64,
+    /// The replications of each run.
+    pub engines: u32,
+}
+
+/// What some runs came to.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Findings {
+    /// All of them.
+    pub runs: u64,
+    /// Those that gave an interval.
+    pub intervals: u64,
+    /// Those whose interval held the exact mean.
+    pub covered: u64,
+    /// Those that did not reach the precision.
+    pub refused: u64,
+    /// Their events, in all.
+    pub events: u64,
+    /// Their observations of the measure, warm-up included.
+    pub observations: u64,
+    /// The sum of their events times their squared relative half-widths.
+    spread: f64,
+}
+
+impl Findings {
+    /// Of both.
+    #[must_use]
+    pub fn plus(self, other: Self) -> Self {
+        Self {
+            runs: self.runs + other.runs,
+            intervals: self.intervals + other.intervals,
+            covered: self.covered + other.covered,
+            refused: self.refused + other.refused,
+            events: self.events + other.events,
+            observations: self.observations + other.observations,
+            spread: self.spread + other.spread,
+        }
+    }
+
+    /// The share of the intervals that held the exact mean, if there was any.
+    pub fn coverage(&self) -> Option<f64> {
+        (self.intervals > 0).then(|| self.covered as f64 / self.intervals as f64)
+    }
+
+    /// The chance that intervals with this true `coverage` would miss as often or more.
+    pub fn p_value(&self, coverage: f64) -> f64 {
+        let mut log_term = self.intervals as f64 * coverage.ln();
+        let mut fewer = 0.0;
+        for misses in 0..self.intervals - self.covered {
+            fewer += log_term.exp();
+            let ratio = (self.intervals - misses) as f64 / (misses + 1) as f64;
+            log_term += (ratio * (1.0 - coverage) / coverage).ln();
+        }
+        1.0 - fewer
+    }
+
+    /// About the events that one such run would take to a finer `precision`.
+    pub fn events_for(&self, precision: f64) -> f64 {
+        (self.spread / (precision * precision)).max(self.events as f64) / self.runs as f64
+    }
+}
+
+impl Cell<'_> {
+    /// Runs seeds from `first_seed` on, until there have been `most_runs` or `most_events` in all.
+    pub fn study(self, first_seed: u64, most_runs: u64, most_events: u64) -> Findings {
+        let threads = thread::available_parallelism().map_or(1, usize::from).min(ROUND as usize);
+        let mut findings = Findings::default();
+        while findings.runs < most_runs && findings.events < most_events {
+            let seeds = first_seed + findings.runs..first_seed + findings.runs + ROUND;
+            let share = |skipped: usize| {
+                let seeds = seeds.clone().skip(skipped).step_by(threads);
+                seeds.map(|seed| self.run(seed)).fold(Findings::default(), Findings::plus)
+            };
+            findings = thread::scope(|scope| {
+                let shares: Vec<_> =
+                    (0..threads).map(|it| scope.spawn(move || share(it))).collect();
+                shares.into_iter().map(|it| crate::valid(it.join())).fold(findings, Findings::plus)
+            });
+        }
+        findings
+    }
+
+    /// The observations that the exact variance calls for, where that is known.
+    pub fn needed(self) -> Option<f64> {
+        let variance = self.case.variance.filter(|variance| variance.is_finite())?;
+        Some(variance * (1.959_964 / (self.precision * self.case.exact)).powi(2))
+    }
+
+    /// The observations of an average run among `findings`, over those that are needed.
+    pub fn effort(self, findings: &Findings) -> Option<f64> {
+        Some(findings.observations as f64 / findings.runs as f64 / self.needed()?)
+    }
+
+    fn run(self, seed: u64) -> Findings {
+        let Self { case, precision, engines } = self;
+        let mut experiment = Experiment::new().seed(seed).precision(precision).engines(engines);
+        if case.variance == Some(f64::INFINITY) {
+            experiment = experiment.max_events(HOPELESS);
+        }
+        let report = (case.run)(experiment.measures([case.measure]).threads(1).producers(0));
+        let measure = report.measure(case.measure).expect("the model has it");
+        let interval = measure.low.zip(measure.high);
+        let share = measure.half_width.map_or(0.0, |half_width| half_width / case.exact);
+        Findings {
+            runs: 1,
+            intervals: interval.is_some().into(),
+            covered: interval.is_some_and(|(low, high)| (low..=high).contains(&case.exact)).into(),
+            refused: (report.stop != Stop::Precision).into(),
+            events: report.events,
+            observations: measure.observations + measure.discarded,
+            spread: report.events as f64 * share * share,
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn study(name: &str, precision: f64, engines: u32, runs: u64) -> (Findings, Option<f64>) {
+        let case = cases().into_iter().flatten().find(|case| case.name == name).unwrap();
+        let cell = Cell { case: &case, precision, engines };
+        let findings = cell.study(0, runs, u64::MAX);
+        (findings, cell.effort(&findings))
+    }
+
+    /// The first release fails each of these.
+    #[test]
+    fn hard_models_get_intervals_that_cover() {
+        let cells = [
+            ("M/M/1, load 0.985", 0.5, 8, 48),
+            ("M/M/1, ps, load 0.98", 0.5, 8, 32),
+            ("M/M/1000, load 0.99, response", 0.05, 8, 24),
+            ("Rare route, 1e-4", 0.5, 1, 96),
+            ("Loop: M/M/1, load 0.98", 0.5, 8, 48),
+            ("Loop: Bernoulli(1e-4)", 0.5, 1, 96),
+        ];
+        for (name, precision, engines, runs) in cells {
+            let (found, _) = study(name, precision, engines, runs);
+            assert!(found.refused == 0 && found.p_value(0.95) > 0.002, "{name}: {found:?}");
+        }
+    }
+
+    #[test]
+    fn an_infinite_variance_is_found_in_the_data() {
+        assert_eq!(study("Loop: Pareto(1.5)", 0.05, 8, 16).0.intervals, 0);
+    }
+
+    /// With a coverage of 0.94, fewer than 365 of 400 has a chance of 1 in 90, and fewer than 92 of
+    /// 104 one of 1 in 110.
+    #[test]
+    fn easy_models_cover_at_a_fair_price() {
+        for engines in [1, 8] {
+            assert!(study("M/M/1, load 0.5", 0.05, engines, 400).0.covered >= 365);
+        }
+        let (found, effort) = study("M/M/1, load 0.9", 0.05, 8, 104);
+        assert!(found.covered >= 92 && effort.unwrap() <= 2.0, "{found:?}");
+    }
+
+    #[test]
+    fn the_p_value_is_the_binomial_tail() {
+        let found = Findings { intervals: 3, covered: 1, ..Findings::default() };
+        assert!((found.p_value(0.9) - (0.001 + 3.0 * 0.01 * 0.9)).abs() < 1e-12);
+    }
+}
