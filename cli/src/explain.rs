@@ -42,9 +42,11 @@ pub fn explain<'m>(
         ExperimentError::Drained => Failure::running(
             "every job has been lost or has left, so there is no steady state; give `--until`",
         ),
+        ExperimentError::Memory { .. } => {
+            Failure::input(error.to_string().replace("`max_memory`", "`--max-memory`"))
+        }
         ExperimentError::DuplicateMeasure(_)
         | ExperimentError::InfiniteMean(_)
-        | ExperimentError::Memory { .. }
         | ExperimentError::Layout(_)
         | ExperimentError::Checkpoint(..)
         | ExperimentError::Pool(PoolError::TooManyWorkers(_)) => Failure::input(error),

@@ -98,7 +98,7 @@ impl Job<'_> {
             error => explain(error),
         })?;
         let (status, warning) = match (report.stop, checkpoint) {
-            (Stop::Limit, _) => (LIMIT, "that is the limit of --max-events"),
+            (Stop::Limit, _) => (LIMIT, "raise --max-events to go further"),
             (Stop::Memory, _) => (LIMIT, "memory ran short, as the note says; see --max-memory"),
             (Stop::Interrupted, Some(_)) => (INTERRUPTED, "add --resume to go on"),
             (Stop::Interrupted, None) => (INTERRUPTED, "with --checkpoint, a run can be resumed"),

@@ -177,9 +177,11 @@ impl<'a> Plan<'a> {
     /// About how many events a run of this many `events` needs, if it must grow by a factor of `growth`.
     pub(crate) fn events_needed(&self, events: u64, growth: f64) -> Option<u64> {
         let needed = CONFIRMATION * growth * events as f64;
-        // Two digits are all that is known.
-        let unit = 10f64.powi(needed.log10().floor() as i32 - 1).max(1.0);
-        (growth > 1.0 && needed < 1e19).then(|| ((needed / unit).ceil() * unit) as u64)
+        (growth > 1.0 && (1.0..1e19).contains(&needed)).then(|| {
+            // Two digits are all that is known.
+            let unit = 10f64.powi(needed.log10().floor() as i32 - 1).max(1.0);
+            ((needed / unit).ceil() * unit) as u64
+        })
     }
 
     /// The same, if that is surely beyond the limit. The shorter the run, the less sure its estimate.
