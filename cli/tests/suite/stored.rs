@@ -5,7 +5,7 @@ use std::fs;
 
 use serde_json::Value;
 
-use crate::{arng_in, folder_with, repository};
+use crate::{arng_in, figure, folder_with, repository};
 
 /// Later releases may add keys and measures, and reword notes, but change no value.
 fn holds(new: &Value, old: &Value) -> bool {
@@ -22,20 +22,50 @@ fn holds(new: &Value, old: &Value) -> bool {
     }
 }
 
-/// Each model's checkpoint is of a run that stopped at `--max-events`, about half way.
+/// The result of model `name`, resumed from its checkpoint in the folder `format` if that is given.
+fn result(name: &str, format: Option<&str>) -> Value {
+    let fixtures = repository().join("cli/tests/fixtures");
+    let model = format!("{name}.toml");
+    let mut arguments = vec!["run", &model, "--format", "json"];
+    let folder = folder_with(&[]);
+    let checkpoint = folder.path().join("run.ckpt");
+    if let Some(format) = format {
+        fs::copy(fixtures.join(format!("{format}/{name}.ckpt")), &checkpoint).unwrap();
+        arguments.extend(["--resume", "--checkpoint", checkpoint.to_str().unwrap()]);
+    }
+    arng_in(&fixtures.join("1"), &arguments).result()
+}
+
+fn stored_result(name: &str) -> Value {
+    let path = repository().join(format!("cli/tests/fixtures/1/{name}.json"));
+    serde_json::from_slice(&fs::read(path).unwrap()).unwrap()
+}
+
+/// Each model's checkpoints are of runs that stopped at `--max-events`, about half way.
 #[test]
-fn models_results_and_checkpoints_of_format_1() {
-    let fixtures = repository().join("cli/tests/fixtures/1");
+fn models_results_and_checkpoints_of_every_format() {
     for name in ["network", "trace", "loss", "phold"] {
-        let read = |kind: &str| fs::read(fixtures.join(format!("{name}.{kind}"))).unwrap();
-        let stored: Value = serde_json::from_slice(&read("json")).unwrap();
-        let folder = folder_with(&[("run.ckpt", &read("ckpt"))]);
-        let (model, checkpoint) = (format!("{name}.toml"), folder.path().join("run.ckpt"));
-        for options in [&[][..], &["--resume", "--checkpoint", checkpoint.to_str().unwrap()]] {
-            let result =
-                arng_in(&fixtures, &[&["run", &model, "--format", "json"], options].concat())
-                    .result();
-            assert!(holds(&result, &stored), "{name} {options:?}: {result:#}");
+        for format in [None, Some("1"), Some("2")] {
+            let result = result(name, format);
+            assert!(holds(&result, &stored_result(name)), "{name} {format:?}: {result:#}");
         }
+    }
+}
+
+/// The first release stopped this M/M/1 too early, with an interval far below the exact mean. Its
+/// stored result is therefore wrong. What must hold is that its checkpoint opens and runs on, and
+/// ends as an unbroken run does.
+#[test]
+fn a_run_that_was_stopped_too_early_runs_on() {
+    let exact = 1.0 / (1.0 - 0.985);
+    let stored = stored_result("heavy");
+    let stored_high = ["mean", "half_width"].map(|key| figure(&stored, "desk.response", key));
+    assert!(stored["stop"] == "precision" && stored_high.iter().sum::<f64>() < 0.7 * exact);
+
+    let unbroken = result("heavy", None);
+    let [low, high] = ["low", "high"].map(|key| figure(&unbroken, "desk.response", key));
+    assert!((low..high).contains(&exact), "{unbroken:#}");
+    for format in ["1", "2"] {
+        assert_eq!(result("heavy", Some(format)), unbroken, "format {format}");
     }
 }
