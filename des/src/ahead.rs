@@ -19,12 +19,12 @@ const NEAR: usize = 4;
 
 /// Is told by an entity what it is about to read.
 #[derive(Debug)]
-pub struct Ahead<'a, D> {
+pub struct Prefetcher<'a, D> {
     parts: &'a [Part],
     samples: &'a D,
 }
 
-impl<D: Samples> Ahead<'_, D> {
+impl<D: Samples> Prefetcher<'_, D> {
     /// The next sample of `sampler`.
     #[inline(always)]
     pub fn sample(&self, sampler: &Sampler) {
@@ -59,6 +59,6 @@ pub(crate) fn look<E: Entity>(
         prefetch(resident);
     }
     if let Some((resident, event)) = coming(NEAR) {
-        resident.entity.foresee(event, &Ahead { parts, samples });
+        resident.entity.prefetch(event, &Prefetcher { parts, samples });
     }
 }

@@ -2,7 +2,7 @@
 
 use core::fmt;
 
-use crate::ahead::Ahead;
+use crate::ahead::Prefetcher;
 use crate::{Rate, Sampler, Samples, Tally, TimeAverage};
 
 /// A part of a model, which owns its state and reacts to events.
@@ -27,7 +27,7 @@ pub trait Entity: Clone {
     /// Names what `event` is going to read, shortly before it is handled in a large model.
     #[doc(hidden)]
     #[inline(always)]
-    fn foresee(&self, _event: &Self::Event, _ahead: &Ahead<'_, impl Samples>) {}
+    fn prefetch(&self, _event: &Self::Event, _ahead: &Prefetcher<'_, impl Samples>) {}
 }
 
 /// An entity's number. [`Model::add`](crate::Model::add) counts from 0, so an entity can be given

@@ -93,13 +93,13 @@ pub use {line::Line, model::Samplers, storage::Growable};
 /// documentation, they are no part of the public interface, and any release may change them.
 #[cfg(feature = "serde")]
 #[doc(hidden)]
-pub mod parts {
-    pub use crate::ahead::Ahead;
+pub mod internal {
+    pub use crate::ahead::Prefetcher;
     pub use crate::calendar::Calendar;
     pub use crate::clock::Clock;
     pub use crate::event::{EMPTY_DIGEST, Key, Pending, digest_of, fold};
     pub use crate::measure::{Part, Total};
-    pub use crate::model::{Census, Held, SamplerPlan, Tell, shared};
+    pub use crate::model::{CountSink, Holder, SamplerPlan, WorkInProgress, shared};
     pub use crate::samples::{Blocks, Supply};
     pub use crate::scope::{Outlet, Resident, Surroundings};
     pub use crate::snapshot::{Codec, Snapshot};

@@ -2,7 +2,9 @@
 
 use std::collections::HashMap;
 
-use arng_des::analysis::{CONFIRMATION, Doubt, Estimate, Precision, Prior, Schedule, Tail};
+use arng_des::analysis::{
+    CONFIRMATION, Doubt, Estimate, Precision, PriorKnowledge, Schedule, Tail,
+};
 
 use crate::affinity;
 use crate::error::ExperimentError;
@@ -30,7 +32,7 @@ pub(crate) struct Outline<'a> {
     pub(crate) highest_stream: u32,
     pub(crate) notes: &'a [String],
     /// Of each measure.
-    pub(crate) priors: Vec<Prior>,
+    pub(crate) priors: Vec<PriorKnowledge>,
     /// The least that one replication takes at its start.
     pub(crate) initial_bytes: u64,
 }

@@ -9,7 +9,7 @@ use arng_core::{
     Philox, Raw, Simd, Stream,
 };
 use arng_des::Fault;
-use arng_des::parts::{Blocks, SamplerPlan, Supply};
+use arng_des::internal::{Blocks, SamplerPlan, Supply};
 
 use crate::error::ExperimentError;
 use crate::pool::{CacheOptions, Pool};

@@ -106,7 +106,7 @@ impl Interval {
         let (least, most) = match range {
             Range::Any => (f64::NEG_INFINITY, f64::INFINITY),
             Range::NotNegative => (0.0, f64::INFINITY),
-            Range::Share => (0.0, 1.0),
+            Range::Fraction => (0.0, 1.0),
         };
         Self {
             low: (mean - below).max(least.min(mean)),

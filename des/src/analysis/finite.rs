@@ -1,7 +1,7 @@
 //! Joins the replications of a finite experiment, which are independent.
 
 use super::estimate::{Estimate, Interval, Summary, reach, unseen_episodes};
-use super::prior::{Episode, Prior, Range};
+use super::prior::{Episode, PriorKnowledge, Range};
 use super::student::critical_value;
 
 /// Fewer runs than this say too little of their skewness.
@@ -60,7 +60,7 @@ impl Replications {
     }
 
     /// The mean of the means, with an interval from the second replication on.
-    pub fn estimate(&self, prior: &Prior, confidence: f64) -> Estimate {
+    pub fn estimate(&self, prior: &PriorKnowledge, confidence: f64) -> Estimate {
         let totals = self.totals.filter(|totals| totals.runs > 0);
         let tentative = (self.count > 1).then(|| self.interval(prior, confidence));
         let is_constant = self.count > 1 && self.squares == 0.0;
@@ -80,7 +80,7 @@ impl Replications {
     }
 
     /// The half-width is Student's, though one end lies further out if the mean is skewed.
-    fn interval(&self, prior: &Prior, confidence: f64) -> Interval {
+    fn interval(&self, prior: &PriorKnowledge, confidence: f64) -> Interval {
         if self.mean == 0.0 && self.squares == 0.0 {
             let bound = unseen_episodes(confidence) * self.episode(prior);
             return Interval::new(0.0, 0.0, bound, prior.range);
@@ -100,13 +100,13 @@ impl Replications {
     }
 
     /// What one episode would add to the mean. Unless the model knows, it makes one run's mean 1.
-    fn episode(&self, prior: &Prior) -> f64 {
+    fn episode(&self, prior: &PriorKnowledge) -> f64 {
         let of_one_run = 1.0 / self.count as f64;
         match (prior.episode, self.totals) {
             (Episode::Impossible, _) => 0.0,
             (Episode::Adds(sum), Some(totals)) if sum.is_finite() => {
                 let added = sum / (totals.means[1] * totals.runs as f64);
-                if prior.range == Range::Share { added.min(of_one_run) } else { added }
+                if prior.range == Range::Fraction { added.min(of_one_run) } else { added }
             }
             _ => of_one_run,
         }
@@ -153,7 +153,7 @@ mod tests {
             [1.5, 2.5, 0.2, 40.0].iter().map(|mean: &f64| (mean - 11.05).powi(3)).sum();
         assert!((all.totals.unwrap().cubes - cubes).abs() < 1e-9);
 
-        let estimate = all.estimate(&Prior::default(), 0.95);
+        let estimate = all.estimate(&PriorKnowledge::default(), 0.95);
         let (overall, half_width) = estimate.overall.unwrap();
         let residuals: f64 = runs.iter().map(|(sum, weight)| (sum - 4.5 * weight).powi(2)).sum();
         assert!((overall - 4.5).abs() < 1e-12);

@@ -1,7 +1,7 @@
 //! Output analysis: how long to warm up, how wide the interval is, and when to stop.
 //!
 //! An [`Engine`] runs one replication and reports a [`Summary`] of each measure. [`pool`] joins the
-//! engines' summaries and the model's [`Prior`] into an [`Estimate`], and a [`StoppingRule`] says when
+//! engines' summaries and the model's [`PriorKnowledge`] into an [`Estimate`], and a [`StoppingRule`] says when
 //! that is good enough. `arng::Experiment` puts these together, and docs/statistics.md explains the methods.
 
 mod batches;
@@ -23,7 +23,7 @@ pub use diagnostics::{Diagnostics, Moments, Portion};
 pub use engine::{Engine, Recorder, Schedule};
 pub use estimate::{Doubt, Estimate, Interval, Summary};
 pub use finite::{Replications, Totals};
-pub use prior::{Episode, Prior, Range, Tail, VarianceFloor};
+pub use prior::{Episode, PriorKnowledge, Range, Tail, VarianceFloor};
 pub use steady::{growth_to_lighten, growth_to_mix, pool};
 pub use stopping::{CONFIRMATION, Precision, StoppingRule};
 

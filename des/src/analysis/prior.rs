@@ -2,7 +2,7 @@
 
 /// A model of the user's own says nothing, and gets the default.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Prior {
+pub struct PriorKnowledge {
     pub tail: Tail,
     pub episode: Episode,
     pub floor: VarianceFloor,
@@ -58,10 +58,10 @@ pub enum Range {
     Any,
     NotNegative,
     /// From 0 to 1.
-    Share,
+    Fraction,
 }
 
-impl Prior {
+impl PriorKnowledge {
     /// Of a measure that is 0 in every run.
     pub const ZERO: Self = Self {
         tail: Tail::Finite,

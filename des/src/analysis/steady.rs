@@ -3,7 +3,7 @@
 
 use super::diagnostics::{Diagnostics, EARLY_SEGMENTS, Portion, SEGMENTS};
 use super::estimate::{Doubt, Estimate, Interval, Summary, reach, unseen_episodes};
-use super::prior::{Episode, Prior, Range, Tail};
+use super::prior::{Episode, PriorKnowledge, Range, Tail};
 use super::student::critical_value;
 
 /// With fewer engines than this, the scatter of their means says too little to go by.
@@ -86,7 +86,7 @@ pub fn growth_to_lighten<'s>(engines: impl Iterator<Item = &'s Summary> + Clone)
 /// The estimate from all `engines`. There is no interval until each has a variance.
 pub fn pool<'s>(
     engines: impl Iterator<Item = &'s Summary> + Clone,
-    prior: &Prior,
+    prior: &PriorKnowledge,
     confidence: f64,
 ) -> Estimate {
     let all: Portion = engines.clone().map(|engine| engine.total).sum();
@@ -105,7 +105,7 @@ pub fn pool<'s>(
         (Diagnostics::pool(engines.clone()), spread(engines, all))
     else {
         // What is 0 in every run needs no batches to show it.
-        estimate.is_constant = *prior == Prior::ZERO && estimate.mean == Some(0.0);
+        estimate.is_constant = *prior == PriorKnowledge::ZERO && estimate.mean == Some(0.0);
         estimate.tentative =
             estimate.is_constant.then(|| Interval::new(0.0, 0.0, 0.0, prior.range));
         return estimate;
@@ -196,7 +196,7 @@ fn excess_skewness(pooled: &Diagnostics) -> f64 {
 fn of_constant(
     all: Portion,
     pooled: &Diagnostics,
-    prior: &Prior,
+    prior: &PriorKnowledge,
     confidence: f64,
 ) -> Option<Interval> {
     let mean = all.mean()?;

@@ -7,7 +7,7 @@ use crate::{Entity, EntityId};
 
 /// Something that may stand for observations that are still to be made.
 #[derive(Debug)]
-pub enum Held<'a, E: Entity> {
+pub enum Holder<'a, E: Entity> {
     /// An entity, with its number.
     Entity(EntityId, &'a E),
     /// A pending event.
@@ -16,12 +16,12 @@ pub enum Held<'a, E: Entity> {
 
 /// Is told a measure's number, and how many of its observations are still to come. A negative count
 /// makes up for one that is told twice.
-pub type Tell<'a> = &'a mut dyn FnMut(usize, i64);
+pub type CountSink<'a> = &'a mut dyn FnMut(usize, i64);
 
 /// What a model can say of its own state.
-pub trait Census<E: Entity>: Send + Sync {
+pub trait WorkInProgress<E: Entity>: Send + Sync {
     /// Tells of the observations that `held` stands for.
-    fn count(&self, held: Held<'_, E>, tell: Tell<'_>);
+    fn count(&self, held: Holder<'_, E>, tell: CountSink<'_>);
 
     /// Such as "station `desk`".
     fn name(&self, entity: EntityId) -> String;
@@ -29,7 +29,7 @@ pub trait Census<E: Entity>: Send + Sync {
 
 #[doc(hidden)]
 impl<E: Entity> Model<E> {
-    pub fn set_census(&mut self, census: impl Census<E> + 'static) {
+    pub fn set_work_in_progress(&mut self, census: impl WorkInProgress<E> + 'static) {
         self.extras.census = Some(Box::new(census));
     }
 
@@ -44,8 +44,8 @@ impl<E: Entity> Model<E> {
     {
         let Some(census) = &self.extras.census else { return Vec::new() };
         let mut counts: Vec<Option<i64>> = vec![None; self.measures.len()];
-        let entities = entities.map(|(id, entity)| Held::Entity(EntityId(id), entity));
-        for held in entities.chain(events.map(Held::Event)) {
+        let entities = entities.map(|(id, entity)| Holder::Entity(EntityId(id), entity));
+        for held in entities.chain(events.map(Holder::Event)) {
             census.count(held, &mut |measure, count| *counts[measure].get_or_insert(0) += count);
         }
         counts
@@ -71,7 +71,7 @@ impl<E: Entity> Model<E> {
         let backlog = |((id, entity), events): ((u32, &E), u32)| {
             let mut jobs = 0;
             if let Some(census) = census {
-                census.count(Held::Entity(EntityId(id), entity), &mut |_, count| {
+                census.count(Holder::Entity(EntityId(id), entity), &mut |_, count| {
                     jobs = jobs.max(count)
                 });
             }

@@ -6,9 +6,9 @@ use arng_core::Distribution;
 
 use super::Model;
 #[cfg(feature = "serde")]
-use super::census::Census;
+use super::census::WorkInProgress;
 #[cfg(feature = "serde")]
-use crate::analysis::{Episode, Prior};
+use crate::analysis::{Episode, PriorKnowledge};
 use crate::event::Pending;
 use crate::measure::Handle;
 use crate::scope::Resident;
@@ -27,9 +27,9 @@ pub(super) struct Extras<E: Entity> {
     initial_events: u64,
     /// By the measure's number.
     #[cfg(feature = "serde")]
-    priors: Vec<Prior>,
+    priors: Vec<PriorKnowledge>,
     #[cfg(feature = "serde")]
-    pub(super) census: Option<Box<dyn Census<E>>>,
+    pub(super) census: Option<Box<dyn WorkInProgress<E>>>,
     #[cfg(feature = "serde")]
     codec: Option<Codec<E>>,
 }
@@ -145,7 +145,7 @@ impl<E: Entity> Model<E> {
     /// An observation x is then also one of `factor`·x for a tally, a level of `factor` that lasts for x
     /// for a time average, and `factor` occurrences for a rate. So the times that jobs wait can give the
     /// length of their queue as well, by Little's law. Other handles of the same tally are not affected.
-    pub fn echo(&mut self, handle: &Tally, measure: &impl Measure, factor: f64) {
+    pub fn derive_measure(&mut self, handle: &Tally, measure: &impl Measure, factor: f64) {
         match self
             .parts
             .get(measure.part())
@@ -156,6 +156,11 @@ impl<E: Entity> Model<E> {
             }
             None => _ = self.mistake.get_or_insert(SimulationError::Echo),
         }
+    }
+
+    /// An alias of [`derive_measure`](Self::derive_measure).
+    pub fn echo(&mut self, handle: &Tally, measure: &impl Measure, factor: f64) {
+        self.derive_measure(handle, measure, factor);
     }
 
     /// Declares that `from` sends to `to`, with delays of at least `lookahead`.
@@ -234,16 +239,16 @@ impl<E: Entity> Model<E> {
 
     /// Declares what is known of each measure, in their order.
     #[cfg(feature = "serde")]
-    pub fn set_priors(&mut self, priors: Vec<Prior>) {
+    pub fn set_prior_knowledge(&mut self, priors: Vec<PriorKnowledge>) {
         debug_assert_eq!(priors.len(), self.measures.len());
         self.extras.priors = priors;
     }
 
     /// Of each measure. A model without randomness has no rare events.
     #[cfg(feature = "serde")]
-    pub fn priors(&self) -> Vec<Prior> {
+    pub fn priors(&self) -> Vec<PriorKnowledge> {
         let mut priors = self.extras.priors.clone();
-        priors.resize(self.measures.len(), Prior::default());
+        priors.resize(self.measures.len(), PriorKnowledge::default());
         let mut supports = self.samplers.iter().map(|plan| plan.distribution.support());
         if supports.all(|support| support.start() == support.end()) {
             priors.iter_mut().for_each(|prior| prior.episode = Episode::Impossible);

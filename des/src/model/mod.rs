@@ -20,7 +20,7 @@ use crate::{
 pub use large::Samplers;
 #[cfg(feature = "serde")]
 pub use {
-    census::{Census, Held, Tell},
+    census::{CountSink, Holder, WorkInProgress},
     large::shared,
 };
 

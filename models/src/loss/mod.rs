@@ -228,7 +228,7 @@ impl Loss {
         }
         model.add(Exchange::new(arrivals, filter, losses, blocked));
         model.set_stride(2 * BLOCK as u32);
-        model.set_priors(priors::priors(self));
+        model.set_prior_knowledge(priors::priors(self));
         model.make_portable();
         Ok(model)
     }

@@ -2,13 +2,13 @@
 
 use alloc::vec::Vec;
 
-use arng_des::analysis::{Episode, Prior, Range, Tail};
+use arng_des::analysis::{Episode, PriorKnowledge, Range, Tail};
 
 use super::{Class, Loss, Need};
 use crate::tails::{Time, spell};
 
 /// Of each class's loss, and then of each resource's blocking.
-pub(super) fn priors(system: &Loss) -> Vec<Prior> {
+pub(super) fn priors(system: &Loss) -> Vec<PriorKnowledge> {
     let holdings = || system.classes.iter().map(|class| Time::of(&class.holding));
     let gaps = system.classes.iter().map(|class| Time::of(&class.interarrival));
     let scv = holdings().chain(gaps).map(Time::scv).fold(0.0, f64::max);
@@ -18,10 +18,13 @@ pub(super) fn priors(system: &Loss) -> Vec<Prior> {
     };
     let tail = holdings().map(tail).max().unwrap_or(Tail::Finite);
     let prior = |spell: Option<f64>| match spell {
-        Some(losses) => {
-            Prior { tail, episode: Episode::Adds(losses), range: Range::Share, ..Prior::ZERO }
-        }
-        None => Prior::ZERO,
+        Some(losses) => PriorKnowledge {
+            tail,
+            episode: Episode::Adds(losses),
+            range: Range::Fraction,
+            ..PriorKnowledge::ZERO
+        },
+        None => PriorKnowledge::ZERO,
     };
 
     let loads = system.loads();

@@ -3,7 +3,7 @@
 use alloc::{format, string::String, vec::Vec};
 
 use arng_des::EntityId;
-use arng_des::parts::{Census, Held, Tell};
+use arng_des::internal::{CountSink, Holder, WorkInProgress};
 
 use super::event::Event;
 use super::ledger::MEASURES;
@@ -22,17 +22,17 @@ impl Jobs {
     }
 }
 
-impl Census<Node> for Jobs {
-    fn count(&self, held: Held<'_, Node>, tell: Tell<'_>) {
+impl WorkInProgress<Node> for Jobs {
+    fn count(&self, held: Holder<'_, Node>, tell: CountSink<'_>) {
         let in_network = match held {
-            Held::Entity(id, node) => {
+            Holder::Entity(id, node) => {
                 let (waiting, present) = node.ledger.unfinished();
                 // A station's first measures are its wait and its response.
                 tell(MEASURES * id.0 as usize, waiting);
                 tell(MEASURES * id.0 as usize + 1, present);
                 present
             }
-            Held::Event(event) => match event.0 {
+            Holder::Event(event) => match event.0 {
                 Event::Arrival(_) => 1,
                 // This job is both at its station and, sent on in advance, on its way to the next.
                 Event::Finished(_) => -1,

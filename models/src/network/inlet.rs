@@ -3,7 +3,7 @@
 use alloc::sync::Arc;
 use core::hint::cold_path;
 
-use arng_des::parts::Ahead;
+use arng_des::internal::Prefetcher;
 use arng_des::{Context, Sampler, Samples};
 use serde::{Deserialize, Serialize};
 
@@ -122,7 +122,7 @@ impl Inlet {
     }
 
     #[inline(always)]
-    pub(super) fn foresee(&self, ahead: &Ahead<'_, impl Samples>) {
+    pub(super) fn prefetch(&self, ahead: &Prefetcher<'_, impl Samples>) {
         if let Feed::Renewal(gap) = &self.feed {
             ahead.sample(gap);
         }

@@ -2,7 +2,7 @@
 
 use alloc::format;
 
-use arng_des::parts::Ahead;
+use arng_des::internal::Prefetcher;
 use arng_des::{Context, Entity, Model, Rate, Samples, Tally, TimeAverage};
 use serde::{Deserialize, Serialize};
 
@@ -49,10 +49,10 @@ impl Ledger {
             waiting: 0,
             served: 0,
         };
-        model.echo(&ledger.booked_wait, &ledger.queue, 1.0);
-        model.echo(&ledger.booked_wait, &ledger.loss, 0.0);
-        model.echo(&ledger.booked_response, &ledger.jobs, 1.0);
-        model.echo(&ledger.booked_response, &ledger.throughput, 1.0);
+        model.derive_measure(&ledger.booked_wait, &ledger.queue, 1.0);
+        model.derive_measure(&ledger.booked_wait, &ledger.loss, 0.0);
+        model.derive_measure(&ledger.booked_response, &ledger.jobs, 1.0);
+        model.derive_measure(&ledger.booked_response, &ledger.throughput, 1.0);
         model.require(&ledger.response);
         ledger
     }
@@ -78,7 +78,7 @@ impl Ledger {
 
     /// Names what [`book`](Self::book) feeds.
     #[inline(always)]
-    pub(super) fn foresee(&self, ahead: &Ahead<'_, impl Samples>) {
+    pub(super) fn prefetch(&self, ahead: &Prefetcher<'_, impl Samples>) {
         ahead.measure(&self.booked_wait);
         ahead.measure(&self.booked_response);
         ahead.measure(&self.utilization);

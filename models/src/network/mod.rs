@@ -22,7 +22,7 @@ use alloc::{sync::Arc, vec, vec::Vec};
 
 use arng_core::Distribution;
 use arng_des::Model;
-use arng_des::parts::shared;
+use arng_des::internal::shared;
 
 use crate::{Component, Load, ModelError, Problem, Shared};
 use counts::Counts;
@@ -73,8 +73,8 @@ impl Network {
         if let Err(error) = load::check(self, &links) {
             model.set_unsteady(error.to_string());
         }
-        model.set_priors(priors::priors(self, &links));
-        model.set_census(census::Jobs::new(self));
+        model.set_prior_knowledge(priors::priors(self, &links));
+        model.set_work_in_progress(census::Jobs::new(self));
         model.set_initial_events(self.stations.iter().map(|it| u64::from(it.population)).sum());
         leaks::notes(self, &links).into_iter().for_each(|note| model.add_note(note));
         Ok(model)

@@ -3,7 +3,7 @@
 use alloc::{sync::Arc, vec::Vec};
 use core::hint::cold_path;
 
-use arng_des::parts::Ahead;
+use arng_des::internal::Prefetcher;
 use arng_des::{Context, Entity, EntityId, Sampler, Samples, Tally};
 use serde::{Deserialize, Serialize};
 
@@ -80,18 +80,18 @@ impl Entity for Node {
     }
 
     #[inline(always)]
-    fn foresee(&self, event: &NetworkEvent, ahead: &Ahead<'_, impl Samples>) {
+    fn prefetch(&self, event: &NetworkEvent, ahead: &Prefetcher<'_, impl Samples>) {
         if let Event::Birth(index) = event.0
             && let Some(inlet) = self.inlets.get(index as usize)
         {
-            inlet.foresee(ahead);
+            inlet.prefetch(ahead);
         }
         self.service.iter().chain(&self.transit).for_each(|sampler| ahead.sample(sampler));
         if let Route::Split(choice, bounds) = &self.route {
             ahead.sample(choice);
             arng_core::prefetch(bounds.as_ptr());
         }
-        self.ledger.foresee(ahead);
+        self.ledger.prefetch(ahead);
         self.system.iter().for_each(|system| ahead.measure(system));
     }
 

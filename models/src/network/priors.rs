@@ -8,7 +8,7 @@
 
 use alloc::{vec, vec::Vec};
 
-use arng_des::analysis::{Episode, Prior, Range, Tail, VarianceFloor};
+use arng_des::analysis::{Episode, PriorKnowledge, Range, Tail, VarianceFloor};
 
 use super::check::{Links, reach};
 use super::ledger::MEASURES;
@@ -20,7 +20,7 @@ use crate::tails::{Time, if_heavy, spell};
 const DETOUR: f64 = 0.5;
 
 /// Of every measure, in the model's order.
-pub(super) fn priors(network: &Network, links: &Links) -> Vec<Prior> {
+pub(super) fn priors(network: &Network, links: &Links) -> Vec<PriorKnowledge> {
     let time = |time: &Option<Shared>| time.as_ref().map_or(Time::ZERO, Time::of);
     let services: Vec<Time> = network.stations.iter().map(|it| time(&it.service)).collect();
     let gaps: Vec<Time> =
@@ -42,7 +42,7 @@ pub(super) fn priors(network: &Network, links: &Links) -> Vec<Prior> {
         inherited: if is_downstream[at] { Tail::Unknown } else { Tail::Finite },
     });
     let stations: Vec<Queue<'_>> = stations.collect();
-    let mut priors: Vec<Prior> = stations.iter().flat_map(Queue::priors).collect();
+    let mut priors: Vec<PriorKnowledge> = stations.iter().flat_map(Queue::priors).collect();
     if !network.sources.is_empty() {
         let open = links.open.iter().map(|at| {
             (&stations[*at], priors[MEASURES * at + 1], time(&stations[*at].station.transit))
@@ -142,7 +142,7 @@ impl Queue<'_> {
     }
 
     /// In the order of [`Ledger::new`](super::ledger::Ledger::new).
-    fn priors(&self) -> [Prior; MEASURES] {
+    fn priors(&self) -> [PriorKnowledge; MEASURES] {
         let service = self.service;
         let own_tail = service.tail(1.0, 2.0);
         let delay_tail = match self.blockers() {
@@ -163,7 +163,7 @@ impl Queue<'_> {
         let long_service = service.mean * (1.0 + service.scv());
         let delay = if self.can_queue() { spell * long_service / self.servers() } else { 0.0 };
 
-        let prior = |tail: Tail, adds: f64, relative: f64| Prior {
+        let prior = |tail: Tail, adds: f64, relative: f64| PriorKnowledge {
             tail: tail.max(self.inherited),
             episode: Episode::Adds(adds),
             floor: VarianceFloor { relative, ..VarianceFloor::default() },
@@ -178,8 +178,9 @@ impl Queue<'_> {
         let flow_tail = if self.is_limited() { bounded_tail } else { Tail::Finite };
         let flow_scv = if self.is_limited() { service.heavy_scv() } else { 0.0 };
         let loses = self.can_be_busy() && self.most_jobs > self.places();
-        let or_zero =
-            |is_possible: bool, prior: Prior| if is_possible { prior } else { Prior::ZERO };
+        let or_zero = |is_possible: bool, prior: PriorKnowledge| {
+            if is_possible { prior } else { PriorKnowledge::ZERO }
+        };
         [
             or_zero(waits, wait),
             response,
@@ -196,13 +197,16 @@ impl Queue<'_> {
             self.over_time(prior(flow_tail, 1.0, flow_scv)),
             or_zero(
                 loses,
-                Prior { range: Range::Share, ..prior(bounded_tail, spell, service.heavy_scv()) },
+                PriorKnowledge {
+                    range: Range::Fraction,
+                    ..prior(bounded_tail, spell, service.heavy_scv())
+                },
             ),
         ]
     }
 
     /// For a measure that is an average over time, which a long gap between arrivals lowers.
-    fn over_time(&self, mut prior: Prior) -> Prior {
+    fn over_time(&self, mut prior: PriorKnowledge) -> PriorKnowledge {
         for gap in self.gaps {
             prior.tail = prior.tail.max(gap.tail(0.0, 2.0));
             prior.floor.relative = prior.floor.relative.max(gap.heavy_scv());
@@ -216,7 +220,10 @@ impl Queue<'_> {
 }
 
 /// Of `system.response`, from each open station with its response and its transit. Jobs enter at `rate`.
-fn system<'q>(stations: impl Iterator<Item = (&'q Queue<'q>, Prior, Time)>, rate: f64) -> Prior {
+fn system<'q>(
+    stations: impl Iterator<Item = (&'q Queue<'q>, PriorKnowledge, Time)>,
+    rate: f64,
+) -> PriorKnowledge {
     let (mut tail, mut episode) = (Tail::Finite, 0.0);
     // Over a job's visits: its mean time, the variance of its own times, and that of the delays it causes.
     let (mut mean, mut variance, mut delays) = (0.0, 0.0, 0.0);
@@ -240,7 +247,7 @@ fn system<'q>(stations: impl Iterator<Item = (&'q Queue<'q>, Prior, Time)>, rate
         }
     }
     let absolute = if_heavy(variance / (mean * mean)) * mean * mean + delays;
-    Prior {
+    PriorKnowledge {
         tail,
         episode: Episode::Adds(episode),
         floor: VarianceFloor { absolute: absolute.max(0.0), ..VarianceFloor::default() },

@@ -1,7 +1,7 @@
 //! A close look at the start of one replication, for the plots of `arng run --report`.
 
-use arng_des::analysis::Prior;
-use arng_des::parts::Total;
+use arng_des::analysis::PriorKnowledge;
+use arng_des::internal::Total;
 use arng_des::{Entity, Halt, Model, Simulation};
 
 use super::{Experiment, conduct};
@@ -60,7 +60,7 @@ impl Experiment {
         let (settings, mut outline) =
             (Settings { engines: Some(1), ..settings }, conduct::outline(model)?);
         // The experiment has decided which measures may be estimated.
-        outline.priors.fill(Prior::default());
+        outline.priors.fill(PriorKnowledge::default());
         let plan = Plan::new(&settings, &outline, 1)?;
         let samples = plan.supplier.blocks(&model.sampler_plans().into(), 0);
         let mut simulation = Simulation::with_samples(model, samples)?;

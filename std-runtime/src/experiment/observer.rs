@@ -13,7 +13,7 @@ use std::{fmt, mem};
 use arng_core::{Address, AnyGenerator, Distribution, GeneratorKind, Simd, Stream};
 use arng_des::Halt;
 use arng_des::analysis::{Detail, Recorder, Summary};
-use arng_des::parts::{EMPTY_DIGEST, Total, fold};
+use arng_des::internal::{EMPTY_DIGEST, Total, fold};
 
 use crate::error::ExperimentError;
 use crate::judge::Final;

@@ -2,7 +2,7 @@
 
 use std::thread;
 
-use arng_des::analysis::{Prior, Schedule};
+use arng_des::analysis::{PriorKnowledge, Schedule};
 
 use super::observer::{Observer, Simulate, connect};
 use super::{Experiment, conduct};
@@ -72,7 +72,7 @@ fn run(
         portable: false,
         highest_stream: 0,
         notes: &[],
-        priors: vec![Prior::default(); measures.len()],
+        priors: vec![PriorKnowledge::default(); measures.len()],
         initial_bytes: 0,
     };
     let identity = xxhash_rust::xxh3::xxh3_64(measures.join(",").as_bytes());

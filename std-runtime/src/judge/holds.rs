@@ -6,7 +6,7 @@
 use std::collections::BTreeMap;
 
 use arng_des::analysis::{
-    Doubt, Estimate, Prior, Summary, Tail, growth_to_lighten, growth_to_mix, pool,
+    Doubt, Estimate, PriorKnowledge, Summary, Tail, growth_to_lighten, growth_to_mix, pool,
 };
 
 use crate::plan::Plan;
@@ -64,7 +64,7 @@ impl Holds {
             false => Doubt::OtherCorrelated(it.measure),
         });
         let heavy = self.heavy.contains_key(&measure).then_some(Doubt::HeavyTail);
-        if *prior != Prior::ZERO && estimate.tentative.is_some() {
+        if *prior != PriorKnowledge::ZERO && estimate.tentative.is_some() {
             estimate.doubt = estimate.doubt.or(wandering).or(heavy);
         }
         estimate

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use arng_des::parts::{Key, Pending};
+use arng_des::internal::{Key, Pending};
 
 /// Every event is looked up here as its turn comes, when next to none is as late as the first of these.
 #[derive(Default)]

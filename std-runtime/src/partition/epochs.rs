@@ -4,7 +4,7 @@ use std::mem;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::time::{Duration, Instant};
 
-use arng_des::parts::{Clock, Snapshot};
+use arng_des::internal::{Clock, Snapshot};
 use arng_des::{Entity, Halt, Model};
 
 use super::balance::{self, Balancer, Transfer};

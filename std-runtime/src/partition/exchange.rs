@@ -2,7 +2,7 @@
 
 use std::{fmt, mem};
 
-use arng_des::parts::{Calendar, EventList, Key, Lines, Outlet, Part, Pending};
+use arng_des::internal::{Calendar, EventList, Key, Lines, Outlet, Part, Pending};
 use arng_des::{EntityId, Fault, Line};
 
 use super::doomed::Doomed;

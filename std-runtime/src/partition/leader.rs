@@ -1,7 +1,7 @@
 //! What worker 0 does besides its share: it orders the runs, joins their results, and saves them.
 
 use arng_des::analysis::Summary;
-use arng_des::parts::{Clock, Part, Snapshot, digest_of};
+use arng_des::internal::{Clock, Part, Snapshot, digest_of};
 use arng_des::{Entity, EntityId, Fault, Halt, Line, Model, SimulationError};
 
 use super::message::Parcel;

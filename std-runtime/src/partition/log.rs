@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use arng_des::parts::{Key, Lines, Outlet, Part, Pending};
+use arng_des::internal::{Key, Lines, Outlet, Part, Pending};
 use arng_des::{EntityId, Fault, Line};
 
 use super::exchange::Exchange;

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use arng_des::parts::{Key, Pending, Snapshot};
+use arng_des::internal::{Key, Pending, Snapshot};
 use arng_des::{Entity, Model};
 use serde::{Deserialize, Serialize};
 

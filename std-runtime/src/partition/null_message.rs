@@ -5,7 +5,7 @@
 //! and a batch that carries only a promise is a null message.
 
 use arng_des::Entity;
-use arng_des::parts::Key;
+use arng_des::internal::Key;
 
 use super::graph::Lookaheads;
 use super::port::Port;

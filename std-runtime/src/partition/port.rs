@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use arng_des::Entity;
-use arng_des::parts::Key;
+use arng_des::internal::Key;
 
 use super::exchange::Exchange;
 use super::message::{Batch, Message, Parcel};

@@ -2,7 +2,7 @@
 
 use std::mem;
 
-use arng_des::parts::{Blocks, EventList, Key, Pending, Resident, Snapshot, Surroundings};
+use arng_des::internal::{Blocks, EventList, Key, Pending, Resident, Snapshot, Surroundings};
 use arng_des::{Entity, EntityId, Fault, Model, SimulationError};
 
 use super::exchange::{Exchange, NOBODY, Place};

@@ -12,7 +12,7 @@
 use std::mem;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use arng_des::parts::{EventList, Key, Pending, Resident, Surroundings};
+use arng_des::internal::{EventList, Key, Pending, Resident, Surroundings};
 use arng_des::{Entity, EntityId, Fault, SimulationError};
 
 use super::exchange::Place;

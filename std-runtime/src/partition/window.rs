@@ -6,7 +6,7 @@
 //! and the reduction that places the next window.
 
 use arng_des::Entity;
-use arng_des::parts::Key;
+use arng_des::internal::Key;
 
 use super::port::Port;
 use super::share::Share;

@@ -1,7 +1,7 @@
 //! One replication, whatever its model.
 
 use arng_des::analysis::{Detail, Engine, Recorder, Summary};
-use arng_des::parts::Blocks;
+use arng_des::internal::Blocks;
 use arng_des::{Entity, Growable, Halt, Model, Simulation};
 
 use crate::error::{CheckpointError, ExperimentError};
