@@ -40,15 +40,8 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! # The order of events
-//!
-//! Events run in order of time, then zero-delay depth, then sender, then the order in which that
-//! sender sent them. An event sent with no delay is one deeper than the event that sent it, so it
-//! runs after everything that was already due at that depth. A delay too small to change the clock
-//! counts as none. Nothing in this order depends on how a model is divided among workers.
-//!
-//! Each entity folds the keys of its events into a hash. Combined in entity order, these are the
-//! run's [digest](Simulation::digest), by which two runs can be shown to be the same.
+//! The reference is arranged by topic: [`model`] describes a system, [`simulation`] runs it, and
+//! [`storage`] chooses between the heap and fixed arrays. Every name is also exported at the root.
 
 #![no_std]
 #![forbid(unsafe_code)]
@@ -56,52 +49,40 @@
 #[cfg(feature = "alloc")]
 extern crate alloc;
 
-mod ahead;
 #[cfg(feature = "serde")]
 #[doc(hidden)]
 pub mod analysis;
-#[cfg(feature = "alloc")]
-mod calendar;
-mod clock;
-mod entity;
-mod error;
-mod event;
-#[cfg(feature = "alloc")]
-mod line;
-mod measure;
-mod model;
-mod sampler;
+mod event_list;
+mod execution;
+pub mod model;
 mod samples;
-mod scope;
-mod simulation;
-#[cfg(feature = "serde")]
-mod snapshot;
-mod storage;
+pub mod simulation;
+pub mod storage;
 
-pub use entity::{Context, Entity, EntityId};
-pub use error::{Fault, SimulationError};
-pub use measure::{Measure, Rate, Tally, TimeAverage};
-pub use model::Model;
-pub use sampler::Sampler;
-pub use samples::{Samples, Streams};
-pub use simulation::{Halt, Simulation};
+#[doc(no_inline)]
+pub use model::{Context, Entity, EntityId, Measure, Model, Rate, Sampler, Tally, TimeAverage};
+#[doc(no_inline)]
+pub use simulation::{Fault, Halt, Samples, Simulation, SimulationError, Streams};
+#[doc(no_inline)]
 pub use storage::{Fixed, Storage};
 #[cfg(feature = "alloc")]
-pub use {line::Line, model::Samplers, storage::Growable};
+#[doc(no_inline)]
+pub use {model::Samplers, simulation::Line, storage::Growable};
 
-/// The parts that `arng` builds its engines from. Like everything else that is hidden from the
-/// documentation, they are no part of the public interface, and any release may change them.
+/// What `arng` and `arng-models` build on. Like everything else that is hidden from the
+/// documentation, it is no part of the public interface, and any release may change it.
 #[cfg(feature = "serde")]
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::ahead::Prefetcher;
-    pub use crate::calendar::Calendar;
-    pub use crate::clock::Clock;
-    pub use crate::event::{EMPTY_DIGEST, Key, Pending, digest_of, fold};
-    pub use crate::measure::{Part, Total};
-    pub use crate::model::{CountSink, Holder, SamplerPlan, WorkInProgress, shared};
-    pub use crate::samples::{Blocks, Supply};
-    pub use crate::scope::{Outlet, Resident, Surroundings};
-    pub use crate::snapshot::{Codec, Snapshot};
-    pub use crate::storage::{EventList, Lines};
+    pub use crate::event_list::{Calendar, EventList};
+    pub use crate::execution::{
+        Accumulator, Bounds, Clock, Codec, EMPTY_DIGEST, Environment, EventFault, EventSink, Key,
+        LogicalProcess, Prefetcher, ScheduledEvent, Scheduler, Slot, Snapshot, Total, digest_of,
+        fold, prefetch_upcoming, run_events,
+    };
+    pub use crate::model::heap::shared;
+    pub use crate::model::plans::SamplerPlan;
+    pub use crate::model::work_in_progress::{CountSink, Holder, LargestQueue, WorkInProgress};
+    pub use crate::samples::{SampleBuffers, SampleSource, StreamUsage};
+    pub use crate::storage::containers::LineSink;
 }

@@ -1,11 +1,7 @@
 //! Fast, reproducible random numbers and discrete-event simulation.
 //!
-//! This is the one dependency of a hosted program. It re-exports the `no_std` crates [`arng_core`]
-//! (generators, distributions, caches) and [`arng_des`] (entities, events, measures), and adds:
-//!
-//! - [`Pool`]: threads that compute samples ahead, on spare cores.
-//! - [`Experiment`]: runs a [`Model`] until its estimates are as precise as wanted, on
-//!   threads or on the ranks of a [`Cluster`].
+//! This is the one dependency of a hosted program. It re-exports the `no_std` crates [`arng_core`] and
+//! [`arng_des`], and adds what needs threads.
 //!
 //! ```
 //! use arng::{Exponential, Philox, Pool, Stream};
@@ -17,6 +13,19 @@
 //! # Ok::<(), arng::ParameterError>(())
 //! ```
 //!
+//! # Topics
+//!
+//! Every name is also exported at the root, so `use arng::Philox` is enough.
+//!
+//! | To | See |
+//! |---|---|
+//! | Draw random numbers | [`generators`], [`distributions`] and [`stream`] |
+//! | Have them computed ahead, on spare cores | [`cache`] and [`pool`] |
+//! | Describe a system as entities and events | [`model`] |
+//! | Step through one run | [`simulation`] |
+//! | Run a model until its estimates are precise | [`experiment`] and [`report`] |
+//! | Run it on several processes | [`transport`] |
+//!
 //! # Guarantees
 //!
 //! - A sample is a pure function of its generator, address, distribution and index. A result is a
@@ -26,34 +35,41 @@
 //! - What would make an answer wrong, such as an exhausted stream, is an error that says what to
 //!   change.
 
-mod affinity;
+mod analysis;
 mod checkpoint;
-mod error;
-mod experiment;
-mod judge;
-mod memory;
+pub mod experiment;
 mod partition;
-mod plan;
-mod pool;
+pub mod pool;
 mod replications;
-mod report;
-mod settings;
-mod supply;
-mod transport;
+pub mod report;
+pub mod transport;
 
+#[doc(no_inline)]
 pub use arng_core::*;
-pub use arng_des::{
-    Context, Entity, EntityId, Fault, Fixed, Growable, Halt, Line, Measure, Model, Rate, Sampler,
-    Samplers, Samples, Simulation, SimulationError, Storage, Streams, Tally, TimeAverage,
+#[doc(inline)]
+pub use arng_des::{model, simulation, storage};
+
+#[doc(no_inline)]
+pub use experiment::{
+    CheckpointError, Draws, Experiment, ExperimentError, Observer, Partition, Status,
 };
-pub use error::{CheckpointError, ExperimentError};
-pub use experiment::{Draws, Experiment, Inspection, MeasureInspection, Observer};
-pub use judge::Stop;
+#[doc(hidden)]
+pub use experiment::{Inspection, MeasureInspection};
+#[doc(no_inline)]
+pub use model::{
+    Context, Entity, EntityId, Measure, Model, Rate, Sampler, Samplers, Tally, TimeAverage,
+};
+#[doc(no_inline)]
 pub use pool::{CacheOptions, PinWarning, Pool, PoolBuilder, PoolError};
 #[doc(hidden)]
 pub use report::columns;
-pub use report::{Execution, Interval, MeasureReport, Partitioning, Report};
-pub use settings::{Partition, Status};
+#[doc(no_inline)]
+pub use report::{Execution, Interval, MeasureReport, Partitioning, Report, Stop};
+#[doc(no_inline)]
+pub use simulation::{Fault, Halt, Line, Samples, Simulation, SimulationError, Streams};
+#[doc(no_inline)]
+pub use storage::{Fixed, Growable, Storage};
+#[doc(no_inline)]
 pub use transport::{Cluster, ClusterError, Threads, Transport};
 
 /// Compiles and runs the README's examples.

@@ -43,8 +43,8 @@ fn experiment() -> Experiment {
     Experiment::new().producers(0)
 }
 
-/// Of 200 seeds, those whose interval holds `truth`. With 95% coverage, fewer than 180 has a chance
-/// of 1 in 900.
+/// Returns how many of 200 seeds give an interval that holds `truth`. With 95% coverage, the chance
+/// of fewer than 180 is 1 in 900.
 fn covered(experiment: &Experiment, model: &Model<Series>, truth: f64) -> usize {
     let covers = |seed: &u64| {
         let report = experiment.clone().seed(*seed).run(model).unwrap();
@@ -63,8 +63,12 @@ fn steady_state_intervals_cover_the_mean() {
 
 #[test]
 fn a_long_transient_is_discarded() {
-    // It takes 14,000 ticks to fall below 0.001, and would add 1,000,000 to each engine's sum.
-    let model = series(1.0, 0.01, |series| (series.phi, series.x) = (0.999, 1000.0));
+    // The transient takes 14,000 ticks to fall below 0.001, and would add 1,000,000 to each
+    // engine's sum.
+    let model = series(1.0, 0.01, |series| {
+        series.phi = 0.999;
+        series.x = 1000.0;
+    });
     assert!(covered(&experiment().engines(2), &model, 1.0) >= 180);
     assert!(experiment().engines(1).run(&model).unwrap().measures[0].discarded > 10_000);
 }
@@ -97,7 +101,7 @@ fn constant_and_zero_means_end_and_say_why() {
     assert!(report.stop == Stop::Precision && half_width.unwrap() < 0.001, "{report}");
     assert!(low.unwrap() < 0.1 && high.unwrap() > 0.1, "a rare change is allowed for");
 
-    // Nothing tells this from an event that is rarer than the run is long.
+    // A series of zeros cannot be told from an event that is too rare to occur in the run.
     let zeros = series(0.0, 0.0, |_| ());
     let report = experiment().max_events(1_000_000).run(&zeros).unwrap();
     let MeasureReport { low, high, observations, .. } = report.measures[0];
@@ -117,7 +121,10 @@ fn constant_and_zero_means_end_and_say_why() {
 
 #[test]
 fn a_measure_that_never_settles_gets_no_interval() {
-    let model = series(0.0, 0.0, |series| (series.phi, series.x) = (1.000_001, 1.0));
+    let model = series(0.0, 0.0, |series| {
+        series.phi = 1.000_001;
+        series.x = 1.0;
+    });
     let report = experiment().max_events(2_000_000).run(&model).unwrap();
     assert_eq!((report.stop, report.measures[0].half_width), (Stop::Limit, None));
     assert!(report.notes[0].contains("stable"), "{report}");

@@ -37,9 +37,9 @@ fn memory_is_as_documented_and_does_not_grow() {
         assert_eq!((report.stop, report.events), (Stop::Limit, events));
         ALLOCATOR.max_allocated()
     };
-    // By then a batch is as long as the space between checkpoints. What varies from there on is
-    // how many readings wait to be judged: up to 64 of each of 8 engines, each one summary
-    // in a list, or two where the measures are compared.
+    // After 9,000,000 events, a batch is as long as the gap between analysis points. From then on,
+    // only the number of local results that wait for the analyser varies: up to 64 from each of 8
+    // engines. Each is a list of one summary, or of two where the measures are compared.
     let short = peak(9_000_000);
     assert!(
         peak(150_000_000) <= short + 64 * 8 * (2 * size_of::<arng_des::analysis::Summary>() + 48)
@@ -55,7 +55,9 @@ fn memory_is_as_documented_and_does_not_grow() {
 
     // The workers make room for their first producers, a few dozen bytes each.
     let total = ALLOCATOR.total_allocated();
-    (0..5_000_000).for_each(|_| _ = cache.sample());
+    for _ in 0..5_000_000 {
+        let _ = cache.sample();
+    }
     assert!(ALLOCATOR.total_allocated() - total <= 3 * 64, "drawing allocated");
     drop((cache, pool));
     assert!(ALLOCATOR.allocated() < before);

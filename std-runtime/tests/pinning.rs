@@ -18,7 +18,9 @@ fn my_cpus() -> Vec<usize> {
 
 fn confine_to(cpus: &[usize]) {
     let mut mask = CpuSet::new();
-    cpus.iter().for_each(|cpu| mask.set(*cpu));
+    for cpu in cpus {
+        mask.set(*cpu);
+    }
     sched_setaffinity(None, &mask).unwrap();
 }
 
@@ -42,7 +44,7 @@ fn in_process_on(count: usize, case: impl FnOnce(&[usize])) {
     assert!(child.status.success() && output.contains("1 passed"), "{output}");
 }
 
-/// A line of each worker's status, in the workers' order.
+/// Returns the value of `field` in each worker's status file, in the workers' order.
 fn workers(field: &str) -> Vec<String> {
     let tasks = fs::read_dir("/proc/self/task").unwrap();
     let statuses =

@@ -16,7 +16,7 @@ fn on_worker() -> bool {
     thread::current().name().is_some_and(|name| name.starts_with("arng-producer"))
 }
 
-/// Waits for what must happen. The limit only turns a hang into a failure.
+/// Waits until `condition` holds. The limit only turns a hang into a failure.
 fn eventually(mut condition: impl FnMut() -> bool) {
     let start = Instant::now();
     while !condition() {
@@ -87,14 +87,15 @@ fn more_threads_than_cores_with_random_pauses() {
                 }
             }
             let Counters { produced, computed, discarded, .. } = cache.counters();
-            totals
-                .iter()
-                .zip([produced, computed, discarded])
-                .for_each(|(total, count)| _ = total.fetch_add(count, Relaxed));
+            for (total, count) in totals.iter().zip([produced, computed, discarded]) {
+                total.fetch_add(count, Relaxed);
+            }
         }
     };
     thread::scope(|scope| {
-        (1..=cores as u64 + 2).for_each(|seed| _ = scope.spawn(move || consume(seed)))
+        for seed in 1..=cores as u64 + 2 {
+            scope.spawn(move || consume(seed));
+        }
     });
     assert!(totals.iter().all(|total| total.load(Relaxed) > 100), "{totals:?}");
 }
@@ -162,7 +163,7 @@ fn many_caches_share_a_pool_and_either_can_be_dropped_first() {
         pairs.iter().all(|(cache, _)| cache.counters().produced > 0)
     });
 
-    // A cache, its producer and its twin each hold the distribution.
+    // A cache, its producer and its reference stream each hold the distribution.
     pairs.truncate(10);
     eventually(|| Arc::strong_count(&distribution) == 1 + 10 * 3);
     drop(pool);

@@ -148,7 +148,7 @@ mod tests {
         (findings, cell.effort(&findings))
     }
 
-    /// The first release fails each of these.
+    /// The rule of the first release fails this test.
     #[test]
     fn hard_models_get_intervals_that_cover() {
         let cells = [

@@ -1,36 +1,41 @@
-//! A run's totals in a bounded number of batches, which merge in pairs when there are too many.
+//! An engine's totals in a bounded number of batches, which merge in pairs when there are too many.
 //!
-//! A batch is a fixed number of events, so its observations and its duration vary. Every measure is
-//! thus a ratio, of a sum to a count or a time, and what is analysed is each batch's sum less what
-//! the overall mean would give it.
+//! A batch is a fixed number of events, so its number of observations and its duration vary. Every mean is
+//! therefore a ratio: a sum over a *weight*, which is a count or a time. The series that is analysed is the
+//! batches' *residuals*. For example, if the overall mean is 2, a batch of 10 observations with a sum of
+//! 23 has a residual of 23 - 10 × 2 = 3.
 
 use alloc::{vec, vec::Vec};
 
 use super::columns::Columns;
-use super::diagnostics::{Diagnostics, Portion};
-use super::{Summary, spectral, warm_up};
-use crate::measure::{Kind, Total};
+use super::diagnostics::{Diagnostics, WeightedTotal};
+use super::warm_up::{self, Residual};
+use super::{Summary, spectral};
+use crate::execution::{MeasureKind, Total};
 
-/// The batches at which pairs are merged.
-const MOST: usize = 256;
+/// The number of batches at which pairs are merged.
+const MAX_BATCHES: usize = 256;
 
-/// Warm-up is not judged on fewer batches, or on fewer observations than 100 batches of 5.
-const FEWEST_TO_WARM: usize = 128;
-const FEWEST_OBSERVATIONS: u64 = 500;
+/// The warm-up is not tested on fewer batches than this.
+const MIN_WARM_UP_BATCHES: usize = 128;
 
-/// A measure that varies by less than this share of its mean does so only by rounding.
-const ROUNDING: f64 = 1e-9;
+/// A tally is not analysed on fewer observations than this, which are 100 batches of 5 as in MSER-5.
+const MIN_OBSERVATIONS: u64 = 500;
 
-/// Hands totals by measure to its argument, and returns the time that they cover.
-pub trait Totals: FnOnce(&mut dyn FnMut(usize, Total)) -> f64 {}
+/// A measure that varies by less than this fraction of its mean does so only by rounding.
+pub(super) const ROUNDING: f64 = 1e-9;
 
-impl<F: FnOnce(&mut dyn FnMut(usize, Total)) -> f64> Totals for F {}
+/// A function that gives its argument each total of a batch, with the number of the total's measure, and
+/// returns the batch's duration.
+pub trait TakeTotals: FnOnce(&mut dyn FnMut(usize, Total)) -> f64 {}
+
+impl<F: FnOnce(&mut dyn FnMut(usize, Total)) -> f64> TakeTotals for F {}
 
 /// How much of a [`Summary`] is wanted.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Detail {
     Full,
-    /// Enough to tell whether the measure has mixed. The spectrum, which costs most, is left out.
+    /// Enough to tell whether the measure has mixed. The spectral variance, which costs most, is left out.
     Mixing,
 }
 
@@ -38,150 +43,170 @@ pub enum Detail {
 pub(super) struct Batches {
     pub(super) durations: Vec<f64>,
     pub(super) series: Vec<Series>,
-    /// Each measure's sums, and then its counts. Those are exact below 2^53.
+    /// Has a row for each batch, and two columns for each measure: its sums and its counts. The counts are
+    /// exact below 2^53.
     totals: Columns,
-    /// Room for one batch.
+    /// Scratch space for one batch.
     row: Vec<Total>,
 }
 
+/// The state of one measure's warm-up.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Series {
-    pub(super) kind: Kind,
-    /// Whether it has been found to have left its transient behind.
+    pub(super) kind: MeasureKind,
+    /// Whether the measure has passed the warm-up test.
     pub(super) settled: bool,
-    /// The first batch after the warm-up, once that has ended.
-    pub(super) first: Option<usize>,
+    /// The index of the first batch after the warm-up, once the warm-up has ended.
+    pub(super) first_kept: Option<usize>,
 }
 
 impl Batches {
-    pub(super) fn new(kinds: impl Iterator<Item = Kind>) -> Self {
+    pub(super) fn new(kinds: impl Iterator<Item = MeasureKind>) -> Self {
         let series: Vec<Series> =
-            kinds.map(|kind| Series { kind, settled: false, first: None }).collect();
-        let (totals, row) = (Columns::new(2 * series.len()), vec![Total::default(); series.len()]);
-        Self { durations: Vec::new(), series, totals, row }
+            kinds.map(|kind| Series { kind, settled: false, first_kept: None }).collect();
+        Self {
+            durations: Vec::new(),
+            totals: Columns::new(2 * series.len()),
+            row: vec![Total::default(); series.len()],
+            series,
+        }
     }
 
-    /// Adds a batch. After pairs have been merged, batches must be twice as long.
-    pub(super) fn push(&mut self, fill: impl Totals) {
+    /// Adds a batch. If that makes pairs merge, the following batches must be twice as long.
+    pub(super) fn push(&mut self, take_totals: impl TakeTotals) {
         let row = &mut self.row;
         row.fill(Total::default());
-        self.durations.push(fill(&mut |measure, part| row[measure] = row[measure].plus(part)));
+        let duration = take_totals(&mut |measure, total| row[measure] = row[measure].plus(total));
+        self.durations.push(duration);
         self.totals.push(row.iter().flat_map(|total| [total.sum, total.count as f64]));
-        if self.durations.len() < MOST {
-            return;
+        if self.durations.len() == MAX_BATCHES {
+            self.merge_pairs();
         }
+    }
+
+    fn merge_pairs(&mut self) {
         self.durations = self.durations.chunks_exact(2).map(|pair| pair[0] + pair[1]).collect();
         self.totals.merge_pairs();
         for series in &mut self.series {
-            series.first = series.first.map(|first| first.div_ceil(2));
+            // A merged batch that holds any of the warm-up is discarded whole.
+            series.first_kept = series.first_kept.map(|first| first.div_ceil(2));
         }
     }
 
-    /// Each batch's total of `measure`.
+    /// Returns each batch's total of `measure`.
     pub(super) fn totals(&self, measure: usize) -> impl Iterator<Item = Total> {
-        let counts = self.totals.column(2 * measure + 1).into_iter().map(|count| count as u64);
-        self.totals
-            .column(2 * measure)
-            .into_iter()
-            .zip(counts)
-            .map(|(sum, count)| Total { sum, count })
+        let sums = self.totals.column(2 * measure);
+        let counts = self.totals.column(2 * measure + 1);
+        sums.into_iter().zip(counts).map(|(sum, count)| Total { sum, count: count as u64 })
     }
 
-    fn portions(&self, measure: usize) -> Vec<Portion> {
-        let portion = |(total, duration): (Total, &f64)| Portion {
+    fn weighted_totals(&self, measure: usize) -> Vec<WeightedTotal> {
+        let weighted = |(total, duration): (Total, &f64)| WeightedTotal {
             sum: total.sum,
             weight: total.weight(self.series[measure].kind, *duration),
             count: total.count,
         };
-        self.totals(measure).zip(&self.durations).map(portion).collect()
+        self.totals(measure).zip(&self.durations).map(weighted).collect()
     }
 
-    /// Ends the warm-up of each measure that has settled, unless another is seen to drift. While a
-    /// queue is still filling, its losses are steadily zero, and its throughput steadily wrong.
+    /// Ends the warm-up of each measure that has settled, unless another measure is seen to drift. While a
+    /// queue is still filling, for example, its losses are steadily zero and its throughput steadily wrong.
     ///
-    /// All the batches that were judged are discarded, not just those before MSER's cut. The cut
-    /// is chosen to make the rest look quiet, so keeping the rest would bias a skewed measure.
-    pub(super) fn judge_warm_up(&mut self) {
-        let len = self.durations.len();
-        if len < FEWEST_TO_WARM {
+    /// All the batches that were tested are discarded, not just those before MSER's truncation point. That
+    /// point is chosen to make the rest look quiet, so keeping the rest would bias a skewed measure.
+    pub(super) fn test_warm_up(&mut self) {
+        let batch_count = self.durations.len();
+        if batch_count < MIN_WARM_UP_BATCHES {
             return;
         }
-        let mut drifting = false;
+        let mut any_drifts = false;
         for measure in 0..self.series.len() {
             let Series { kind, settled: false, .. } = self.series[measure] else { continue };
-            let stretch = Stretch::new(&self.portions(measure));
-            if stretch.is_telling(kind) {
-                let settled = warm_up::is_spread(&stretch.batches)
-                    && (stretch.is_constant() || warm_up::has_settled(&stretch.batches));
+            let sample = Sample::new(&self.weighted_totals(measure));
+            if sample.is_large_enough(kind) {
+                let settled = warm_up::is_evenly_weighted(&sample.residuals)
+                    && (sample.is_constant() || warm_up::has_settled(&sample.residuals));
                 self.series[measure].settled = settled;
-                drifting |= !settled;
+                any_drifts |= !settled;
             }
         }
-        for series in self.series.iter_mut().filter(|series| series.settled && !drifting) {
-            series.first.get_or_insert(len);
+        if any_drifts {
+            return;
+        }
+        for series in self.series.iter_mut().filter(|series| series.settled) {
+            series.first_kept.get_or_insert(batch_count);
         }
     }
 
-    /// What is known of `measure` after this many `events`. Until something follows its warm-up,
-    /// that is the whole run.
+    /// Returns what is known of `measure` after this many `events`. Until a batch follows the warm-up, the
+    /// summary is of the whole run.
     pub(super) fn summary(&self, measure: usize, events: u64, detail: Detail) -> Summary {
-        let Series { kind, first, .. } = self.series[measure];
-        let len = self.durations.len();
-        let has_enough = first.is_some_and(|first| len >= first + spectral::FEWEST);
+        let Series { kind, first_kept, .. } = self.series[measure];
+        let batch_count = self.durations.len();
+        let has_enough =
+            first_kept.is_some_and(|first| batch_count >= first + spectral::MIN_VALUES);
         if detail == Detail::Mixing && !has_enough {
             return Summary::default();
         }
-        let portions = self.portions(measure);
-        let (warm_up, kept) = portions.split_at(first.filter(|first| *first < len).unwrap_or(0));
-        let stretch = Stretch::new(kept);
+        let batches = self.weighted_totals(measure);
+        let (warm_up, kept) =
+            batches.split_at(first_kept.filter(|first| *first < batch_count).unwrap_or(0));
+        let sample = Sample::new(kept);
         let mut summary = Summary {
-            total: stretch.total,
-            discarded: warm_up.iter().map(|portion| portion.count).sum(),
+            total: sample.total,
+            discarded: warm_up.iter().map(|batch| batch.count).sum(),
             ..Summary::default()
         };
-        if !has_enough || !stretch.is_telling(kind) {
+        if !has_enough || !sample.is_large_enough(kind) {
             return summary;
         }
         let trials = match kind {
-            Kind::TimeAverage => events as f64 * kept.len() as f64 / len as f64,
-            Kind::Rate if stretch.total.count > 0 => stretch.total.count as f64,
-            Kind::Tally | Kind::Rate => stretch.total.weight,
+            MeasureKind::TimeAverage => events as f64 * kept.len() as f64 / batch_count as f64,
+            MeasureKind::Rate if sample.total.count > 0 => sample.total.count as f64,
+            MeasureKind::Tally | MeasureKind::Rate => sample.total.weight,
         };
-        if stretch.is_constant() {
+        if sample.is_constant() {
             summary.variance = Some((0.0, 0));
             summary.diagnostics = Some(Diagnostics::of_constant(kept, warm_up.len(), trials));
             return summary;
         }
-        let unit = stretch.total.weight / kept.len() as f64;
-        let values: Vec<f64> = stretch.batches.iter().map(|(_, excess)| excess / unit).collect();
-        summary.variance = (detail == Detail::Full).then(|| spectral::variance_of_mean(&values));
-        summary.diagnostics = Some(Diagnostics::new(kept, &values, warm_up.len(), trials));
+        // Dividing by the mean weight of a batch puts the residuals into the measure's own unit.
+        let mean_weight = sample.total.weight / kept.len() as f64;
+        let deviations: Vec<f64> =
+            sample.residuals.iter().map(|residual| residual.value / mean_weight).collect();
+        if detail == Detail::Full {
+            summary.variance = Some(spectral::variance_of_mean(&deviations));
+        }
+        summary.diagnostics = Some(Diagnostics::new(kept, &deviations, warm_up.len(), trials));
         summary
     }
 }
 
 /// Some consecutive batches of one measure.
-struct Stretch {
-    total: Portion,
-    /// Each one's weight, and the excess of its sum over what the mean would give it.
-    batches: Vec<(f64, f64)>,
+struct Sample {
+    total: WeightedTotal,
+    residuals: Vec<Residual>,
 }
 
-impl Stretch {
-    fn new(portions: &[Portion]) -> Self {
-        let total: Portion = portions.iter().copied().sum();
+impl Sample {
+    fn new(batches: &[WeightedTotal]) -> Self {
+        let total: WeightedTotal = batches.iter().copied().sum();
         let mean = total.sum / total.weight;
-        let batches = portions.iter().map(|it| (it.weight, it.sum - it.weight * mean)).collect();
-        Self { total, batches }
+        let residual = |batch: &WeightedTotal| Residual {
+            weight: batch.weight,
+            value: batch.sum - batch.weight * mean,
+        };
+        Self { total, residuals: batches.iter().map(residual).collect() }
     }
 
-    /// Whether there is enough here to judge by. A level or a rate needs only time to pass.
-    fn is_telling(&self, kind: Kind) -> bool {
-        self.total.weight > 0.0 && (kind != Kind::Tally || self.total.count >= FEWEST_OBSERVATIONS)
+    /// Returns whether there is enough here to analyse. A level or a rate needs only time to pass.
+    fn is_large_enough(&self, kind: MeasureKind) -> bool {
+        self.total.weight > 0.0
+            && (kind != MeasureKind::Tally || self.total.count >= MIN_OBSERVATIONS)
     }
 
     fn is_constant(&self) -> bool {
-        let tolerance = ROUNDING * self.total.sum.abs() / self.batches.len() as f64;
-        self.batches.iter().all(|(_, excess)| excess.abs() <= tolerance)
+        let tolerance = ROUNDING * self.total.sum.abs() / self.residuals.len() as f64;
+        self.residuals.iter().all(|residual| residual.value.abs() <= tolerance)
     }
 }

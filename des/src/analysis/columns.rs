@@ -1,7 +1,8 @@
 //! A table of numbers, in which equal columns are stored once and small whole numbers in few bytes.
 //!
-//! A station's seven measures have fourteen columns of sums and counts. But its queue's sums are its
-//! waits', most counts are equal, and its losses may all be zero, so four columns may hold them all.
+//! A station's seven measures have fourteen columns of sums and counts. But the sums of its queue equal
+//! those of its waits, most counts are equal, and its losses may all be zero. Four stored columns may
+//! therefore hold all fourteen.
 
 use alloc::collections::BTreeMap;
 use alloc::{vec, vec::Vec};
@@ -21,19 +22,22 @@ impl Columns {
 
     /// Adds a row, which has a value for each column.
     pub(super) fn push(&mut self, row: impl Iterator<Item = f64>) {
-        // The copies that this row has caused, by the store that was copied and the value.
+        // The first column of a store appends its value. A later column with another value leaves for a
+        // copy of the store. Columns that leave the same store with the same value share one copy.
         let mut copies: BTreeMap<(u32, u64), u32> = BTreeMap::new();
         for (store, value) in self.store_of.iter_mut().zip(row) {
             let shared = &mut self.stores[*store as usize];
             if shared.len() == self.rows {
                 shared.push(value);
             } else if shared.get(self.rows).to_bits() != value.to_bits() {
-                *store = *copies.entry((*store, value.to_bits())).or_insert_with(|| {
+                let unused = self.stores.len() as u32;
+                let copy = *copies.entry((*store, value.to_bits())).or_insert(unused);
+                if copy == unused {
                     let shared = &self.stores[*store as usize];
-                    let copy = (0..self.rows).map(|row| shared.get(row)).chain([value]).collect();
-                    self.stores.push(copy);
-                    self.stores.len() as u32 - 1
-                });
+                    let values = (0..self.rows).map(|row| shared.get(row)).chain([value]).collect();
+                    self.stores.push(values);
+                }
+                *store = copy;
             }
         }
         self.rows += 1;
@@ -102,7 +106,7 @@ impl Store {
 
     #[cold]
     fn widen_and_push(&mut self, value: f64) {
-        // Powers of two, as pushing alone would give, so that no store outgrows 256 rows.
+        // The capacity is a power of two, so that doubling it never takes a store beyond 256 rows.
         fn widened<T>(store: &Store, convert: fn(f64) -> T) -> Vec<T> {
             let mut values = Vec::with_capacity((store.len() + 1).next_power_of_two());
             values.extend((0..store.len()).map(|row| convert(store.get(row))));
@@ -120,7 +124,9 @@ impl Store {
 impl FromIterator<f64> for Store {
     fn from_iter<I: IntoIterator<Item = f64>>(values: I) -> Self {
         let mut store = Self::Zeros(0);
-        values.into_iter().for_each(|value| store.push(value));
+        for value in values {
+            store.push(value);
+        }
         store
     }
 }

@@ -4,63 +4,16 @@ use alloc::vec::Vec;
 
 use serde::{Deserialize, Serialize};
 
-use super::Summary;
-use super::batches::{Batches, Detail, Totals};
+use super::batches::{Batches, Detail, TakeTotals};
 use super::stored::StoredRecorder;
-use crate::measure::Kind;
-use crate::{Entity, Growable, Halt, Model, Samples, Simulation, SimulationError};
+use super::{Schedule, Summary};
+use crate::execution::MeasureKind;
+use crate::{Entity, Growable, Halt, Samples, Simulation, SimulationError};
 
-/// The events in the first batches, for each entity of the model.
-const FIRST_BATCH: u64 = 32;
-
-/// The first batches between two checkpoints. It is half the batches at which pairs are merged.
-const CHECKPOINT: u64 = 128;
-
-/// No warm-up ends while an event lies beyond this multiple of the clock. With 2, intervals for a
-/// station of many servers and lognormal service covered 88% of the time, and with this 95%.
-const HORIZON: f64 = 1.25;
-
-/// Where an engine's checkpoints are, in events. It depends on the model alone.
-///
-/// They are evenly spaced. But an estimate changes only when a batch ends, so those that fall
-/// inside a batch are passed over.
-#[derive(Clone, Copy, Debug)]
-pub struct Schedule {
-    pub(super) first_batch: u64,
-}
-
-impl Schedule {
-    /// For a model of this many `entities`, whose events count as up to `stride` each.
-    pub fn new(entities: u32, stride: u32) -> Self {
-        let first_batch = FIRST_BATCH * u64::from(entities.max(1));
-        Self { first_batch: first_batch.max(stride.into()) }
-    }
-
-    /// For `model`.
-    pub fn of<E: Entity>(model: &Model<E>) -> Self {
-        Self::new(model.entity_count(), model.stride())
-    }
-
-    /// The first checkpoint after `events`.
-    pub fn after(self, events: u64) -> u64 {
-        let step = self.batch_at(events).max(self.spacing());
-        (events / step + 1).saturating_mul(step)
-    }
-
-    /// Whether there is a checkpoint after exactly this many `events`.
-    pub fn is_checkpoint(self, events: u64) -> bool {
-        events > 0 && self.after(events - 1) == events
-    }
-
-    fn spacing(self) -> u64 {
-        CHECKPOINT * self.first_batch
-    }
-
-    /// The length of the batch that begins at or contains `events`.
-    fn batch_at(self, events: u64) -> u64 {
-        self.first_batch << (events / self.spacing()).max(1).ilog2()
-    }
-}
+/// The warm-up continues while any event is scheduled beyond this multiple of the clock. With a multiple
+/// of 2, the intervals for a station of many servers and lognormal service covered the mean 88% of the
+/// time. With this one, they covered it 95% of the time.
+const MAX_SCHEDULING_RATIO: f64 = 1.25;
 
 /// Keeps an engine's batches, finds each measure's warm-up, and estimates the variance of its mean.
 /// Its memory does not grow with the length of the run.
@@ -69,44 +22,46 @@ impl Schedule {
 pub struct Recorder {
     pub(super) schedule: Schedule,
     pub(super) batches: Batches,
-    /// In events.
+    /// The number of events before the current batch.
     pub(super) batch_start: u64,
 }
 
 impl Recorder {
-    /// For this many tallies.
+    /// Returns a recorder for this many tallies.
     pub fn of_tallies(schedule: Schedule, count: usize) -> Self {
-        Self { schedule, batches: Batches::new((0..count).map(|_| Kind::Tally)), batch_start: 0 }
+        let batches = Batches::new((0..count).map(|_| MeasureKind::Tally));
+        Self { schedule, batches, batch_start: 0 }
     }
 
-    /// The events after which the present batch must be [ended](Self::end_batch).
+    /// Returns the number of events after which the current batch must be [ended](Self::end_batch).
     pub fn batch_end(&self) -> u64 {
-        self.batch_start.saturating_add(self.schedule.batch_at(self.batch_start))
+        self.batch_start.saturating_add(self.schedule.batch_length_at(self.batch_start))
     }
 
-    /// Ends a batch. At a checkpoint, warm-ups are judged if they `may_end`.
-    pub fn end_batch(&mut self, may_end: bool, totals: impl Totals) {
+    /// Ends the current batch, which has these `totals`. At an analysis point, it also tests whether the
+    /// warm-up is over, if `warm_up_may_end`.
+    pub fn end_batch(&mut self, warm_up_may_end: bool, totals: impl TakeTotals) {
         self.batches.push(totals);
         self.batch_start = self.batch_end();
-        if may_end && self.batch_start.is_multiple_of(self.schedule.spacing()) {
-            self.batches.judge_warm_up();
+        if warm_up_may_end && self.batch_start.is_multiple_of(self.schedule.min_spacing()) {
+            self.batches.test_warm_up();
         }
     }
 
-    /// Counts the unfinished batch in, for a run that ends after `events`.
-    pub fn finish(&mut self, events: u64, totals: impl Totals) {
+    /// Adds the incomplete last batch of a run that ends after `events`.
+    pub fn finish(&mut self, events: u64, totals: impl TakeTotals) {
         if events > self.batch_start {
             self.end_batch(false, totals);
         }
     }
 
-    /// What the finished batches say of these `measures`.
+    /// Returns what the complete batches say of these `measures`.
     pub fn summaries(&self, measures: impl Iterator<Item = usize>, detail: Detail) -> Vec<Summary> {
         measures.map(|measure| self.batches.summary(measure, self.batch_start, detail)).collect()
     }
 }
 
-/// Runs a [`Simulation`] into a [`Recorder`].
+/// Runs a [`Simulation`], and gives its totals to a [`Recorder`].
 #[derive(Debug)]
 pub struct Engine<'m, E: Entity, D> {
     /// The run.
@@ -124,7 +79,7 @@ impl<'m, E: Entity, D: Samples> Engine<'m, E, D> {
         Self { simulation, recorder }
     }
 
-    /// Runs until `events` have been executed in all. Returns false if the model ran out of them.
+    /// Runs until `events` have been executed in all. Returns false if the model ran out of events.
     pub fn advance_to(&mut self, events: u64) -> Result<bool, SimulationError> {
         let Self { simulation, recorder } = self;
         loop {
@@ -134,10 +89,11 @@ impl<'m, E: Entity, D: Samples> Engine<'m, E, D> {
                 return Ok(false);
             }
             if goal == recorder.batch_end() {
-                // While an event lies far ahead, for the length of the run, the model is slower
-                // than anything that has been observed. Its drift then hides in the noise.
-                let outlasted = simulation.latest() <= HORIZON * simulation.now();
-                recorder.end_batch(outlasted, |take: &mut dyn FnMut(_, _)| {
+                // An event far ahead, such as the end of a very long job, shows that the model changes
+                // more slowly than anything observed so far. MSER would take that drift for noise.
+                let warm_up_may_end =
+                    simulation.latest_scheduled() <= MAX_SCHEDULING_RATIO * simulation.now();
+                recorder.end_batch(warm_up_may_end, |take: &mut dyn FnMut(_, _)| {
                     simulation.take_totals(take)
                 });
             }
@@ -147,7 +103,7 @@ impl<'m, E: Entity, D: Samples> Engine<'m, E, D> {
         }
     }
 
-    /// Counts the unfinished batch in, for a run that ends after `events`.
+    /// Adds the incomplete last batch of a run that ends after `events`.
     pub fn finish(&mut self, events: u64) {
         self.recorder
             .finish(events, |take: &mut dyn FnMut(_, _)| self.simulation.take_totals(take));

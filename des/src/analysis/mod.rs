@@ -1,8 +1,19 @@
 //! Output analysis: how long to warm up, how wide the interval is, and when to stop.
 //!
-//! An [`Engine`] runs one replication and reports a [`Summary`] of each measure. [`pool`] joins the
-//! engines' summaries and the model's [`PriorKnowledge`] into an [`Estimate`], and a [`StoppingRule`] says when
-//! that is good enough. `arng::Experiment` puts these together, and docs/statistics.md explains the methods.
+//! ```text
+//!   observations ─▶ Recorder ─▶ Summary ─┐      (one of each for every engine)
+//!                   (batches,            ├─▶ pool ─▶ Estimate ─▶ Precision ─▶ StoppingRule
+//!                    warm-up)   Summary ─┘    ▲
+//!                                       PriorKnowledge
+//! ```
+//!
+//! An [`Engine`] is one replication of a steady-state experiment. Its [`Recorder`] keeps batch totals, and
+//! gives a [`Summary`] of each measure at the analysis points of a [`Schedule`]. [`pool`] joins the
+//! engines' summaries, and what the model knows, into an [`Estimate`]. A [`StoppingRule`] says when that is
+//! good enough. The runs of a finite experiment are joined by [`RunStatistics`] instead.
+//!
+//! This module is only the arithmetic. `arng::Experiment` drives it, and docs/statistics.md explains the
+//! methods.
 
 mod batches;
 mod columns;
@@ -10,7 +21,8 @@ mod diagnostics;
 mod engine;
 mod estimate;
 mod finite;
-mod prior;
+mod prior_knowledge;
+mod schedule;
 mod spectral;
 mod steady;
 mod stopping;
@@ -19,15 +31,18 @@ mod student;
 mod warm_up;
 
 pub use batches::Detail;
-pub use diagnostics::{Diagnostics, Moments, Portion};
-pub use engine::{Engine, Recorder, Schedule};
-pub use estimate::{Doubt, Estimate, Interval, Summary};
-pub use finite::{Replications, Totals};
-pub use prior::{Episode, PriorKnowledge, Range, Tail, VarianceFloor};
-pub use steady::{growth_to_lighten, growth_to_mix, pool};
+pub use diagnostics::{Diagnostics, Moments, WeightedTotal};
+pub use engine::{Engine, Recorder};
+pub use estimate::{Estimate, Interval, Summary, Unsound};
+pub use finite::{RatioStatistics, RunStatistics};
+pub use prior_knowledge::{
+    Episode, JobTime, PriorKnowledge, Range, RareRegime, Tail, VarianceFloor,
+};
+pub use schedule::Schedule;
+pub use steady::{growth_for_heavy_tail, growth_to_mix, pool};
 pub use stopping::{CONFIRMATION, Precision, StoppingRule};
 
-/// Folds an engine's digest into those of the engines before it. The first starts from 0.
+/// Folds a replication's digest into the digest of the replications before it, which starts as 0.
 pub fn join_digests(earlier: u64, digest: u64) -> u64 {
     earlier.wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(29) ^ digest
 }

@@ -1,13 +1,17 @@
 //! The variance of the mean of a correlated series, from its spectrum at frequency zero
 //! (Heidelberger & Welch 1981).
+//!
+//! The variance of the mean of N values is about p(0) / N, where p is their spectral density. A periodogram
+//! estimates p at frequencies above zero, with much noise. So its ordinates are averaged in pairs, a
+//! quadratic is fitted to their logarithms, and that is extrapolated to zero.
 
 use core::f64::consts::TAU;
 
-/// The points of the smoothed periodogram that are fitted.
+/// The number of points of the smoothed periodogram that are fitted.
 const K: usize = 25;
 
 /// The method needs this many values.
-pub(super) const FEWEST: usize = 4 * K;
+pub(super) const MIN_VALUES: usize = 4 * K;
 
 /// Removes the bias of the logarithm of a mean of two periodogram ordinates.
 const LOG_BIAS: f64 = 0.270;
@@ -17,7 +21,7 @@ const LOG_BIAS: f64 = 0.270;
 const FLAT: (f64, u64) = (0.987, 76);
 const QUADRATIC: (f64, u64) = (0.882, 7);
 
-/// The variance of the mean of `values`, and its degrees of freedom.
+/// Returns the variance of the mean of `values`, and its degrees of freedom.
 pub(super) fn variance_of_mean(values: &[f64]) -> (f64, u64) {
     let n = values.len();
     let periodogram = periodogram(values);
@@ -25,7 +29,10 @@ pub(super) fn variance_of_mean(values: &[f64]) -> (f64, u64) {
     // The frequencies (4j - 1) / 2N are evenly spaced, so the fit is in polynomials that are
     // orthogonal over x = -12 to 12. Frequency zero is at j = ¼.
     let mean_square = (K * K - 1) as f64 / 12.0;
-    let (mut level, mut slope, mut curve, mut curve_norm) = (0.0, 0.0, 0.0, 0.0);
+    let mut level = 0.0;
+    let mut slope = 0.0;
+    let mut curve = 0.0;
+    let mut curve_norm = 0.0;
     for j in 1..=K {
         let power = f64::midpoint(periodogram[2 * j - 2], periodogram[2 * j - 1]);
         let log = libm::log(power.max(f64::MIN_POSITIVE)) + LOG_BIAS;
@@ -35,7 +42,8 @@ pub(super) fn variance_of_mean(values: &[f64]) -> (f64, u64) {
         curve += log * (x * x - mean_square);
         curve_norm += (x * x - mean_square) * (x * x - mean_square);
     }
-    let (curve, zero) = (curve / curve_norm, 0.25 - (K + 1) as f64 / 2.0);
+    let curve = curve / curve_norm;
+    let zero = 0.25 - (K + 1) as f64 / 2.0;
 
     // A queue's spectrum falls from zero. A fit that rises there is noise, and would underestimate.
     let ((factor, freedom), intercept) = if slope + 2.0 * curve * zero > 0.0 {
@@ -46,18 +54,23 @@ pub(super) fn variance_of_mean(values: &[f64]) -> (f64, u64) {
     (factor * libm::exp(intercept) / n as f64, freedom)
 }
 
-/// At the frequencies 1/N to 2K/N, by Goertzel's recurrence. All advance together, in vectors.
+/// Returns the periodogram at the frequencies 1/N to 2K/N, by Goertzel's recurrence. All frequencies
+/// advance together, so that the loop is vectorised.
 fn periodogram(values: &[f64]) -> [f64; 2 * K] {
     let n = values.len() as f64;
-    let turns: [f64; 2 * K] = core::array::from_fn(|j| 2.0 * libm::cos(TAU * (j + 1) as f64 / n));
-    let (mut last, mut before) = ([0.0; 2 * K], [0.0; 2 * K]);
+    let coefficients: [f64; 2 * K] =
+        core::array::from_fn(|j| 2.0 * libm::cos(TAU * (j + 1) as f64 / n));
+    let mut last = [0.0; 2 * K];
+    let mut before = [0.0; 2 * K];
     for value in values {
         for j in 0..2 * K {
-            (last[j], before[j]) = (value - before[j] + turns[j] * last[j], last[j]);
+            let next = value - before[j] + coefficients[j] * last[j];
+            before[j] = last[j];
+            last[j] = next;
         }
     }
     core::array::from_fn(|j| {
-        (last[j] * last[j] + before[j] * before[j] - turns[j] * last[j] * before[j]) / n
+        (last[j] * last[j] + before[j] * before[j] - coefficients[j] * last[j] * before[j]) / n
     })
 }
 

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::batches::{Batches, Series};
 use super::{Recorder, Schedule};
-use crate::measure::{Kind, Total};
+use crate::execution::{MeasureKind, Total};
 
 #[derive(Serialize, Deserialize)]
 pub(super) struct StoredRecorder {
@@ -18,15 +18,15 @@ pub(super) struct StoredRecorder {
 
 #[derive(Serialize, Deserialize)]
 struct StoredSeries {
-    /// Its place in `KINDS`.
+    /// The index of the kind in `KINDS`.
     kind: u8,
     /// Each batch's sum and count.
     totals: Vec<(f64, u64)>,
     settled: bool,
-    first: Option<usize>,
+    first_kept: Option<usize>,
 }
 
-const KINDS: [Kind; 3] = [Kind::Tally, Kind::TimeAverage, Kind::Rate];
+const KINDS: [MeasureKind; 3] = [MeasureKind::Tally, MeasureKind::TimeAverage, MeasureKind::Rate];
 
 impl From<Recorder> for StoredRecorder {
     fn from(Recorder { schedule, batches, batch_start }: Recorder) -> Self {
@@ -34,7 +34,7 @@ impl From<Recorder> for StoredRecorder {
             kind: KINDS.iter().take_while(|kind| **kind != series.kind).count() as u8,
             totals: batches.totals(measure).map(|total| (total.sum, total.count)).collect(),
             settled: series.settled,
-            first: series.first,
+            first_kept: series.first_kept,
         };
         Self {
             first_batch: schedule.first_batch,
@@ -50,14 +50,15 @@ impl TryFrom<StoredRecorder> for Recorder {
 
     fn try_from(stored: StoredRecorder) -> Result<Self, Self::Error> {
         let StoredRecorder { first_batch, durations, series, batch_start } = stored;
-        let is_valid = |it: &StoredSeries| it.totals.len() == durations.len() && it.kind < 3;
+        let is_valid = |one: &StoredSeries| one.totals.len() == durations.len() && one.kind < 3;
         if !series.iter().all(is_valid) {
             return Err("the batches are damaged");
         }
-        let mut batches = Batches::new(series.iter().map(|it| KINDS[usize::from(it.kind)]));
+        let mut batches = Batches::new(series.iter().map(|one| KINDS[usize::from(one.kind)]));
         for (batch, duration) in durations.into_iter().enumerate() {
             batches.push(|take: &mut dyn FnMut(usize, Total)| {
-                for (measure, (sum, count)) in series.iter().map(|it| it.totals[batch]).enumerate()
+                for (measure, (sum, count)) in
+                    series.iter().map(|one| one.totals[batch]).enumerate()
                 {
                     take(measure, Total { sum, count });
                 }
@@ -65,7 +66,7 @@ impl TryFrom<StoredRecorder> for Recorder {
             });
         }
         for (live, stored) in batches.series.iter_mut().zip(series) {
-            *live = Series { settled: stored.settled, first: stored.first, ..*live };
+            *live = Series { settled: stored.settled, first_kept: stored.first_kept, ..*live };
         }
         Ok(Self { schedule: Schedule { first_batch }, batches, batch_start })
     }

@@ -4,26 +4,32 @@ use core::f64::consts::FRAC_PI_2;
 
 use arng_core::{Distribution, Normal, Simd};
 
-/// The t for which a Student variable with `freedom` degrees of freedom lies within ±t with
+/// Returns the t for which a Student variable with `freedom` degrees of freedom lies within ±t with
 /// probability `confidence`. The formulas are Abramowitz & Stegun's 26.7.3 to 26.7.5.
 pub(super) fn critical_value(confidence: f64, freedom: u64) -> f64 {
     if freedom > 100 {
         return expansion(confidence, freedom as f64);
     }
     // Bisection on the angle whose tangent is t / √freedom.
-    let (mut low, mut high) = (0.0, FRAC_PI_2);
+    let mut low = 0.0;
+    let mut high = FRAC_PI_2;
     for _ in 0..52 {
         let middle = f64::midpoint(low, high);
-        *if within(middle, freedom) < confidence { &mut low } else { &mut high } = middle;
+        if probability_within(middle, freedom) < confidence {
+            low = middle;
+        } else {
+            high = middle;
+        }
     }
     libm::tan(high) * libm::sqrt(freedom as f64)
 }
 
-/// The probability within ±t, from that angle.
-fn within(angle: f64, freedom: u64) -> f64 {
+/// Returns the probability of lying within ±t, given the `angle` whose tangent is t / √freedom.
+fn probability_within(angle: f64, freedom: u64) -> f64 {
     let (sin, cos) = libm::sincos(angle);
     let odd = freedom % 2 == 1;
-    let (mut sum, mut term) = (0.0, if odd { cos } else { 1.0 });
+    let mut sum = 0.0;
+    let mut term = if odd { cos } else { 1.0 };
     for power in (freedom % 2..freedom - 1).step_by(2) {
         sum += term;
         term *= cos * cos * (power + 1) as f64 / (power + 2) as f64;
@@ -31,7 +37,7 @@ fn within(angle: f64, freedom: u64) -> f64 {
     if odd { (angle + sin * sum) / FRAC_PI_2 } else { sin * sum }
 }
 
-/// Fisher's expansion about the normal quantile.
+/// Returns the critical value for `n` degrees of freedom, by Fisher's expansion about the normal quantile.
 fn expansion(confidence: f64, n: f64) -> f64 {
     let mut value = [f64::midpoint(1.0, confidence)];
     Normal::new(0.0, 1.0)

@@ -1,36 +1,71 @@
 //! Finds the end of the initial transient by MSER (White 1997), on batch means.
+//!
+//! MSER tries every truncation point, and picks the one that leaves the mean of the rest with the smallest
+//! standard error. While a series still drifts, that point keeps moving towards its end. So the transient
+//! is taken to be over once the point lies in the first half.
 
-/// Whether a series has left its transient behind. Each item is a batch's weight, and its sum less
-/// that weight times the overall mean.
-///
-/// MSER cuts off the start that leaves the smallest standard error. While the series still drifts,
-/// the best cut keeps moving to the right; it is believed once it lies in the first half.
-pub(super) fn has_settled(batches: &[(f64, f64)]) -> bool {
-    // A cut this close to the end leaves too little for its error to mean anything.
-    let latest_cut = batches.len() - batches.len() / 8;
-    let (mut weight, mut sum) = (0.0, 0.0);
-    let (mut weight_squares, mut products, mut sum_squares) = (0.0, 0.0, 0.0);
-    let mut best = (f64::INFINITY, batches.len());
-    for (cut, &(w, s)) in batches.iter().enumerate().rev() {
-        (weight, sum) = (weight + w, sum + s);
-        (weight_squares, products, sum_squares) =
-            (weight_squares + w * w, products + w * s, sum_squares + s * s);
-        let mean = sum / weight;
-        let error =
-            (sum_squares - mean * (2.0 * products - mean * weight_squares)) / (weight * weight);
-        // A tail without any variation has an error of zero, give or take the rounding.
-        let error = if error * weight * weight < 1e-12 * sum_squares { 0.0 } else { error };
-        if cut < latest_cut && error <= best.0 {
-            best = (error, cut);
-        }
-    }
-    best.1 < batches.len() / 2
+/// One batch of a series.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Residual {
+    /// The batch's number of observations, or its duration.
+    pub(super) weight: f64,
+    /// The batch's sum, less its weight times the mean of the whole series.
+    pub(super) value: f64,
 }
 
-/// Whether the first half of the batches has a fair share of their weight. A measure that has only just
-/// begun, as after a crowd of events at time 0, has had no room to show a drift.
-pub(super) fn is_spread(batches: &[(f64, f64)]) -> bool {
-    let weight = |batches: &[(f64, f64)]| batches.iter().map(|(weight, _)| weight).sum::<f64>();
+/// Returns whether the series has left its transient behind.
+pub(super) fn has_settled(batches: &[Residual]) -> bool {
+    // A truncation this close to the end leaves too little for its error to mean anything.
+    let latest_point = batches.len() - batches.len() / 8;
+    let mut rest = Sums::default();
+    let mut best_variance = f64::INFINITY;
+    let mut best_point = batches.len();
+    for (point, batch) in batches.iter().enumerate().rev() {
+        rest.add(*batch);
+        let variance = rest.variance_of_mean();
+        if point < latest_point && variance <= best_variance {
+            best_variance = variance;
+            best_point = point;
+        }
+    }
+    best_point < batches.len() / 2
+}
+
+/// Sums over the batches after a truncation point.
+#[derive(Default)]
+struct Sums {
+    weights: f64,
+    values: f64,
+    weight_squares: f64,
+    products: f64,
+    value_squares: f64,
+}
+
+impl Sums {
+    fn add(&mut self, Residual { weight, value }: Residual) {
+        self.weights += weight;
+        self.values += value;
+        self.weight_squares += weight * weight;
+        self.products += weight * value;
+        self.value_squares += value * value;
+    }
+
+    /// Returns Σ(value - weight · mean)² / (Σ weight)², which is MSER's statistic for a ratio.
+    fn variance_of_mean(&self) -> f64 {
+        let mean = self.values / self.weights;
+        let squares =
+            self.value_squares - mean * (2.0 * self.products - mean * self.weight_squares);
+        let variance = squares / (self.weights * self.weights);
+        // Batches without any variation have a variance of zero, apart from rounding.
+        let is_rounding = variance * self.weights * self.weights < 1e-12 * self.value_squares;
+        if is_rounding { 0.0 } else { variance }
+    }
+}
+
+/// Returns whether the first half of the batches has at least a quarter of their weight. A measure that has
+/// only just begun, as after a crowd of events at time 0, has had no chance to show a drift.
+pub(super) fn is_evenly_weighted(batches: &[Residual]) -> bool {
+    let weight = |batches: &[Residual]| batches.iter().map(|batch| batch.weight).sum::<f64>();
     4.0 * weight(&batches[..batches.len() / 2]) >= weight(batches)
 }
 
@@ -40,11 +75,17 @@ mod tests {
 
     use arng_core::{Normal, Philox, Stream};
 
-    /// How often noise on top of `bias` is judged to have settled, of 200 times.
+    /// Returns how many of 200 series of `bias` plus noise are found to have settled.
     fn settled(bias: impl Fn(f64) -> f64) -> usize {
         let mut noise = Stream::new(Philox::new(1), Normal::new(0.0, 1.0).unwrap());
-        let mut series =
-            || (0..128).map(|i| (1.0, bias(f64::from(i)) + noise.sample())).collect::<Vec<_>>();
+        let mut series = || {
+            (0..128)
+                .map(|i| super::Residual {
+                    weight: 1.0,
+                    value: bias(f64::from(i)) + noise.sample(),
+                })
+                .collect::<Vec<_>>()
+        };
         (0..200).filter(|_| super::has_settled(&series())).count()
     }
 

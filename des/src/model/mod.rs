@@ -1,84 +1,109 @@
-//! The description of a model, from which any number of runs can start.
+//! The description of a system, from which any number of runs can start.
+//!
+//! A [`Model`] holds [`Entity`]s in their initial state. It also hands out the two kinds of handle that
+//! entities keep: a [`Sampler`] to draw random numbers, and a [`Measure`] to record results. While it
+//! handles an event, an entity uses these handles, and sends further events, through its [`Context`].
 
-#[cfg(feature = "serde")]
-mod census;
+mod entity;
 #[cfg(feature = "alloc")]
-mod large;
+pub(crate) mod heap;
+mod measure;
+pub(crate) mod plans;
+mod sampler;
+pub(crate) mod sealed;
 #[cfg(feature = "serde")]
-mod restore;
+pub(crate) mod work_in_progress;
 
 use core::fmt;
 
 use arng_core::Distribution;
 
-use crate::measure::{Kind, Part, Total};
-use crate::storage::{Table, Usual};
-use crate::{
-    Entity, EntityId, Fixed, Measure, Rate, Sampler, SimulationError, Storage, Tally, TimeAverage,
-};
+pub use entity::{Context, Entity, EntityId};
+pub use measure::{Measure, Rate, Tally, TimeAverage};
+pub use sampler::Sampler;
 #[cfg(feature = "alloc")]
-pub use large::Samplers;
-#[cfg(feature = "serde")]
-pub use {
-    census::{CountSink, Holder, WorkInProgress},
-    large::shared,
-};
+pub use sampler::Samplers;
+
+use crate::execution::{Accumulator, MeasureKind, Total};
+use crate::storage::DefaultStorage;
+use crate::storage::containers::Table;
+use crate::{Fixed, SimulationError, Storage};
+use plans::{MeasurePlan, SamplerPlan};
 
 /// Entities in their initial state, with the samplers and measures that they use.
 ///
-/// Nothing here fails. A mistake, such as overfilling [`Fixed`] storage, is reported when a run
-/// starts.
-pub struct Model<E: Entity, S: Storage = Usual> {
-    /// Those that were added singly.
+/// No method that builds a model fails. An error, such as overfilling [`Fixed`] storage, is kept and
+/// reported when a run starts.
+///
+/// ```
+/// # #[cfg(feature = "alloc")] {
+/// use arng_core::Exponential;
+/// use arng_des::{Context, Entity, Model, Sampler, Tally};
+///
+/// #[derive(Clone)]
+/// struct Bulb {
+///     life: Sampler,
+///     lives: Tally,
+/// }
+///
+/// impl Entity for Bulb {
+///     type Event = ();
+///
+///     fn start(&mut self, context: &mut impl Context<()>) {
+///         let life = context.sample(&mut self.life);
+///         context.observe(&self.lives, life);
+///         context.schedule(life, ());
+///     }
+///
+///     fn handle(&mut self, _failure: (), context: &mut impl Context<()>) {
+///         self.start(context);
+///     }
+/// }
+///
+/// let mut model = Model::new();
+/// let lives = model.tally("life");
+/// for _ in 0..3 {
+///     // Each bulb gets a stream of its own, and a handle of its own on the one measure.
+///     let life = model.sampler(Exponential::with_mean(1000.0).unwrap());
+///     let lives = model.share(&lives);
+///     model.add(Bulb { life, lives });
+/// }
+/// assert_eq!(model.entity_count(), 3);
+/// # }
+/// ```
+pub struct Model<E: Entity, S: Storage = DefaultStorage> {
+    /// The entities that were added one at a time.
     entities: S::PerEntity<E>,
     entity_count: u32,
     pub(crate) samplers: S::PerSampler<SamplerPlan<S::Distribution>>,
     pub(crate) measures: S::PerMeasure<MeasurePlan<S::Name>>,
-    /// The measure that each handle feeds.
-    pub(crate) parts: S::PerMeasure<u32>,
-    /// One above the highest stream in use, and one above the highest that was not pinned.
+    /// For each accumulator, the number of the measure that it belongs to.
+    pub(crate) measure_of: S::PerMeasure<u32>,
+    /// One more than the highest stream in use.
     next_stream: u64,
+    /// One more than the highest stream that the model chose itself.
     unpinned_below: u64,
     finite: bool,
-    mistake: Option<SimulationError>,
+    /// The first error in building the model.
+    error: Option<SimulationError>,
     #[cfg(feature = "alloc")]
-    extras: large::Extras<E>,
-}
-
-/// Samplers with consecutive numbers and streams.
-#[derive(Clone, Debug)]
-pub struct SamplerPlan<D> {
-    /// The first one's number.
-    pub first: u32,
-    /// How many there are.
-    pub count: u32,
-    /// The first one's stream.
-    pub stream: u32,
-    pinned: bool,
-    /// What all of them draw.
-    pub distribution: D,
-}
-
-pub(crate) struct MeasurePlan<Name> {
-    name: Name,
-    pub(crate) kind: Kind,
-    required: bool,
+    extensions: heap::Extensions<E>,
 }
 
 impl<'a, E: Entity, const N: usize, const S: usize, const M: usize, const V: usize>
     Model<E, Fixed<'a, N, S, M, V>>
 {
-    /// An empty model that needs no heap.
+    /// Returns an empty model that needs no heap.
     pub fn fixed() -> Self {
         Self::empty()
     }
 
-    /// A sampler of `distribution`, on the stream after the highest so far.
+    /// Adds a sampler of `distribution`, on the stream after the highest so far.
     pub fn sampler(&mut self, distribution: &'a dyn Distribution) -> Sampler {
         Sampler::new(self.add_samplers(None, 1, distribution))
     }
 
-    /// A sampler of `distribution` that is pinned to `stream`.
+    /// Adds a sampler of `distribution` that is pinned to `stream`.
     pub fn sampler_on(&mut self, stream: u32, distribution: &'a dyn Distribution) -> Sampler {
         Sampler::new(self.add_samplers(Some(stream), 1, distribution))
     }
@@ -91,50 +116,51 @@ impl<E: Entity, S: Storage> Model<E, S> {
             entity_count: 0,
             samplers: Default::default(),
             measures: Default::default(),
-            parts: Default::default(),
+            measure_of: Default::default(),
             next_stream: 0,
             unpinned_below: 0,
             finite: false,
-            mistake: None,
+            error: None,
             #[cfg(feature = "alloc")]
-            extras: large::Extras::default(),
+            extensions: heap::Extensions::default(),
         }
     }
 
-    /// Adds an entity. They are numbered from 0.
+    /// Adds an entity, and returns its number. Entities are numbered from 0.
     pub fn add(&mut self, entity: E) -> EntityId {
         let id = self.entity_count;
         let count = self.entities.append(entity).and(id.checked_add(1));
-        self.entity_count = self.placed(count, "entities");
+        self.entity_count = self.unless_full(count, "entities");
         EntityId(id)
     }
 
-    /// A measure of the mean of some observations.
+    /// Adds a measure of the mean of some observations.
     pub fn tally(&mut self, name: impl Into<S::Name>) -> Tally {
-        self.add_measure(name.into(), Kind::Tally)
+        self.add_measure(name.into(), MeasureKind::Tally)
     }
 
-    /// A measure of the mean of a level over time.
+    /// Adds a measure of the mean of a level over time.
     pub fn time_average(&mut self, name: impl Into<S::Name>) -> TimeAverage {
-        self.add_measure(name.into(), Kind::TimeAverage)
+        self.add_measure(name.into(), MeasureKind::TimeAverage)
     }
 
-    /// A measure of occurrences per unit of time.
+    /// Adds a measure of occurrences per unit of time.
     pub fn rate(&mut self, name: impl Into<S::Name>) -> Rate {
-        self.add_measure(name.into(), Kind::Rate)
+        self.add_measure(name.into(), MeasureKind::Rate)
     }
 
-    /// Another handle on the same measure, for another entity. Levels set through several add up.
+    /// Returns another handle on the same measure, for another entity. Levels that are set through
+    /// several handles add up.
     pub fn share<M: Measure>(&mut self, measure: &M) -> M {
-        let measure = self.parts.get(measure.part()).copied().unwrap_or(u32::MAX);
-        self.add_part(measure)
+        let measure = self.measure_of.get(measure.accumulator()).copied().unwrap_or(u32::MAX);
+        self.add_handle(measure)
     }
 
-    /// Makes `measure` one of those that an experiment brings to its precision, unless it names
-    /// others. If the model requires none, all must reach it.
+    /// Makes `measure` one of those that an experiment brings to its precision, unless the experiment
+    /// names others. If the model requires none, all must reach the precision.
     pub fn require(&mut self, measure: &impl Measure) {
-        let index = self.parts.get(measure.part());
-        if let Some(plan) = index.and_then(|index| self.measures.get_mut(*index as usize)) {
+        let number = self.measure_of.get(measure.accumulator());
+        if let Some(plan) = number.and_then(|number| self.measures.get_mut(*number as usize)) {
             plan.required = true;
         }
     }
@@ -145,99 +171,113 @@ impl<E: Entity, S: Storage> Model<E, S> {
         self.finite = true;
     }
 
-    /// Whether the model runs out of events by itself.
+    /// Returns whether the model runs out of events by itself.
     pub fn is_finite(&self) -> bool {
         self.finite
     }
 
-    /// Each measure's name and whether it is [required](Self::require), in the order they were made.
+    /// Returns each measure's name and whether it is [required](Self::require), in the order in which
+    /// the measures were added.
     pub fn measures(&self) -> impl ExactSizeIterator<Item = (&str, bool)> {
         self.measures.iter().map(|plan| (plan.name.as_ref(), plan.required))
     }
 
-    /// The number of entities.
+    /// Returns the number of entities.
     pub fn entity_count(&self) -> u32 {
         self.entity_count
     }
 
-    /// Entity number `id`, as a run starts with it.
+    /// Returns entity number `id` in its initial state.
     #[doc(hidden)]
     pub fn entity(&self, id: u32) -> Option<E> {
         #[cfg(feature = "alloc")]
-        return self.extras.entity(&self.entities, id);
+        return self.extensions.entity(&self.entities, id);
         #[cfg(not(feature = "alloc"))]
         self.entities.get(id as usize).cloned()
     }
 
-    /// The first mistake made in building the model.
+    /// Returns the first error in building the model, if there was any.
     #[doc(hidden)]
     pub fn check(&self) -> Result<(), SimulationError> {
-        self.mistake.map_or(Ok(()), Err)
+        self.error.map_or(Ok(()), Err)
     }
 
-    /// The horizon of a run `until` this time, which may be infinite.
+    /// Returns the [horizon](Context::horizon) of a run that ends at `until`, which may be infinite.
     #[doc(hidden)]
     pub fn horizon(&self, until: f64) -> f64 {
         if self.finite && until == f64::INFINITY { 0.0 } else { until }
     }
 
-    /// What each of `parts` has fed up to `now`, with the number of the measure.
-    pub(crate) fn totals(&self, parts: &[Part], now: f64) -> impl Iterator<Item = (usize, Total)> {
-        let feeds =
-            self.parts.iter().zip(parts).map(|(measure, part)| (*measure, part, None::<f64>));
+    /// Returns what each of the `accumulators` contributes to a measure up to `now`, with that
+    /// measure's number. An accumulator appears once more for each measure that is derived from it.
+    pub(crate) fn totals(
+        &self,
+        accumulators: &[Accumulator],
+        now: f64,
+    ) -> impl Iterator<Item = (usize, Total)> {
+        let own = self.measure_of.iter().zip(accumulators);
+        let contributions = own.map(|(measure, accumulator)| (*measure, accumulator, None::<f64>));
         #[cfg(feature = "alloc")]
-        let feeds = feeds.chain(
-            self.extras
-                .echoes
-                .iter()
-                .filter_map(|echo| Some((echo.measure, parts.get(echo.part)?, Some(echo.factor)))),
-        );
-        feeds.filter_map(move |(measure, part, factor)| {
-            let total = part.total(self.measures.get(measure as usize)?.kind, now);
+        let contributions =
+            contributions.chain(self.extensions.derivations.iter().filter_map(|derived| {
+                Some((derived.measure, accumulators.get(derived.source)?, Some(derived.factor)))
+            }));
+        contributions.filter_map(move |(measure, accumulator, factor)| {
+            let total = accumulator.total(self.measures.get(measure as usize)?.kind, now);
             let sum = factor.map_or(total.sum, |factor| total.sum * factor);
             Some((measure as usize, Total { sum, ..total }))
         })
     }
 
-    /// Returns the first one's number.
-    fn add_samplers(&mut self, pinned: Option<u32>, count: u32, of: S::Distribution) -> u32 {
+    /// Adds `count` samplers, from the stream `pinned` on if that is given. Returns the number of the
+    /// first.
+    fn add_samplers(
+        &mut self,
+        pinned: Option<u32>,
+        count: u32,
+        distribution: S::Distribution,
+    ) -> u32 {
         let stream = pinned.unwrap_or(self.next_stream.min(u32::MAX.into()) as u32);
-        // Samplers that are both pinned to one stream are meant to move together.
-        let holds = |plan: &SamplerPlan<_>| stream.wrapping_sub(plan.stream) < plan.count;
-        let taken = match pinned {
+        let is_taken = match pinned {
             None => self.next_stream + u64::from(count) > 1 << 32,
+            // Two samplers may be pinned to one stream on purpose, for common random numbers. Only a
+            // stream that the model chose itself is refused.
             Some(_) => {
+                let uses_stream =
+                    |plan: &SamplerPlan<_>| stream.wrapping_sub(plan.stream) < plan.count;
                 u64::from(stream) < self.unpinned_below
-                    && self.samplers.iter().any(|plan| holds(plan) && !plan.pinned)
+                    && self.samplers.iter().any(|plan| uses_stream(plan) && !plan.pinned)
             }
         };
-        if taken {
-            self.mistake.get_or_insert(SimulationError::StreamTaken(stream));
+        if is_taken {
+            self.error.get_or_insert(SimulationError::StreamTaken(stream));
         }
         self.next_stream = self.next_stream.max(u64::from(stream) + u64::from(count));
         if pinned.is_none() {
             self.unpinned_below = self.next_stream;
         }
         let first = self.samplers.last().map_or(0, |plan| plan.first.wrapping_add(plan.count));
-        let plan = SamplerPlan { first, count, stream, pinned: pinned.is_some(), distribution: of };
-        let fits = self.samplers.append(plan).and(first.checked_add(count));
-        self.placed(fits.map(|_| first), "samplers")
+        let plan = SamplerPlan { first, count, stream, pinned: pinned.is_some(), distribution };
+        let end = self.samplers.append(plan).and(first.checked_add(count));
+        self.unless_full(end.map(|_| first), "samplers")
     }
 
-    fn add_measure<M: Measure>(&mut self, name: S::Name, kind: Kind) -> M {
-        let index = self.measures.append(MeasurePlan { name, kind, required: false });
-        let measure = self.placed(index, "measures");
-        self.add_part(measure)
+    fn add_measure<M: Measure>(&mut self, name: S::Name, kind: MeasureKind) -> M {
+        let number = self.measures.append(MeasurePlan { name, kind, required: false });
+        let number = self.unless_full(number, "measures");
+        self.add_handle(number)
     }
 
-    fn add_part<M: Measure>(&mut self, measure: u32) -> M {
-        let index = self.parts.append(measure);
-        M::from_part(self.placed(index, "measures"))
+    /// Adds an accumulator to the measure of this number, and returns a handle on it.
+    fn add_handle<M: Measure>(&mut self, measure: u32) -> M {
+        let index = self.measure_of.append(measure);
+        M::from_accumulator(self.unless_full(index, "measures"))
     }
 
-    fn placed(&mut self, index: Option<u32>, what: &'static str) -> u32 {
+    /// Returns `index`. If there is none, it records that the storage has no room for more `items`.
+    fn unless_full(&mut self, index: Option<u32>, items: &'static str) -> u32 {
         index.unwrap_or_else(|| {
-            self.mistake.get_or_insert(SimulationError::Full(what));
+            self.error.get_or_insert(SimulationError::Full(items));
             u32::MAX
         })
     }

@@ -1,11 +1,14 @@
-//! How an engine answers its entities' samplers.
+//! How a run answers its entities' samplers.
+//!
+//! A [`Sampler`](crate::Sampler) is only a number and an index. The run looks the sample up by these two,
+//! so an entity that is rolled back or moved draws the same samples again.
 
 #[cfg(feature = "serde")]
-mod blocks;
+mod buffers;
 mod streams;
 
 #[cfg(feature = "serde")]
-pub use blocks::{Blocks, Supply};
+pub use buffers::{SampleBuffers, SampleSource, StreamUsage};
 pub use streams::Streams;
 
 use crate::Fault;
@@ -13,23 +16,26 @@ use crate::Fault;
 /// What stands behind a run's [`Sampler`](crate::Sampler)s, such as [`Streams`].
 pub trait Samples: Lookup {}
 
-/// The workings of [`Samples`]. It cannot be named outside the crate, which seals that trait.
+/// The methods behind [`Samples`]. Users cannot name this trait, which seals that one.
 pub trait Lookup {
-    /// Sample `index` of sampler number `id`.
+    /// Returns sample `index` of sampler number `id`.
     fn get(&mut self, id: u32, index: u64) -> Result<f64, Fault>;
 
-    /// The same, if it has already been computed.
+    /// Returns that sample if it has already been computed.
     #[inline(always)]
-    fn at_hand(&self, _id: u32, _index: u64) -> Option<f64> {
+    fn buffered(&self, _id: u32, _index: u64) -> Option<f64> {
         None
     }
 
-    /// Asks the processor to have that at hand too.
+    /// Prefetches the memory that [`buffered`](Self::buffered) would read.
     #[inline(always)]
     fn prefetch(&self, _id: u32, _index: u64) {}
 
-    /// Its samples from `first` on.
+    /// Fills `out` with the samples of sampler number `id`, from index `first` on.
     fn fill(&mut self, id: u32, first: u64, out: &mut [f64]) -> Result<(), Fault> {
-        (first..).zip(out).try_for_each(|(index, out)| self.get(id, index).map(|got| *out = got))
+        for (index, sample) in (first..).zip(out) {
+            *sample = self.get(id, index)?;
+        }
+        Ok(())
     }
 }

@@ -5,14 +5,15 @@ use core::fmt;
 use arng_core::{Address, AddressError, Generator, Stream};
 
 use super::{Lookup, Samples};
-use crate::storage::Table;
+use crate::storage::containers::Table;
 use crate::{Entity, Fault, Model, SimulationError, Storage};
 
 /// A [`Stream`] of generator `G` for each sampler, drawn from one sample at a time.
-pub struct Streams<G, S: Storage>(S::PerSampler<Place<G, S::Distribution>>);
+pub struct Streams<G, S: Storage>(S::PerSampler<OpenStream<G, S::Distribution>>);
 
-struct Place<G, D> {
+struct OpenStream<G, D> {
     stream: Stream<G, D>,
+    /// The index of the sample that `stream` gives next.
     next: u64,
 }
 
@@ -22,15 +23,15 @@ impl<G: Generator, S: Storage> Streams<G, S> {
         address: Address,
         open: impl Fn(Address) -> Result<G, AddressError>,
     ) -> Result<Self, SimulationError> {
-        let mut places = S::PerSampler::default();
+        let mut streams = S::PerSampler::default();
         for plan in model.samplers.iter() {
             for offset in 0..plan.count {
                 let generator = open(address.stream(plan.stream.wrapping_add(offset)))?;
                 let stream = Stream::new(generator, plan.distribution.clone());
-                places.append(Place { stream, next: 0 });
+                streams.append(OpenStream { stream, next: 0 });
             }
         }
-        Ok(Self(places))
+        Ok(Self(streams))
     }
 }
 
@@ -38,7 +39,8 @@ impl<G: Generator, S: Storage> Samples for Streams<G, S> {}
 
 impl<G: Generator, S: Storage> Lookup for Streams<G, S> {
     fn get(&mut self, id: u32, index: u64) -> Result<f64, Fault> {
-        let Place { stream, next } = self.0.get_mut(id as usize).ok_or(Fault::ForeignHandle)?;
+        let OpenStream { stream, next } =
+            self.0.get_mut(id as usize).ok_or(Fault::ForeignHandle)?;
         let exhausted = |error: G::Error| Fault::Exhausted(error.into());
         if index != *next {
             stream.seek(index).map_err(exhausted)?;

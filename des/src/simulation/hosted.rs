@@ -1,11 +1,11 @@
-//! What experiments need of a run: its totals, and its state to save and restore.
+//! What an experiment needs of a run: its totals, and its state to save and restore.
 
-use alloc::{string::String, vec::Vec};
+use alloc::vec::Vec;
 
 use super::{Halt, Simulation};
-use crate::measure::{Part, Total};
-use crate::snapshot::Snapshot;
-use crate::storage::EventList;
+use crate::event_list::EventList;
+use crate::execution::{Accumulator, Snapshot, Total};
+use crate::model::work_in_progress::LargestQueue;
 use crate::{Entity, Growable, Model, Samples, SimulationError};
 
 #[doc(hidden)]
@@ -19,73 +19,85 @@ impl<'m, E: Entity, D: Samples> Simulation<'m, E, Growable, D> {
     }
 
     /// Like [`run`](Self::run), and shows `watch` each single observation with its measure's
-    /// number. Echoes are not shown.
+    /// number. Observations of derived measures are not shown.
     pub fn watch(
         &mut self,
         time: f64,
-        most_events: u64,
+        max_events: u64,
         watch: &mut dyn FnMut(usize, f64),
     ) -> Result<Halt, SimulationError> {
-        let parts = &self.model.parts;
-        self.run_watching(time, most_events, |part, value| {
-            parts.get(part).into_iter().for_each(|measure| watch(*measure as usize, value));
+        let measure_of = &self.model.measure_of;
+        self.run_watching(time, max_events, |accumulator, value| {
+            if let Some(measure) = measure_of.get(accumulator) {
+                watch(*measure as usize, value);
+            }
         })
     }
 
+    /// Returns a copy of the run's whole state.
     pub fn snapshot(&self) -> Snapshot<E> {
         Snapshot {
             clock: self.clock,
-            residents: (0..).zip(self.residents.iter().cloned()).collect(),
+            processes: (0..).zip(self.processes.iter().cloned()).collect(),
             events: self.events.iter().cloned().collect(),
-            parts: (0..).zip(self.parts.iter().copied()).collect(),
+            accumulators: (0..).zip(self.accumulators.iter().copied()).collect(),
             lines: self.lines.clone(),
         }
     }
 
-    /// The run of which `snapshot` is the whole, as `Codec::decode_whole` has checked.
+    /// Continues the run in `snapshot`, which must come from `Codec::decode_whole`.
     pub fn restore(
         model: &'m Model<E>,
         samples: D,
         snapshot: Snapshot<E>,
     ) -> Result<Self, SimulationError> {
-        let Snapshot { clock, residents, events, parts, lines } = snapshot;
-        let residents = residents.into_iter().map(|(_, resident)| resident).collect();
-        let mut this = Self { clock, residents, lines, ..Self::empty(model, samples)? };
-        events.into_iter().for_each(|event| _ = this.events.insert(event));
-        parts.into_iter().for_each(|(index, part)| this.parts[index as usize] = part);
-        Ok(this)
+        let Snapshot { clock, processes, events, accumulators, lines } = snapshot;
+        let processes = processes.into_iter().map(|(_, process)| process).collect();
+        let mut simulation = Self { clock, processes, lines, ..Self::empty(model, samples)? };
+        for event in events {
+            simulation.events.insert(event);
+        }
+        for (index, accumulator) in accumulators {
+            simulation.accumulators[index as usize] = accumulator;
+        }
+        Ok(simulation)
     }
 
-    /// The observations that are still to be made, by the measure's number.
+    /// Returns pairs of a measure's number and how many of its observations are still to be made.
     pub fn unfinished(&self) -> Vec<(usize, i64)> {
-        self.model.census(self.entities(), self.events.iter().map(|pending| &pending.event))
+        let events = self.events.iter().map(|scheduled| &scheduled.event);
+        self.model.count_unfinished(self.entities(), events)
     }
 
-    /// The most that any entity holds, and in words what that is.
-    pub fn largest_backlog(&self) -> Option<(u64, String)> {
-        self.model.largest_backlog(self.entities(), self.events.iter().map(|event| event.receiver))
+    /// Returns the largest queue of jobs or of pending events at any entity.
+    pub fn largest_queue(&self) -> Option<LargestQueue> {
+        self.model.largest_queue(self.entities(), self.events.iter().map(|event| event.receiver))
     }
 
     fn entities(&self) -> impl ExactSizeIterator<Item = (u32, &E)> {
-        self.residents.iter().enumerate().map(|(id, resident)| (id as u32, resident.entity()))
+        self.processes.iter().enumerate().map(|(id, process)| (id as u32, process.entity()))
     }
 
-    /// Each handle's totals since they were last taken.
-    pub fn parts(&self) -> &[Part] {
-        &self.parts
+    /// Returns the accumulators, which cover the time since [`take_totals`](Self::take_totals).
+    pub fn accumulators(&self) -> &[Accumulator] {
+        &self.accumulators
     }
 
-    /// Hands over each handle's total with its measure's number, and starts them afresh. Returns
-    /// the time that they cover. The entities' state is untouched.
+    /// Gives `take` each accumulator's total with its measure's number, and restarts the accumulators.
+    /// Returns the length of time that the totals cover. The entities' state is not changed.
     pub fn take_totals(&mut self, mut take: impl FnMut(usize, Total)) -> f64 {
         let now = self.clock.now;
-        self.model.totals(&self.parts, now).for_each(|(measure, total)| take(measure, total));
-        self.parts.iter_mut().for_each(|part| part.restart(now));
+        for (measure, total) in self.model.totals(&self.accumulators, now) {
+            take(measure, total);
+        }
+        for accumulator in &mut self.accumulators {
+            accumulator.restart(now);
+        }
         now - core::mem::replace(&mut self.clock.totals_since, now)
     }
 
-    /// The latest time of an event that has had to wait, after the start.
-    pub(crate) fn latest(&self) -> f64 {
-        self.clock.latest
+    /// Returns the latest time for which an event has been scheduled since the start.
+    pub(crate) fn latest_scheduled(&self) -> f64 {
+        self.clock.latest_scheduled
     }
 }

@@ -1,109 +1,118 @@
-//! Checkpoint format 2, and its conversions from and to a running experiment's state. The types must
-//! never change: a change to what is stored makes a new format, with a migration from this one.
+//! Checkpoint format 2, and its conversions from and to the *live* types of a running experiment.
+//!
+//! Each stored type mirrors the live type of the same name, which documents its fields. The copies let the
+//! live types change freely. Postcard stores no names, so the order and the types of the fields and variants
+//! here must never change. To store anything else, add a format with a migration from this one.
 
 use std::collections::BTreeMap;
 
 use arng_des::Line;
-use arng_des::analysis::{self, Moments, Portion, StoppingRule};
+use arng_des::analysis::{self, Moments, StoppingRule};
+use arng_des::internal::StreamUsage;
 use serde::{Deserialize, Serialize};
 
-use crate::judge;
+use crate::{analysis as live, report};
 
 #[derive(Serialize, Deserialize)]
-pub(crate) struct State {
-    pub(super) judge: Judge,
-    /// A finite run is a snapshot. An engine is its events, its batches, and then a snapshot.
+pub(super) struct State {
+    pub(super) analysis: Analysis,
+    /// The saved states, by replication. A finite run's is a snapshot. An engine's is its position, its
+    /// batches, and then a snapshot.
     pub(super) replications: BTreeMap<u32, Vec<u8>>,
 }
 
 #[derive(Serialize, Deserialize)]
-pub(super) enum Judge {
-    Steady(Steady),
-    Finite(Finite),
+pub(super) enum Analysis {
+    Steady(SteadyAnalysis),
+    Finite(FiniteAnalysis),
 }
 
 #[derive(Serialize, Deserialize)]
-pub(super) struct Steady {
-    pub(super) judged: u64,
+pub(super) struct SteadyAnalysis {
+    pub(super) analysed: u64,
     pub(super) met_since: Option<u64>,
-    pub(super) precise: bool,
-    pub(super) compared: bool,
-    /// A measure, and the events up to which it holds the run back.
-    pub(super) wandering: Option<(usize, u64)>,
-    /// By measure, the events up to which a heavy tail holds back its interval.
-    pub(super) heavy: BTreeMap<usize, u64>,
-    /// Each one's latest checkpoint, and its readings that have not been judged.
+    pub(super) is_confirmed: bool,
+    pub(super) has_tested_mixing: bool,
+    /// A measure that is far from mixed, and the events until which it defers all intervals.
+    pub(super) unmixed: Option<(usize, u64)>,
+    /// For each measure that has shown a heavy tail, the events until which its interval is deferred.
+    pub(super) heavy_tails: BTreeMap<usize, u64>,
+    /// For each engine, the last point that it has reported, and its summaries at each point that has not
+    /// been analysed.
     pub(super) engines: Vec<(u64, Vec<Vec<Summary>>)>,
     pub(super) history: History,
 }
 
 #[derive(Serialize, Deserialize)]
-pub(super) struct Finite {
+pub(super) struct FiniteAnalysis {
     pub(super) runs: u32,
     pub(super) events: u64,
     pub(super) digest: u64,
-    pub(super) measures: Vec<Replications>,
-    pub(super) reach: (u64, u32),
+    pub(super) measures: Vec<RunStatistics>,
+    /// The words drawn, and the stream's number.
+    pub(super) stream_usage: (u64, u32),
     pub(super) lines: Vec<Line>,
     pub(super) history: History,
     pub(super) met_since: Option<u64>,
     pub(super) stop: Option<Stop>,
-    pub(super) ahead: BTreeMap<u32, Final>,
+    pub(super) waiting: BTreeMap<u32, FinalResult>,
 }
 
 #[derive(Serialize, Deserialize)]
-pub(super) struct Replications {
+pub(super) struct RunStatistics {
     pub(super) count: u64,
     pub(super) mean: f64,
     pub(super) squares: f64,
     pub(super) observations: u64,
-    pub(super) totals: Option<Totals>,
+    pub(super) ratio: Option<RatioStatistics>,
 }
 
-/// The runs, means, products, cubes and unfinished observations.
-type Totals = (u64, [f64; 2], [f64; 3], f64, Option<u64>);
+/// The fields `runs`, `means`, `products`, `cubes` and `unfinished`.
+type RatioStatistics = (u64, [f64; 2], [f64; 3], f64, Option<u64>);
 
 #[derive(Serialize, Deserialize)]
-pub(super) struct Final {
+pub(super) struct FinalResult {
     pub(super) halt: Halt,
     pub(super) events: u64,
     pub(super) digest: u64,
     pub(super) summaries: Vec<Summary>,
-    pub(super) reach: (u64, u32),
+    /// The words drawn, and the stream's number.
+    pub(super) stream_usage: (u64, u32),
     pub(super) lines: Vec<Line>,
 }
 
 #[derive(Serialize, Deserialize)]
 pub(super) struct Summary {
-    pub(super) total: Total,
+    pub(super) total: WeightedTotal,
     pub(super) discarded: u64,
     pub(super) variance: Option<(f64, u64)>,
     pub(super) diagnostics: Option<Diagnostics>,
     pub(super) unfinished: Option<u64>,
 }
 
-/// The sum, weight and count.
-type Total = (f64, f64, u64);
+/// The fields `sum`, `weight` and `count`.
+type WeightedTotal = (f64, f64, u64);
 
 #[derive(Serialize, Deserialize)]
 pub(super) struct Diagnostics {
     /// The count, squares, cubes and products of the batches, and of the segments.
     moments: [[f64; 4]; 2],
-    early: [Total; 4],
+    early: [WeightedTotal; 4],
     warm_up: u32,
     trials: f64,
 }
 
-/// Each measure's mean and half-width, after some events.
+/// Each point is a number of events, with each measure's mean and half-width after that many.
 pub(super) type History = Vec<(u64, Vec<(Option<f64>, Option<f64>)>)>;
 
-/// The ways in which a run that has been counted can have ended, and an experiment of such runs.
+/// How a finite run ended. A run that was cut short has no stored result.
 #[derive(Serialize, Deserialize)]
 pub(super) enum Halt {
     Until,
     Drained,
 }
 
+/// Why a finite experiment ended. Limits and interruptions are not stored, since it can resume after them.
 #[derive(Serialize, Deserialize)]
 pub(super) enum Stop {
     Precision,
@@ -111,142 +120,144 @@ pub(super) enum Stop {
     Drained,
 }
 
-impl Judge {
-    pub(super) fn of(live: &judge::Judge) -> Self {
-        match live {
-            judge::Judge::Steady(live) => Self::Steady(Steady::of(live)),
-            judge::Judge::Finite(live) => Self::Finite(Finite::of(live)),
+impl Analysis {
+    pub(super) fn from_live(source: &live::Analysis) -> Self {
+        match source {
+            live::Analysis::Steady(source) => Self::Steady(SteadyAnalysis::from_live(source)),
+            live::Analysis::Finite(source) => Self::Finite(FiniteAnalysis::from_live(source)),
         }
     }
 
-    pub(super) fn restore(self) -> judge::Judge {
+    pub(super) fn restore(self) -> live::Analysis {
         match self {
-            Self::Steady(stored) => judge::Judge::Steady(stored.restore()),
-            Self::Finite(stored) => judge::Judge::Finite(stored.restore()),
+            Self::Steady(stored) => live::Analysis::Steady(stored.restore()),
+            Self::Finite(stored) => live::Analysis::Finite(stored.restore()),
         }
     }
 }
 
-impl Steady {
-    fn of(live: &judge::Steady) -> Self {
-        let reading =
-            |summaries: &Vec<analysis::Summary>| summaries.iter().map(Summary::of).collect();
-        let engine = |it: &judge::Record| (it.reached, it.unjudged.iter().map(reading).collect());
+impl SteadyAnalysis {
+    fn from_live(source: &live::SteadyAnalysis) -> Self {
+        let local_result =
+            |summaries: &Vec<analysis::Summary>| summaries.iter().map(Summary::from_live).collect();
+        let engine = |record: &live::EngineRecord| {
+            (record.reported, record.queued.iter().map(local_result).collect())
+        };
         Self {
-            judged: live.judged,
-            met_since: live.rule.met_since,
-            precise: live.precise,
-            compared: live.compared,
-            wandering: live.holds.wandering.map(|it| (it.measure, it.until)),
-            heavy: live.holds.heavy.clone(),
-            engines: live.engines.iter().map(engine).collect(),
-            history: live.history.clone(),
+            analysed: source.analysed,
+            met_since: source.rule.met_since,
+            is_confirmed: source.is_confirmed,
+            has_tested_mixing: source.has_tested_mixing,
+            unmixed: source.deferrals.unmixed.map(|unmixed| (unmixed.measure, unmixed.until)),
+            heavy_tails: source.deferrals.heavy_tails.clone(),
+            engines: source.engines.iter().map(engine).collect(),
+            history: source.history.clone(),
         }
     }
 
-    fn restore(self) -> judge::Steady {
-        let reading =
+    fn restore(self) -> live::SteadyAnalysis {
+        let local_result =
             |summaries: Vec<Summary>| summaries.into_iter().map(Summary::restore).collect();
-        let engine = |(reached, unjudged): (u64, Vec<Vec<Summary>>)| judge::Record {
-            reached,
-            unjudged: unjudged.into_iter().map(reading).collect(),
-            last: None,
+        let engine = |(reported, queued): (u64, Vec<Vec<Summary>>)| live::EngineRecord {
+            reported,
+            queued: queued.into_iter().map(local_result).collect(),
+            final_result: None,
         };
-        judge::Steady {
-            judged: self.judged,
+        live::SteadyAnalysis {
+            analysed: self.analysed,
             rule: StoppingRule { met_since: self.met_since },
-            precise: self.precise,
-            compared: self.compared,
-            holds: judge::Holds {
-                wandering: self
-                    .wandering
-                    .map(|(measure, until)| judge::Wandering { until, measure }),
-                heavy: self.heavy,
+            is_confirmed: self.is_confirmed,
+            has_tested_mixing: self.has_tested_mixing,
+            deferrals: live::Deferrals {
+                unmixed: self.unmixed.map(|(measure, until)| live::Unmixed { until, measure }),
+                heavy_tails: self.heavy_tails,
             },
             history: self.history,
-            ..judge::Steady::of(self.engines.into_iter().map(engine).collect())
+            ..live::SteadyAnalysis::with_engines(self.engines.into_iter().map(engine).collect())
         }
     }
 }
 
-impl Finite {
-    fn of(live: &judge::Finite) -> Self {
-        let measure = |it: &analysis::Replications| Replications {
-            count: it.count,
-            mean: it.mean,
-            squares: it.squares,
-            observations: it.observations,
-            totals: it.totals.map(|it| (it.runs, it.means, it.products, it.cubes, it.unfinished)),
+impl FiniteAnalysis {
+    fn from_live(source: &live::FiniteAnalysis) -> Self {
+        let measure = |statistics: &analysis::RunStatistics| RunStatistics {
+            count: statistics.count,
+            mean: statistics.mean,
+            squares: statistics.squares,
+            observations: statistics.observations,
+            ratio: statistics.ratio.map(|ratio| {
+                (ratio.runs, ratio.means, ratio.products, ratio.cubes, ratio.unfinished)
+            }),
         };
-        let stop = |stop: judge::Stop| match stop {
-            judge::Stop::Precision => Stop::Precision,
-            judge::Stop::Until => Stop::Until,
+        let stop = |stop: report::Stop| match stop {
+            report::Stop::Precision => Stop::Precision,
+            report::Stop::Until => Stop::Until,
             _ => Stop::Drained,
         };
         Self {
-            runs: live.runs,
-            events: live.events,
-            digest: live.digest,
-            measures: live.measures.iter().map(measure).collect(),
-            reach: live.reach,
-            lines: live.lines.clone(),
-            history: live.history.clone(),
-            met_since: live.rule.met_since,
-            stop: live.stop.map(stop),
-            ahead: live.ahead.iter().map(|(index, run)| (*index, Final::of(run))).collect(),
+            runs: source.runs,
+            events: source.events,
+            digest: source.digest,
+            measures: source.measures.iter().map(measure).collect(),
+            stream_usage: (source.stream_usage.words, source.stream_usage.stream),
+            lines: source.lines.clone(),
+            history: source.history.clone(),
+            met_since: source.rule.met_since,
+            stop: source.stop.map(stop),
+            waiting: source
+                .waiting
+                .iter()
+                .map(|(index, run)| (*index, FinalResult::from_live(run)))
+                .collect(),
         }
     }
 
-    fn restore(self) -> judge::Finite {
-        let totals = |(runs, means, products, cubes, unfinished): Totals| analysis::Totals {
-            runs,
-            means,
-            products,
-            cubes,
-            unfinished,
+    fn restore(self) -> live::FiniteAnalysis {
+        let ratio = |(runs, means, products, cubes, unfinished): RatioStatistics| {
+            analysis::RatioStatistics { runs, means, products, cubes, unfinished }
         };
-        let measure = |it: Replications| analysis::Replications {
-            count: it.count,
-            mean: it.mean,
-            squares: it.squares,
-            observations: it.observations,
-            totals: it.totals.map(totals),
+        let measure = |statistics: RunStatistics| analysis::RunStatistics {
+            count: statistics.count,
+            mean: statistics.mean,
+            squares: statistics.squares,
+            observations: statistics.observations,
+            ratio: statistics.ratio.map(ratio),
         };
         let stop = |stop: Stop| match stop {
-            Stop::Precision => judge::Stop::Precision,
-            Stop::Until => judge::Stop::Until,
-            Stop::Drained => judge::Stop::Drained,
+            Stop::Precision => report::Stop::Precision,
+            Stop::Until => report::Stop::Until,
+            Stop::Drained => report::Stop::Drained,
         };
-        judge::Finite {
+        live::FiniteAnalysis {
             runs: self.runs,
             events: self.events,
             digest: self.digest,
             measures: self.measures.into_iter().map(measure).collect(),
-            reach: self.reach,
+            stream_usage: StreamUsage { words: self.stream_usage.0, stream: self.stream_usage.1 },
             lines: self.lines,
             history: self.history,
             rule: StoppingRule { met_since: self.met_since },
             stop: self.stop.map(stop),
-            ahead: self.ahead.into_iter().map(|(index, run)| (index, run.restore())).collect(),
-            ..judge::Finite::default()
+            waiting: self.waiting.into_iter().map(|(index, run)| (index, run.restore())).collect(),
+            ..live::FiniteAnalysis::default()
         }
     }
 }
 
-impl Final {
-    fn of(live: &judge::Final) -> Self {
+impl FinalResult {
+    fn from_live(source: &live::FinalResult) -> Self {
         Self {
-            halt: if live.halt == arng_des::Halt::Until { Halt::Until } else { Halt::Drained },
-            events: live.events,
-            digest: live.digest,
-            summaries: live.summaries.iter().map(Summary::of).collect(),
-            reach: live.reach,
-            lines: live.lines.clone(),
+            halt: if source.halt == arng_des::Halt::Until { Halt::Until } else { Halt::Drained },
+            events: source.events,
+            digest: source.digest,
+            summaries: source.summaries.iter().map(Summary::from_live).collect(),
+            stream_usage: (source.stream_usage.words, source.stream_usage.stream),
+            lines: source.lines.clone(),
         }
     }
 
-    fn restore(self) -> judge::Final {
-        judge::Final {
+    fn restore(self) -> live::FinalResult {
+        live::FinalResult {
             halt: match self.halt {
                 Halt::Until => arng_des::Halt::Until,
                 Halt::Drained => arng_des::Halt::Drained,
@@ -254,49 +265,50 @@ impl Final {
             events: self.events,
             digest: self.digest,
             summaries: self.summaries.into_iter().map(Summary::restore).collect(),
-            reach: self.reach,
+            stream_usage: StreamUsage { words: self.stream_usage.0, stream: self.stream_usage.1 },
             lines: self.lines,
-            backlog: None,
+            largest_queue: None,
         }
     }
 }
 
 impl Summary {
-    fn of(live: &analysis::Summary) -> Self {
-        let total = |it: Portion| (it.sum, it.weight, it.count);
-        let moments = |it: Moments| [it.count, it.squares, it.cubes, it.products];
-        let diagnostics = |it: analysis::Diagnostics| Diagnostics {
-            moments: [it.batches, it.segments].map(moments),
-            early: it.early.map(total),
-            warm_up: it.warm_up,
-            trials: it.trials,
+    fn from_live(source: &analysis::Summary) -> Self {
+        let total = |total: analysis::WeightedTotal| (total.sum, total.weight, total.count);
+        let moments = |sums: Moments| [sums.count, sums.squares, sums.cubes, sums.products];
+        let diagnostics = |diagnostics: analysis::Diagnostics| Diagnostics {
+            moments: [diagnostics.batches, diagnostics.segments].map(moments),
+            early: diagnostics.early.map(total),
+            warm_up: diagnostics.warm_up,
+            trials: diagnostics.trials,
         };
         Self {
-            total: total(live.total),
-            discarded: live.discarded,
-            variance: live.variance,
-            diagnostics: live.diagnostics.map(diagnostics),
-            unfinished: live.unfinished,
+            total: total(source.total),
+            discarded: source.discarded,
+            variance: source.variance,
+            diagnostics: source.diagnostics.map(diagnostics),
+            unfinished: source.unfinished,
         }
     }
 
     fn restore(self) -> analysis::Summary {
-        let portion = |(sum, weight, count): Total| Portion { sum, weight, count };
+        let total =
+            |(sum, weight, count): WeightedTotal| analysis::WeightedTotal { sum, weight, count };
         let moments = |[count, squares, cubes, products]: [f64; 4]| Moments {
             count,
             squares,
             cubes,
             products,
         };
-        let diagnostics = |it: Diagnostics| analysis::Diagnostics {
-            batches: moments(it.moments[0]),
-            segments: moments(it.moments[1]),
-            early: it.early.map(portion),
-            warm_up: it.warm_up,
-            trials: it.trials,
+        let diagnostics = |diagnostics: Diagnostics| analysis::Diagnostics {
+            batches: moments(diagnostics.moments[0]),
+            segments: moments(diagnostics.moments[1]),
+            early: diagnostics.early.map(total),
+            warm_up: diagnostics.warm_up,
+            trials: diagnostics.trials,
         };
         analysis::Summary {
-            total: portion(self.total),
+            total: total(self.total),
             discarded: self.discarded,
             variance: self.variance,
             diagnostics: self.diagnostics.map(diagnostics),

@@ -1,8 +1,14 @@
-//! Checkpoint files.
+//! Reads and writes checkpoints.
 //!
-//! A file is `ARNGCKPT`, the format as 4 bytes, a [`Header`] and that format's state in postcard's
-//! encoding, and the XXH3 hash of all that as 8 bytes. Numbers outside postcard are little-endian.
-//! Every later release must open every format; cli/tests/fixtures holds files to prove it.
+//! ```text
+//!   ┌────────────┬─────────┬──────────┬────────────────────┬─────────────────────────┐
+//!   │ "ARNGCKPT" │ format  │ Header   │ the format's State │ XXH3 hash of all before │
+//!   │ 8 bytes    │ 4 bytes │ postcard │ postcard           │ 8 bytes                 │
+//!   └────────────┴─────────┴──────────┴────────────────────┴─────────────────────────┘
+//! ```
+//!
+//! The format and the hash are little-endian. Only the latest format is written, but every later release
+//! must read every format, by migrating it. The files in cli/tests/fixtures test that.
 
 mod fingerprint;
 mod format1;
@@ -17,49 +23,54 @@ use std::time::Instant;
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
 use xxhash_rust::xxh3::xxh3_64;
 
-use crate::error::{CheckpointError, ExperimentError};
-use crate::judge::Judge;
-use crate::plan::Plan;
+use crate::analysis::Analysis;
+use crate::experiment::{CheckpointError, ExperimentError, Plan};
 
 pub(crate) use fingerprint::fingerprint;
 
 const MAGIC: &[u8; 8] = b"ARNGCKPT";
-const FORMAT: u32 = 2;
+const LATEST_FORMAT: u32 = 2;
 
-/// What decides the result. It is the same in formats 1 and 2, and must never change.
+/// The model and the settings that decide an experiment's result. Formats 1 and 2 both store this, so the
+/// order and the types of its fields must never change.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Header {
-    model: u64,
+    model_fingerprint: u64,
     generator: String,
     seed: u64,
+    /// The relative precision, and the absolute one.
     precision: [Option<f64>; 2],
     confidence: f64,
     required: Vec<usize>,
     until: Option<f64>,
-    pub(crate) count: u32,
+    pub(crate) replications: u32,
     pub(crate) max_events: u64,
 }
 
 impl Header {
-    /// For the `model` with this fingerprint.
-    pub(crate) fn new(plan: &Plan<'_>, model: u64) -> Self {
+    pub(crate) fn new(plan: &Plan<'_>, model_fingerprint: u64) -> Self {
         let settings = plan.settings;
         Self {
-            model,
+            model_fingerprint,
             generator: settings.generator.name().into(),
             seed: settings.seed,
             precision: plan.precision.map_or([None; 2], |given| [given.relative, given.absolute]),
             confidence: settings.confidence,
             required: plan.required.clone(),
             until: settings.until,
-            count: plan.count,
+            replications: plan.replications,
             max_events: settings.max_events,
         }
     }
 
-    /// Whether this experiment continues the `stored` one. Only its limit may be higher.
-    fn check(&self, stored: &Self, steady: bool) -> Result<(), CheckpointError> {
-        let same = [
+    /// Checks that this experiment continues the `stored` one. Its limit on events may be higher, and all
+    /// else must be the same.
+    fn check_continues(&self, stored: &Self, steady: bool) -> Result<(), CheckpointError> {
+        if self.model_fingerprint != stored.model_fingerprint {
+            return Err(CheckpointError::OtherModel);
+        }
+        let replications_name = if steady { "engines" } else { "replications" };
+        let settings = [
             ("generator", self.generator == stored.generator),
             ("seed", self.seed == stored.seed),
             ("until", self.until == stored.until),
@@ -67,71 +78,85 @@ impl Header {
             ("absolute_precision", self.precision[1] == stored.precision[1]),
             ("confidence", self.confidence == stored.confidence),
             ("measures", self.required == stored.required),
-            (if steady { "engines" } else { "replications" }, self.count == stored.count),
+            (replications_name, self.replications == stored.replications),
             ("max_events", self.max_events >= stored.max_events),
         ];
-        match same.into_iter().find(|(_, same)| !same) {
-            _ if self.model != stored.model => Err(CheckpointError::OtherModel),
+        match settings.into_iter().find(|(_, agrees)| !agrees) {
             Some((name, _)) => Err(CheckpointError::OtherSetting(name)),
             None => Ok(()),
         }
     }
 }
 
-/// How far an experiment has come. A replication may be saved at any point up to its last reading,
-/// or not at all, since what follows can be computed again.
+/// How far an experiment has come.
 #[derive(Debug)]
-pub(crate) struct State {
-    pub(crate) judge: Judge,
+pub(crate) struct ExperimentState {
+    pub(crate) analysis: Analysis,
+    /// The saved states, by replication. A state may be old or missing, since what follows it can be
+    /// computed again. But an engine's must not have passed a point whose result the analysis lacks.
     pub(crate) replications: BTreeMap<u32, Vec<u8>>,
 }
 
-/// What a file holds, before it is compared with the experiment.
-pub(crate) type Stored = (Header, StoredState);
+impl ExperimentState {
+    pub(crate) fn new(plan: &Plan<'_>) -> Self {
+        Self { analysis: Analysis::new(plan), replications: BTreeMap::new() }
+    }
+}
 
-pub(crate) enum StoredState {
+/// The contents of a checkpoint, which have not yet been compared with the experiment.
+pub(crate) struct Checkpoint {
+    pub(crate) header: Header,
+    state: StoredState,
+}
+
+enum StoredState {
     Format1(format1::State),
     Format2(format2::State),
 }
 
 impl StoredState {
-    fn restore(self, plan: &Plan<'_>) -> State {
-        let format2::State { judge, replications } = match self {
-            Self::Format1(state) => state.migrate(plan.outline.schedule),
+    fn restore(self, plan: &Plan<'_>) -> ExperimentState {
+        let format2::State { analysis, replications } = match self {
+            Self::Format1(state) => state.migrate(plan.model.schedule),
             Self::Format2(state) => state,
         };
-        State { judge: judge.restore(), replications }
+        ExperimentState { analysis: analysis.restore(), replications }
     }
 }
 
+/// Reads the checkpoint at `path`, which may be of any format so far.
+pub(crate) fn read(path: &Path) -> Result<Checkpoint, ExperimentError> {
+    read_file(path).map_err(|error| ExperimentError::Checkpoint(path.into(), error))
+}
+
+fn read_file(path: &Path) -> Result<Checkpoint, CheckpointError> {
+    if !begins_as_checkpoint(path).map_err(CheckpointError::Read)? {
+        return Err(CheckpointError::NoCheckpoint);
+    }
+    let bytes = fs::read(path).map_err(CheckpointError::Read)?;
+    let (content, hash) = bytes.split_last_chunk().ok_or(CheckpointError::Damaged)?;
+    if xxh3_64(content) != u64::from_le_bytes(*hash) {
+        return Err(CheckpointError::Damaged);
+    }
+    let after_magic = content.strip_prefix(MAGIC).ok_or(CheckpointError::Damaged)?;
+    let (format, body) = after_magic.split_first_chunk().ok_or(CheckpointError::Damaged)?;
+    match u32::from_le_bytes(*format) {
+        1 => decode(body, StoredState::Format1),
+        LATEST_FORMAT => decode(body, StoredState::Format2),
+        format => Err(CheckpointError::Newer(format)),
+    }
+}
+
+/// Decodes a header and a state, and wraps the state in the `variant` of its format.
 fn decode<S: DeserializeOwned>(
     body: &[u8],
-    of_format: fn(S) -> StoredState,
-) -> Result<Stored, CheckpointError> {
+    variant: fn(S) -> StoredState,
+) -> Result<Checkpoint, CheckpointError> {
     let (header, state) = postcard::from_bytes(body).map_err(|_| CheckpointError::Damaged)?;
-    Ok((header, of_format(state)))
+    Ok(Checkpoint { header, state: variant(state) })
 }
 
-pub(crate) fn read(path: &Path) -> Result<Stored, ExperimentError> {
-    let read = || {
-        if !begins_as_checkpoint(path).map_err(CheckpointError::Read)? {
-            return Err(CheckpointError::NoCheckpoint);
-        }
-        let bytes = fs::read(path).map_err(CheckpointError::Read)?;
-        let (content, hash) = bytes.split_last_chunk().ok_or(CheckpointError::Damaged)?;
-        let intact = xxh3_64(content) == u64::from_le_bytes(*hash);
-        let body = content.strip_prefix(MAGIC).and_then(<[u8]>::split_first_chunk);
-        match body.filter(|_| intact).map(|(format, body)| (u32::from_le_bytes(*format), body)) {
-            Some((1, body)) => decode(body, StoredState::Format1),
-            Some((FORMAT, body)) => decode(body, StoredState::Format2),
-            Some((format, _)) => Err(CheckpointError::Newer(format)),
-            None => Err(CheckpointError::Damaged),
-        }
-    };
-    read().map_err(|error| ExperimentError::Checkpoint(path.into(), error))
-}
-
-/// A file that is too short to tell counts as one.
+/// Returns whether `path` is a regular file that begins with [`MAGIC`], or with as much of it as fits.
 fn begins_as_checkpoint(path: &Path) -> io::Result<bool> {
     if !fs::metadata(path)?.is_file() {
         return Ok(false);
@@ -143,75 +168,83 @@ fn begins_as_checkpoint(path: &Path) -> io::Result<bool> {
 
 /// Writes an experiment's checkpoints.
 #[derive(Debug)]
-pub(crate) struct Keeper<'a> {
+pub(crate) struct CheckpointWriter<'a> {
     path: &'a Path,
     header: Header,
-    written: Instant,
+    /// When the writer was made or last tried to write.
+    last_write: Instant,
 }
 
-impl<'a> Keeper<'a> {
-    /// Checks what was `stored` against the experiment. With nothing stored, it starts the file.
-    pub(crate) fn open(
-        path: &'a Path,
+impl<'a> CheckpointWriter<'a> {
+    pub(crate) fn new(path: &'a Path, header: Header) -> Self {
+        Self { path, header, last_write: Instant::now() }
+    }
+
+    /// Checks that `checkpoint` belongs to this experiment, and returns the state to resume from.
+    pub(crate) fn resume(
+        &self,
         plan: &Plan<'_>,
-        header: Header,
-        stored: Option<Stored>,
-    ) -> Result<(Self, State), ExperimentError> {
-        let blame = |error: CheckpointError| ExperimentError::Checkpoint(path.into(), error);
-        let mut keeper = Self { path, header, written: Instant::now() };
-        if let Some((header, state)) = stored {
-            keeper.header.check(&header, plan.steady).map_err(blame)?;
-            let state = state.restore(plan);
-            let suits = match &state.judge {
-                Judge::Steady(judge) => plan.steady && judge.suits(plan),
-                Judge::Finite(judge) => !plan.steady && judge.suits(plan),
-            };
-            return if suits {
-                Ok((keeper, state))
-            } else {
-                Err(blame(CheckpointError::OtherModel))
-            };
-        }
-        // Whoever forgets to resume should not lose a week's work for it.
-        match begins_as_checkpoint(path) {
-            Ok(true) => {
-                let mut old = path.as_os_str().to_owned();
-                old.push(".old");
-                fs::rename(path, old).map_err(CheckpointError::Write).map_err(blame)?;
-            }
-            Ok(false) => return Err(blame(CheckpointError::NoCheckpoint)),
-            Err(error) if error.kind() == io::ErrorKind::NotFound => (),
-            Err(error) => return Err(blame(CheckpointError::Write(error))),
-        }
-        let state = State::new(plan);
-        keeper.write(&state)?;
-        Ok((keeper, state))
-    }
-
-    pub(crate) fn is_due(&self, plan: &Plan<'_>) -> bool {
-        self.written.elapsed() >= plan.settings.checkpoint_every
-    }
-
-    /// Replaces the file at one stroke, so that a crash leaves the old one or the new.
-    pub(crate) fn write(&mut self, state: &State) -> Result<(), ExperimentError> {
-        let write = || {
-            let start = [&MAGIC[..], &FORMAT.to_le_bytes()].concat();
-            // These are the fields of `format2::State`, without a copy of the replications.
-            let stored = (&self.header, format2::Judge::of(&state.judge), &state.replications);
-            let mut bytes = postcard::to_extend(&stored, start).map_err(io::Error::other)?;
-            bytes.extend(xxh3_64(&bytes).to_le_bytes());
-            let mut file = atomic_write_file::AtomicWriteFile::open(self.path)?;
-            file.write_all(&bytes)?;
-            file.commit()
+        checkpoint: Checkpoint,
+    ) -> Result<ExperimentState, ExperimentError> {
+        let checked = self.header.check_continues(&checkpoint.header, plan.steady);
+        checked.map_err(|error| self.error(error))?;
+        let state = checkpoint.state.restore(plan);
+        let fits = match &state.analysis {
+            Analysis::Steady(analysis) => plan.steady && analysis.fits(plan),
+            Analysis::Finite(analysis) => !plan.steady && analysis.fits(plan),
         };
-        let result = write().map_err(CheckpointError::Write);
-        self.written = Instant::now();
-        result.map_err(|error| ExperimentError::Checkpoint(self.path.into(), error))
+        if fits { Ok(state) } else { Err(self.error(CheckpointError::OtherModel)) }
     }
-}
 
-impl State {
-    pub(crate) fn new(plan: &Plan<'_>) -> Self {
-        Self { judge: Judge::new(plan), replications: BTreeMap::new() }
+    /// Writes the first checkpoint of a new experiment, and returns its state.
+    pub(crate) fn start(&mut self, plan: &Plan<'_>) -> Result<ExperimentState, ExperimentError> {
+        self.set_aside_old_file().map_err(|error| self.error(error))?;
+        let state = ExperimentState::new(plan);
+        self.write(&state)?;
+        Ok(state)
+    }
+
+    /// Adds `.old` to the name of an existing checkpoint, so that a user who forgets to resume does not lose
+    /// it. Refuses to replace any other kind of file.
+    fn set_aside_old_file(&self) -> Result<(), CheckpointError> {
+        match begins_as_checkpoint(self.path) {
+            Ok(true) => {
+                let mut old = self.path.as_os_str().to_owned();
+                old.push(".old");
+                fs::rename(self.path, old).map_err(CheckpointError::Write)
+            }
+            Ok(false) => Err(CheckpointError::NoCheckpoint),
+            Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(()),
+            Err(error) => Err(CheckpointError::Write(error)),
+        }
+    }
+
+    /// Returns whether it is time for the next checkpoint.
+    pub(crate) fn is_due(&self, plan: &Plan<'_>) -> bool {
+        self.last_write.elapsed() >= plan.settings.checkpoint_every
+    }
+
+    /// Replaces the file atomically, so that a crash leaves either the old checkpoint or the new one.
+    pub(crate) fn write(&mut self, state: &ExperimentState) -> Result<(), ExperimentError> {
+        let written = self.write_file(state);
+        // After a failure too, the next attempt waits for a whole interval.
+        self.last_write = Instant::now();
+        written.map_err(|error| self.error(CheckpointError::Write(error)))
+    }
+
+    fn write_file(&self, state: &ExperimentState) -> io::Result<()> {
+        let prefix = [&MAGIC[..], &LATEST_FORMAT.to_le_bytes()].concat();
+        // The last two are the fields of `format2::State`. Building one would copy every replication.
+        let body =
+            (&self.header, format2::Analysis::from_live(&state.analysis), &state.replications);
+        let mut bytes = postcard::to_extend(&body, prefix).map_err(io::Error::other)?;
+        bytes.extend(xxh3_64(&bytes).to_le_bytes());
+        let mut file = atomic_write_file::AtomicWriteFile::open(self.path)?;
+        file.write_all(&bytes)?;
+        file.commit()
+    }
+
+    fn error(&self, error: CheckpointError) -> ExperimentError {
+        ExperimentError::Checkpoint(self.path.into(), error)
     }
 }

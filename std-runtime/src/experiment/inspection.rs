@@ -1,22 +1,19 @@
 //! A close look at the start of one replication, for the plots of `arng run --report`.
 
-use arng_des::analysis::PriorKnowledge;
 use arng_des::internal::Total;
 use arng_des::{Entity, Halt, Model, Simulation};
 
-use super::{Experiment, conduct};
-use crate::error::ExperimentError;
-use crate::plan::Plan;
+use super::{Experiment, ExperimentError, Sampling, Settings};
 use crate::report::Report;
-use crate::settings::Settings;
 
-/// The most events that are run again, which take some tenths of a second.
-const MOST_EVENTS: u64 = 20_000_000;
+/// At most this many events are run again, which takes some tenths of a second.
+const MAX_EVENTS: u64 = 20_000_000;
 
-/// The most observations that are kept, of all measures together.
-const MOST_KEPT: usize = 4_000_000;
+/// At most this many observations are kept, of all measures together and of any one.
+const MAX_KEPT: usize = 4_000_000;
+const MAX_KEPT_PER_MEASURE: usize = 200_000;
 
-/// The stretches in which means are taken.
+/// The number of stretches in which means are taken.
 const STRETCHES: u64 = 200;
 
 /// What [`Experiment::inspect`] saw.
@@ -35,10 +32,10 @@ pub struct Inspection {
 #[non_exhaustive]
 #[doc(hidden)]
 pub struct MeasureInspection {
-    /// Its mean in each stretch, unless it had no observation there.
+    /// The tally's mean in each stretch, unless it had no observation there.
     pub means: Vec<Option<f64>>,
     /// About when the engines' warm-up ended, on average. It is missing if nothing was discarded,
-    /// or if that was more than was run again.
+    /// or if the warm-up was longer than what was run again.
     pub warm_up: Option<f64>,
     /// Single observations after the warm-up, evenly spaced.
     pub observations: Vec<f64>,
@@ -54,72 +51,77 @@ impl Experiment {
         report: &Report,
         tallies: &[usize],
     ) -> Result<Inspection, ExperimentError> {
-        let Settings { generator, seed, until, simd, .. } = self.0;
         let settings =
-            Settings { generator, seed, until, simd, producers: Some(0), ..Settings::default() };
-        let (settings, mut outline) =
-            (Settings { engines: Some(1), ..settings }, conduct::outline(model)?);
-        // The experiment has decided which measures may be estimated.
-        outline.priors.fill(PriorKnowledge::default());
-        let plan = Plan::new(&settings, &outline, 1)?;
-        let samples = plan.supplier.blocks(&model.sampler_plans().into(), 0);
+            Settings { producers: Some(0), block: None, partition: None, ..self.0.clone() };
+        let sampling = Sampling::new(&settings, 0, 1, 1, false)?;
+        let samples = sampling.buffers(&model.sampler_plans().into(), 0);
         let mut simulation = Simulation::with_samples(model, samples)?;
 
         let engines = u64::from(report.engines.max(1));
-        let events = (report.events / engines).min(MOST_EVENTS);
-        let stretch = events.div_ceil(STRETCHES).max(model.stride().into()).max(1);
         let mut watchers: Vec<Option<Watcher>> = report.measures.iter().map(|_| None).collect();
-        for (index, measure) in
-            tallies.iter().filter_map(|at| Some((*at, report.measures.get(*at)?)))
-        {
-            let most = (MOST_KEPT / tallies.len()).clamp(2, 200_000);
-            let (discard, seen) = (measure.discarded / engines, Default::default());
-            watchers[index] = Some(Watcher { discard, count: 0, step: 1, most, seen });
+        for &index in tallies {
+            if let Some(measure) = report.measures.get(index) {
+                let max_kept = (MAX_KEPT / tallies.len()).clamp(2, MAX_KEPT_PER_MEASURE);
+                watchers[index] = Some(Watcher::new(measure.discarded / engines, max_kept));
+            }
         }
 
+        let until = settings.until.unwrap_or(f64::INFINITY);
+        let events = (report.events / engines).min(MAX_EVENTS);
+        let stretch = events.div_ceil(STRETCHES).max(model.stride().into()).max(1);
         let mut times = Vec::new();
         let mut halt = Halt::Limit;
         while halt == Halt::Limit && simulation.events() < events {
-            halt = simulation.watch(plan.until(), stretch, &mut |measure, value| {
-                watchers
-                    .get_mut(measure)
-                    .into_iter()
-                    .flatten()
-                    .for_each(|watcher| watcher.see(value));
+            halt = simulation.watch(until, stretch, &mut |measure, value| {
+                if let Some(Some(watcher)) = watchers.get_mut(measure) {
+                    watcher.observe(value);
+                }
             })?;
             let mut totals = vec![Total::default(); watchers.len()];
-            simulation.take_totals(|measure, part| totals[measure] = totals[measure].plus(part));
+            simulation.take_totals(|measure, total| totals[measure] = totals[measure].plus(total));
             for (watcher, total) in watchers.iter_mut().zip(totals) {
-                watcher.iter_mut().for_each(|watcher| watcher.end_stretch(total, simulation.now()));
+                if let Some(watcher) = watcher {
+                    watcher.end_stretch(total, simulation.now());
+                }
             }
             times.push(simulation.now());
         }
-        let seen = |at: &usize| watchers.get(*at)?.as_ref().map(|watcher| watcher.seen.clone());
-        Ok(Inspection {
-            times,
-            measures: tallies.iter().map(|at| seen(at).unwrap_or_default()).collect(),
-        })
+        let seen = |index: &usize| match watchers.get(*index) {
+            Some(Some(watcher)) => watcher.seen.clone(),
+            _ => MeasureInspection::default(),
+        };
+        Ok(Inspection { times, measures: tallies.iter().map(seen).collect() })
     }
 }
 
+/// Watches one tally.
 struct Watcher {
-    /// The observations of the warm-up that are still to come.
-    discard: u64,
-    /// Those since, of which each `step`-th is kept, up to `most`.
+    /// The number of observations of the warm-up that are still to come.
+    warm_up_left: u64,
+    /// The number of observations since the warm-up.
     count: u64,
+    /// One observation in this many is kept. It doubles whenever `max_kept` have been.
     step: u64,
-    most: usize,
+    max_kept: usize,
     seen: MeasureInspection,
 }
 
 impl Watcher {
-    fn see(&mut self, value: f64) {
+    fn new(warm_up: u64, max_kept: usize) -> Self {
+        let seen = MeasureInspection::default();
+        Self { warm_up_left: warm_up, count: 0, step: 1, max_kept, seen }
+    }
+
+    fn observe(&mut self, value: f64) {
+        if self.warm_up_left > 0 {
+            return;
+        }
         let kept = &mut self.seen.observations;
-        if self.discard == 0 && self.count.is_multiple_of(self.step) {
+        if self.count.is_multiple_of(self.step) {
             kept.push(value);
         }
-        self.count += u64::from(self.discard == 0);
-        if kept.len() >= self.most {
+        self.count += 1;
+        if kept.len() >= self.max_kept {
             *kept = kept.iter().copied().step_by(2).collect();
             self.step *= 2;
         }
@@ -127,9 +129,9 @@ impl Watcher {
 
     fn end_stretch(&mut self, total: Total, now: f64) {
         self.seen.means.push((total.count > 0).then(|| total.sum / total.count as f64));
-        if (1..=total.count).contains(&self.discard) {
+        if (1..=total.count).contains(&self.warm_up_left) {
             self.seen.warm_up = Some(now);
         }
-        self.discard = self.discard.saturating_sub(total.count);
+        self.warm_up_left = self.warm_up_left.saturating_sub(total.count);
     }
 }

@@ -1,9 +1,18 @@
-//! Runs a model until its estimates are as precise as wanted.
+//! Runs a model until its estimates are as precise as wanted, on threads or on a cluster.
+//!
+//! An [`Experiment`] holds the settings. Its [`run`](Experiment::run) takes a [`Model`] and returns a
+//! [`Report`]. A simulation that has its own loop can join through [`run_loop`](Experiment::run_loop) and an
+//! [`Observer`].
 
-mod conduct;
+mod driver;
+mod error;
 mod inspection;
+mod memory;
 mod observer;
 mod own_loop;
+mod plan;
+mod sampling;
+mod settings;
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -13,13 +22,20 @@ use std::time::Duration;
 use arng_core::{GeneratorKind, Simd};
 use arng_des::{Entity, Model};
 
+pub(crate) use driver::{ExecutorResult, Root};
+pub(crate) use error::PortableError;
+pub use error::{CheckpointError, ExperimentError};
+#[doc(hidden)]
 pub use inspection::{Inspection, MeasureInspection};
 pub use observer::{Draws, Observer};
+pub(crate) use plan::Plan;
+pub(crate) use sampling::{SamplerPlans, Sampling};
+pub(crate) use settings::Settings;
+pub use settings::{Partition, Status};
 
-use crate::error::ExperimentError;
 use crate::report::Report;
-use crate::settings::{Partition, Settings, Status, Watcher};
 use crate::transport::Cluster;
+use settings::StatusCallback;
 
 /// How to run a [`Model`], and when to stop.
 ///
@@ -30,52 +46,85 @@ use crate::transport::Cluster;
 /// [partitioned](Self::partition).
 ///
 /// Settings are checked when the experiment is run.
+///
+/// ```
+/// use arng::{Context, Entity, Experiment, Exponential, Model, Rate, Sampler};
+///
+/// #[derive(Clone)]
+/// struct Geiger {
+///     gap: Sampler,
+///     clicks: Rate,
+/// }
+///
+/// impl Entity for Geiger {
+///     type Event = ();
+///
+///     fn start(&mut self, context: &mut impl Context<()>) {
+///         let gap = context.sample(&mut self.gap);
+///         context.schedule(gap, ());
+///     }
+///
+///     fn handle(&mut self, _click: (), context: &mut impl Context<()>) {
+///         context.count(&self.clicks);
+///         self.start(context);
+///     }
+/// }
+///
+/// let mut model = Model::new();
+/// let gap = model.sampler(Exponential::with_rate(3.0)?);
+/// let clicks = model.rate("clicks");
+/// model.add(Geiger { gap, clicks });
+///
+/// let report = Experiment::new().seed(7).precision(0.01).run(&model)?;
+/// assert!((report.measures[0].mean.unwrap() - 3.0).abs() < 0.05);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct Experiment(Settings);
 
 /// # Settings that decide the result
 impl Experiment {
-    /// The default settings.
+    /// Returns the default settings.
     pub fn new() -> Self {
         Self::default()
     }
 
-    /// The generator. The default is Philox.
+    /// Sets the generator. The default is Philox.
     pub fn generator(self, generator: GeneratorKind) -> Self {
         Self(Settings { generator, ..self.0 })
     }
 
-    /// The seed. The default is 12345.
+    /// Sets the seed. The default is 12345.
     pub fn seed(self, seed: u64) -> Self {
         Self(Settings { seed, ..self.0 })
     }
 
-    /// The largest half-width, as a share of the mean. A steady-state experiment that is given no
+    /// Sets the largest half-width, as a fraction of the mean. A steady-state experiment that is given no
     /// precision of either kind uses 0.05.
-    pub fn precision(self, share: f64) -> Self {
-        Self(Settings { precision: Some(share), ..self.0 })
+    pub fn precision(self, fraction: f64) -> Self {
+        Self(Settings { precision: Some(fraction), ..self.0 })
     }
 
-    /// The largest half-width, in the measure's own unit. Use it for a mean that may be zero. If
+    /// Sets the largest half-width, in the measure's own unit. Use it for a mean that may be zero. If
     /// both precisions are given, a measure need only reach one.
     pub fn absolute_precision(self, half_width: f64) -> Self {
         Self(Settings { absolute_precision: Some(half_width), ..self.0 })
     }
 
-    /// The chance that an interval covers the true mean, from 0.5 to 0.999999. The default is 0.95.
+    /// Sets the chance that an interval covers the true mean, from 0.5 to 0.999999. The default is 0.95.
     pub fn confidence(self, confidence: f64) -> Self {
         Self(Settings { confidence, ..self.0 })
     }
 
-    /// The measures that must reach the precision. The default is those that the model
+    /// Names the measures that must reach the precision. The default is those that the model
     /// [requires](Model::require).
     pub fn measures(self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
         Self(Settings { measures: Some(names.into_iter().map(Into::into).collect()), ..self.0 })
     }
 
-    /// The independent replications that a steady-state experiment pools. The default is 8, or the
-    /// number of workers if that is larger. Give it to get the same result on every machine.
+    /// Sets the number of independent replications that a steady-state experiment pools. The default is 8,
+    /// or the number of workers if that is larger. Set it to get the same result on every machine.
     pub fn engines(self, engines: u32) -> Self {
         Self(Settings { engines: Some(engines), ..self.0 })
     }
@@ -91,7 +140,8 @@ impl Experiment {
         Self(Settings { until: Some(time), ..self.0 })
     }
 
-    /// The runs of a finite experiment, or the fewest if it has a precision. The default is 1.
+    /// Sets the number of runs of a finite experiment, or their minimum if it has a precision. The default
+    /// is 1.
     pub fn replications(self, replications: u32) -> Self {
         Self(Settings { replications: Some(replications), ..self.0 })
     }
@@ -99,30 +149,31 @@ impl Experiment {
 
 /// # Settings that change no result
 impl Experiment {
-    /// The threads that run the model, on each rank. The default is one for each CPU that the
-    /// process may use, or 1 in a cluster of several ranks.
+    /// Sets the number of threads that run the model, on each rank. The default is one for each CPU that
+    /// the process may use, or 1 in a cluster of several ranks.
     pub fn threads(self, threads: usize) -> Self {
         Self(Settings { threads: Some(threads), ..self.0 })
     }
 
-    /// The threads that compute samples ahead, on each rank. By default a lone rank uses its spare
-    /// cores while they help, and the ranks of a cluster use none.
+    /// Sets the number of threads that compute samples ahead, on each rank. By default, a lone rank uses
+    /// its spare cores while they help, and the ranks of a cluster use none.
     pub fn producers(self, producers: usize) -> Self {
         Self(Settings { producers: Some(producers), ..self.0 })
     }
 
-    /// The samples in a producer's block.
+    /// Sets the number of samples in a producer's block.
     pub fn block(self, samples: usize) -> Self {
         Self(Settings { block: Some(samples), ..self.0 })
     }
 
-    /// The vector instructions.
+    /// Chooses the vector instructions. The default is the best that the processor has.
     pub fn simd(self, simd: Simd) -> Self {
         Self(Settings { simd, ..self.0 })
     }
 
     /// Splits each run of a finite experiment among the workers. The conservative modes need the
-    /// model's [links](Model::link). On several ranks, it must be [portable](Model::make_portable).
+    /// model's [links](Model::link). On several ranks, the model must be
+    /// [portable](Model::make_portable).
     pub fn partition(self, mode: Partition) -> Self {
         Self(Settings { partition: Some(mode), ..self.0 })
     }
@@ -132,13 +183,13 @@ impl Experiment {
         Self(Settings { balance, ..self.0 })
     }
 
-    /// The most events that a Time Warp worker keeps ready to take back, each with a copy of its
-    /// entity. This is its memory budget. The default is 4,096.
+    /// Limits the events that a Time Warp worker keeps ready to roll back. Each holds a copy of its
+    /// entity, so this is the worker's memory budget. The default is 4,096.
     pub fn optimism(self, events: usize) -> Self {
         Self(Settings { optimism: Some(events), ..self.0 })
     }
 
-    /// The most bytes that the process may hold, on each rank. The default is most of what the machine,
+    /// Limits the bytes that the process may hold, on each rank. The default is most of what the machine,
     /// the control group and the process's limits allow.
     ///
     /// A model that cannot start within this is refused. One that grows to it ends with
@@ -156,7 +207,7 @@ impl Experiment {
         Self(Settings { checkpoint: Some(path.into()), ..self.0 })
     }
 
-    /// The time between checkpoints. The default is a minute.
+    /// Sets the time between checkpoints. The default is a minute.
     pub fn checkpoint_every(self, interval: Duration) -> Self {
         Self(Settings { checkpoint_every: interval, ..self.0 })
     }
@@ -177,32 +228,37 @@ impl Experiment {
         Self(Settings { interrupt: Some(flag), ..self.0 })
     }
 
-    /// Shows `watch` the progress, some tens of times a second, on rank 0.
+    /// Calls `watch` with the progress, some tens of times a second, on rank 0.
     pub fn on_status(self, watch: impl Fn(&Status) + Send + Sync + 'static) -> Self {
-        Self(Settings { watcher: Some(Watcher(Arc::new(watch))), ..self.0 })
+        Self(Settings { on_status: Some(StatusCallback(Arc::new(watch))), ..self.0 })
     }
 }
 
 /// # Running
 impl Experiment {
-    /// Whether the experiment would look for the steady state of `model`.
+    /// Returns whether the experiment would look for the steady state of `model`.
     pub fn is_steady_state<E: Entity>(&self, model: &Model<E>) -> bool {
         self.0.is_steady(model.is_finite())
     }
 
-    /// Whether it has `until` or `replications`.
+    /// Returns whether the experiment has `until` or `replications`.
     #[doc(hidden)]
     pub fn asks_for_finite_runs(&self) -> bool {
         self.0.until.is_some() || self.0.replications.is_some()
     }
 
-    /// Its `until`, and the same experiment with runs that go on until no event is left.
+    /// Returns the experiment's `until`, and the same experiment with runs that go on until no event is left.
     #[doc(hidden)]
     pub fn take_until(self) -> (Option<f64>, Self) {
         (self.0.until, Self(Settings { until: None, ..self.0 }))
     }
 
     /// Runs `model` on this process's threads.
+    ///
+    /// # Errors
+    ///
+    /// Fails if a setting is out of range or does not suit the model, if an entity commits a fault or
+    /// panics, or if the checkpoint cannot be used. To stop at a limit is no error: see [`Report::stop`].
     pub fn run<E>(&self, model: &Model<E>) -> Result<Report, ExperimentError>
     where
         E: Entity<Event: Send> + Send + Sync,
@@ -210,7 +266,12 @@ impl Experiment {
         self.run_on(&mut Cluster::alone(), model)
     }
 
-    /// Runs `model` on the threads of all ranks of `cluster`. Each calls this, and gets the report.
+    /// Runs `model` on the threads of all ranks of `cluster`. Every rank calls this, and gets the report.
+    ///
+    /// # Errors
+    ///
+    /// Fails as [`run`](Self::run) does, and also if the ranks were given different experiments, or if a
+    /// rank is lost that the experiment cannot do without.
     pub fn run_on<E>(
         &self,
         cluster: &mut Cluster,
@@ -219,6 +280,6 @@ impl Experiment {
     where
         E: Entity<Event: Send> + Send + Sync,
     {
-        conduct::model(&self.0, cluster, model)
+        driver::run_model(&self.0, cluster, model)
     }
 }

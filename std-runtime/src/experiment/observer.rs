@@ -1,8 +1,17 @@
-//! The two ends of a loop of the user's: the observer that it calls, and the replica that workers
-//! advance.
+//! The two ends of a user's own loop: the [`Observer`] that the loop calls, and the [`LoopReplication`] that
+//! workers advance.
 //!
-//! A loop cannot be set aside and taken up again as a model can. So each engine has a thread that
-//! runs only while a worker waits for it.
+//! A worker can set a model aside and take it up again, but it cannot do that with a loop. So each engine's
+//! loop has a thread of its own, which runs only while a worker waits for it, like a coroutine:
+//!
+//! ```text
+//!   worker                                     the loop's thread
+//!   advance(goal) ── Observations ──────────▶  observe, observe, ... until the goal
+//!     (waits)     ◀───────── Observations ───  (waits inside observe)
+//! ```
+//!
+//! Exactly one side owns the [`Observations`] at any time, so neither needs a lock. Dropping the
+//! replication closes the channel, and `observe` then tells the loop to stop.
 
 use std::collections::BTreeSet;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -13,138 +22,173 @@ use std::{fmt, mem};
 use arng_core::{Address, AnyGenerator, Distribution, GeneratorKind, Simd, Stream};
 use arng_des::Halt;
 use arng_des::analysis::{Detail, Recorder, Summary};
-use arng_des::internal::{EMPTY_DIGEST, Total, fold};
+use arng_des::internal::{EMPTY_DIGEST, StreamUsage, Total, fold};
 
-use crate::error::ExperimentError;
-use crate::judge::Final;
-use crate::plan::Plan;
-use crate::replications::Replica;
+use super::{ExperimentError, Plan};
+use crate::analysis::FinalResult;
+use crate::replications::Replication;
 
+/// The user's loop.
 pub(super) type Simulate<'a> = dyn Fn(&mut Observer) + Sync + 'a;
 
-/// An engine's observations. It passes between the loop's thread and a worker's.
-struct Tallies {
+/// The number of samples that [`Draws`] computes at a time.
+const BLOCK: u64 = 384;
+
+/// What one engine has observed.
+struct Observations {
     recorder: Recorder,
-    /// Of the present batch.
+    /// Each measure's total in the current batch.
     totals: Vec<Total>,
+    /// The number of observations so far, and the number at which the loop must hand back.
     events: u64,
     goal: u64,
     digest: u64,
 }
 
-impl Tallies {
-    fn hand_over(totals: &mut [Total], take: &mut dyn FnMut(usize, Total)) -> f64 {
-        totals.iter_mut().enumerate().for_each(|(measure, total)| take(measure, mem::take(total)));
-        0.0
+/// Gives `take` each of the `totals` and clears it. Returns the batch's duration, which a loop lacks.
+fn take_totals(totals: &mut [Total], take: &mut dyn FnMut(usize, Total)) -> f64 {
+    for (measure, total) in totals.iter_mut().enumerate() {
+        take(measure, mem::take(total));
     }
+    0.0
 }
 
-type Answer = Result<Box<Tallies>, ExperimentError>;
+type Reply = Result<Box<Observations>, ExperimentError>;
 
-pub(super) fn connect(plan: &Plan<'_>, index: u32) -> (Loop, Observer) {
-    let count = plan.outline.measures.len();
-    let recorder = Recorder::of_tallies(plan.outline.schedule, count);
-    let totals = vec![Total::default(); count];
-    let tallies = Box::new(Tallies { recorder, totals, events: 0, goal: 0, digest: EMPTY_DIGEST });
-    let ((orders, ordered), (answer, answers)) = (channel(), channel());
+/// Returns the two ends of engine number `index`.
+pub(super) fn connect(plan: &Plan<'_>, index: u32) -> (LoopReplication, Observer) {
+    let measures = plan.model.measures.len();
+    let observations = Box::new(Observations {
+        recorder: Recorder::of_tallies(plan.model.schedule, measures),
+        totals: vec![Total::default(); measures],
+        events: 0,
+        goal: 0,
+        digest: EMPTY_DIGEST,
+    });
+    let (to_loop, from_worker) = channel();
+    let (to_worker, from_loop) = channel();
     let observer = Observer {
-        tallies: None,
-        pause: 0,
-        ordered,
-        answer,
+        observations: None,
+        next_pause: 0,
+        from_worker,
+        to_worker,
         generator: plan.settings.generator,
-        address: plan.supplier.address(index),
+        address: plan.sampling.address(index),
         simd: plan.settings.simd,
         opened: BTreeSet::new(),
-        mistake: Arc::default(),
+        first_error: Arc::default(),
     };
-    (Loop { tallies: Some(tallies), orders, answers }, observer)
+    (LoopReplication { observations: Some(observations), to_loop, from_loop }, observer)
 }
 
 /// A loop, as the workers see it. Dropping it ends the loop.
-pub(super) struct Loop {
+pub(super) struct LoopReplication {
     /// It is missing only after an error.
-    tallies: Option<Box<Tallies>>,
-    orders: Sender<Box<Tallies>>,
-    answers: Receiver<Answer>,
+    observations: Option<Box<Observations>>,
+    to_loop: Sender<Box<Observations>>,
+    from_loop: Receiver<Reply>,
 }
 
-impl Replica for Loop {
+impl Replication for LoopReplication {
     fn position(&self) -> u64 {
-        self.tallies.as_ref().map_or(0, |tallies| tallies.events)
+        self.observations.as_ref().map_or(0, |observations| observations.events)
     }
 
     fn advance(&mut self, events: u64) -> Result<bool, ExperimentError> {
-        if let Some(mut tallies) = self.tallies.take_if(|tallies| tallies.events < events) {
-            tallies.goal = events;
-            let answer = self.orders.send(tallies).ok().and_then(|()| self.answers.recv().ok());
-            self.tallies = Some(answer.unwrap_or(Err(ExperimentError::Loop(EARLY.into())))?);
+        if let Some(mut observations) = self.observations.take_if(|so_far| so_far.events < events) {
+            observations.goal = events;
+            // A loop that has returned has closed both channels.
+            self.to_loop.send(observations).map_err(|_| returned_early())?;
+            self.observations = Some(self.from_loop.recv().map_err(|_| returned_early())??);
         }
         Ok(false)
     }
 
     fn summaries(&self, measures: &mut dyn Iterator<Item = usize>, detail: Detail) -> Vec<Summary> {
-        self.tallies
-            .as_ref()
-            .map(|tallies| tallies.recorder.summaries(measures, detail))
-            .unwrap_or_default()
+        match &self.observations {
+            Some(observations) => observations.recorder.summaries(measures, detail),
+            None => Vec::new(),
+        }
     }
 
-    fn finish(mut self: Box<Self>) -> Result<Final, ExperimentError> {
-        let tallies = self.tallies.take().ok_or_else(|| ExperimentError::Loop(EARLY.into()))?;
-        let Tallies { mut recorder, mut totals, events, digest, .. } = *tallies;
-        recorder.finish(events, |take: &mut dyn FnMut(_, _)| Tallies::hand_over(&mut totals, take));
-        let summaries = recorder.summaries(0..totals.len(), Detail::Full);
-        Ok(Final {
+    fn finish(mut self: Box<Self>) -> Result<FinalResult, ExperimentError> {
+        let observations = self.observations.take().ok_or_else(returned_early)?;
+        let Observations { mut recorder, mut totals, events, digest, .. } = *observations;
+        recorder.finish(events, |take: &mut dyn FnMut(_, _)| take_totals(&mut totals, take));
+        Ok(FinalResult {
             halt: Halt::Limit,
             events,
             digest,
-            summaries,
-            reach: (0, 0),
+            summaries: recorder.summaries(0..totals.len(), Detail::Full),
+            stream_usage: StreamUsage::default(),
             lines: Vec::new(),
-            backlog: None,
+            largest_queue: None,
         })
     }
 }
 
-const EARLY: &str = "it returned before `observe` said to stop; go on until that returns false";
+fn returned_early() -> ExperimentError {
+    let error = "it returned before `observe` said to stop; go on until that returns false";
+    ExperimentError::Loop(error.into())
+}
 
-/// Gives one engine of [`Experiment::run_loop`](super::Experiment::run_loop) its streams, and takes its observations.
+/// Gives one engine of [`Experiment::run_loop`](super::Experiment::run_loop) its streams, and takes its
+/// observations.
+///
+/// ```
+/// use arng::{Observer, Uniform};
+///
+/// /// Estimates π, as measure 0.
+/// fn throw_darts(observer: &mut Observer) {
+///     let mut xs = observer.stream(0, Uniform::STANDARD);
+///     let mut ys = observer.stream(1, Uniform::STANDARD);
+///     while observer.observe(0, if xs.sample().hypot(ys.sample()) < 1.0 { 4.0 } else { 0.0 }) {}
+/// }
+///
+/// let report = arng::Experiment::new().precision(0.01).run_loop(&["pi"], throw_darts)?;
+/// assert!((report.measures[0].mean.unwrap() - std::f64::consts::PI).abs() < 0.05);
+/// # Ok::<(), arng::ExperimentError>(())
+/// ```
 pub struct Observer {
     /// It is missing once the loop should stop.
-    tallies: Option<Box<Tallies>>,
-    /// The events at which a batch or the turn ends.
-    pause: u64,
-    ordered: Receiver<Box<Tallies>>,
-    answer: Sender<Answer>,
+    observations: Option<Box<Observations>>,
+    /// The number of observations at which the batch ends or the goal is reached, whichever comes first.
+    next_pause: u64,
+    from_worker: Receiver<Box<Observations>>,
+    to_worker: Sender<Reply>,
     generator: GeneratorKind,
     address: Address,
     simd: Simd,
+    /// The numbers of the streams that have been opened.
     opened: BTreeSet<u32>,
-    /// The first of the loop or of its streams.
-    mistake: Arc<OnceLock<String>>,
+    /// The first error of the loop or of its streams. It is reported at the next pause.
+    first_error: Arc<OnceLock<String>>,
 }
 
 impl Observer {
-    /// The samples of `distribution` on this engine's stream number `stream`. Open each once,
-    /// before the loop: a second time would repeat its samples, and fails the experiment.
+    /// Returns the samples of `distribution` on this engine's stream number `stream`.
+    ///
+    /// Open each stream once, before the loop. Opening it again would repeat its samples, and so fails the
+    /// experiment.
+    #[allow(clippy::missing_panics_doc, reason = "Philox has every address")]
     pub fn stream<D: Distribution>(&mut self, stream: u32, distribution: D) -> Draws<D> {
         if !self.opened.insert(stream) {
-            self.mistake.get_or_init(|| {
+            self.first_error.get_or_init(|| {
                 format!("it opened stream {stream} twice; open each once, before the loop")
             });
         }
         let opened = self.generator.open(self.address.stream(stream));
         let generator = opened.unwrap_or_else(|error| {
-            self.mistake.get_or_init(|| error.to_string());
+            self.first_error.get_or_init(|| error.to_string());
+            // Any generator will do, until the error is reported.
             GeneratorKind::Philox.open(0).expect("philox has every address")
         });
         let stream = Stream::new(generator, distribution).with_simd(self.simd);
-        Draws { stream, block: Vec::new(), next: 0, mistake: Arc::clone(&self.mistake) }
+        Draws { stream, block: Vec::new(), next: 0, first_error: Arc::clone(&self.first_error) }
     }
 
-    /// This engine's seed and replication, to open a generator for code that wants a `rand::Rng`:
-    /// `Philox::new(observer.address().stream(7))`.
+    /// Returns this engine's seed and replication. Use it to open a generator for code that wants a
+    /// `rand::Rng`, as in `Philox::new(observer.address().stream(7))`.
     pub fn address(&self) -> Address {
         self.address
     }
@@ -153,57 +197,68 @@ impl Observer {
     #[inline]
     #[must_use = "the loop must stop when this is false"]
     pub fn observe(&mut self, measure: usize, value: f64) -> bool {
-        let Some(tallies) = &mut self.tallies else { return false };
-        match tallies.totals.get_mut(measure) {
+        let Some(observations) = &mut self.observations else { return false };
+        match observations.totals.get_mut(measure) {
             Some(total) if value.is_finite() => {
-                (total.sum, total.count) = (total.sum + value, total.count + 1)
+                total.sum += value;
+                total.count += 1;
             }
             _ => return self.refuse(measure, value),
         }
-        tallies.digest = fold(tallies.digest, value.to_bits());
-        tallies.events += 1;
-        tallies.events < self.pause || self.take_a_break()
+        observations.digest = fold(observations.digest, value.to_bits());
+        observations.events += 1;
+        observations.events < self.next_pause || self.pause()
     }
 
     #[cold]
     fn refuse(&mut self, measure: usize, value: f64) -> bool {
-        self.mistake.get_or_init(|| {
+        self.first_error.get_or_init(|| {
             format!("it gave measure {measure} the value {value}; give finite values, to measures that it has")
         });
-        self.take_a_break()
+        self.pause()
     }
 
-    /// Ends a batch, or hands the tallies back and waits for the next turn.
+    /// Ends the batch if it is complete. At the goal, it hands the observations to the worker and waits to
+    /// get them back. Returns whether the loop should go on.
     #[cold]
-    fn take_a_break(&mut self) -> bool {
-        let Some(mut tallies) = self.tallies.take() else { return false };
-        if let Some(mistake) = self.mistake.get() {
-            let _ = self.answer.send(Err(ExperimentError::Loop(mistake.clone())));
+    fn pause(&mut self) -> bool {
+        let Some(mut observations) = self.observations.take() else { return false };
+        // A send fails only if the worker has dropped the replication, and the loop then stops anyway.
+        if let Some(error) = self.first_error.get() {
+            let _ = self.to_worker.send(Err(ExperimentError::Loop(error.clone())));
             return false;
         }
-        let Tallies { recorder, totals, events, goal, .. } = &mut *tallies;
+        let Observations { recorder, totals, events, goal, .. } = &mut *observations;
         if *events == recorder.batch_end() {
-            recorder.end_batch(true, |take: &mut dyn FnMut(_, _)| Tallies::hand_over(totals, take));
+            recorder.end_batch(true, |take: &mut dyn FnMut(_, _)| take_totals(totals, take));
         }
         if events < goal {
-            return self.take_turn(Some(tallies));
+            self.resume(observations);
+            return true;
         }
-        let _ = self.answer.send(Ok(tallies));
-        self.take_turn(self.ordered.recv().ok())
+        let _ = self.to_worker.send(Ok(observations));
+        self.wait_for_worker()
     }
 
-    fn take_turn(&mut self, tallies: Option<Box<Tallies>>) -> bool {
-        self.pause =
-            tallies.as_ref().map_or(0, |tallies| tallies.goal.min(tallies.recorder.batch_end()));
-        self.tallies = tallies;
-        self.tallies.is_some()
+    /// Waits until a worker advances this engine. Returns false if none ever will.
+    fn wait_for_worker(&mut self) -> bool {
+        let Ok(observations) = self.from_worker.recv() else { return false };
+        self.resume(observations);
+        true
     }
 
-    pub(super) fn serve(mut self, simulate: &Simulate<'_>) {
-        if self.take_turn(self.ordered.recv().ok())
-            && let Err(panic) = catch_unwind(AssertUnwindSafe(|| simulate(&mut self)))
-        {
-            let _ = self.answer.send(Err(ExperimentError::of_panic(&*panic)));
+    fn resume(&mut self, observations: Box<Observations>) {
+        self.next_pause = observations.goal.min(observations.recorder.batch_end());
+        self.observations = Some(observations);
+    }
+
+    /// Runs the user's loop on this thread, once a worker first advances the engine.
+    pub(super) fn run(mut self, simulate: &Simulate<'_>) {
+        if !self.wait_for_worker() {
+            return;
+        }
+        if let Err(panic) = catch_unwind(AssertUnwindSafe(|| simulate(&mut self))) {
+            let _ = self.to_worker.send(Err(ExperimentError::of_panic(&*panic)));
         }
     }
 }
@@ -214,17 +269,17 @@ impl fmt::Debug for Observer {
     }
 }
 
-/// A stream from [`Observer::stream`], drawn from one sample at a time at the speed of blocks.
+/// A stream from [`Observer::stream`]. It gives one sample at a time at the speed of blocks.
 #[derive(Debug)]
 pub struct Draws<D> {
     stream: Stream<AnyGenerator, D>,
     block: Vec<f64>,
     next: usize,
-    mistake: Arc<OnceLock<String>>,
+    first_error: Arc<OnceLock<String>>,
 }
 
 impl<D: Distribution> Draws<D> {
-    /// The next sample. If the stream has ended, the experiment soon fails with that error.
+    /// Returns the next sample. If the stream has ended, the experiment soon fails with that error.
     #[inline]
     pub fn sample(&mut self) -> f64 {
         if self.next >= self.block.len() {
@@ -236,11 +291,13 @@ impl<D: Distribution> Draws<D> {
 
     #[cold]
     fn refill(&mut self) {
-        self.block.resize(self.stream.remaining().unwrap_or(u64::MAX).clamp(1, 384) as usize, 0.0);
+        self.block
+            .resize(self.stream.remaining().unwrap_or(u64::MAX).clamp(1, BLOCK) as usize, 0.0);
         self.next = 0;
         if let Err(error) = self.stream.try_fill(&mut self.block) {
-            self.mistake.get_or_init(|| error.to_string());
-            // The loop may be drawing until it gets a value that it likes.
+            self.first_error.get_or_init(|| error.to_string());
+            // The loop may be drawing until it gets a value that it accepts. Restarting the stream lets it
+            // reach the next `observe`, which reports the error.
             let _ = self.stream.seek(0);
         }
     }

@@ -5,13 +5,11 @@ use std::thread;
 use arng_des::analysis::{PriorKnowledge, Schedule};
 
 use super::observer::{Observer, Simulate, connect};
-use super::{Experiment, conduct};
-use crate::error::ExperimentError;
-use crate::plan::Outline;
-use crate::replications::{self, Replica};
+use super::plan::ModelInfo;
+use super::{ExecutorResult, Experiment, ExperimentError, Plan, Root, Settings, driver};
+use crate::replications::{self, Replication};
 use crate::report::Report;
-use crate::settings::Settings;
-use crate::transport::{Cluster, ClusterError};
+use crate::transport::{Cluster, ClusterError, Session};
 
 impl Experiment {
     /// Estimates the steady-state means of `measures` from a simulation of your own.
@@ -23,9 +21,11 @@ impl Experiment {
     /// ```
     /// use arng::{Experiment, Exponential};
     ///
-    /// let (gap, service) = (Exponential::with_mean(2.0)?, Exponential::with_mean(1.0)?);
+    /// let gap = Exponential::with_mean(2.0)?;
+    /// let service = Exponential::with_mean(1.0)?;
     /// let report = Experiment::new().precision(0.02).run_loop(&["wait"], |observer| {
-    ///     let (mut gaps, mut services) = (observer.stream(0, gap), observer.stream(1, service));
+    ///     let mut gaps = observer.stream(0, gap);
+    ///     let mut services = observer.stream(1, service);
     ///     let mut wait = 0.0;
     ///     while observer.observe(0, wait) {
     ///         wait = f64::max(0.0, wait + services.sample() - gaps.sample());
@@ -34,6 +34,11 @@ impl Experiment {
     /// assert!((report.measures[0].mean.unwrap() - 1.0).abs() < 0.05);
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
+    ///
+    /// # Errors
+    ///
+    /// Fails if a setting is out of range or is only for models, or if the loop panics, returns too early,
+    /// opens a stream twice or observes a value that is not finite.
     pub fn run_loop(
         &self,
         measures: &[&str],
@@ -43,6 +48,10 @@ impl Experiment {
     }
 
     /// Like [`run_loop`](Self::run_loop), on all ranks of `cluster`.
+    ///
+    /// # Errors
+    ///
+    /// Fails as [`run_loop`](Self::run_loop) does, and also if the ranks cannot finish together.
     pub fn run_loop_on(
         &self,
         cluster: &mut Cluster,
@@ -65,36 +74,43 @@ fn run(
         let requirement = "is for models of entities; leave it out for a loop of your own";
         return Err(ExperimentError::Setting { name, requirement });
     }
-    let outline = Outline {
+    let info = ModelInfo {
         measures: measures.iter().map(|name| (*name, false)).collect(),
+        prior_knowledge: vec![PriorKnowledge::default(); measures.len()],
+        rare_regimes: &[],
         schedule: Schedule::new(measures.len() as u32, 1),
         finite: false,
         portable: false,
         highest_stream: 0,
         notes: &[],
-        priors: vec![PriorKnowledge::default(); measures.len()],
         initial_bytes: 0,
     };
-    let identity = xxhash_rust::xxh3::xxh3_64(measures.join(",").as_bytes());
-    let report = conduct::conduct(
-        settings,
-        cluster,
-        &outline,
-        &|_| Ok(identity),
-        &|plan, session, start| {
-            thread::scope(|scope| {
-                let open =
-                    |index: u32, _: Option<&[u8]>| -> Result<Box<dyn Replica>, ExperimentError> {
-                        let (replica, observer) = connect(plan, index);
-                        let thread = thread::Builder::new().name(format!("arng-engine-{index}"));
-                        thread
-                            .spawn_scoped(scope, move || observer.serve(simulate))
-                            .map_err(ExperimentError::Spawn)?;
-                        Ok(Box::new(replica))
-                    };
-                replications::run(plan, session, &open, start)
-            })
-        },
-    );
-    Ok(report?.ok_or(ClusterError::Garbled)?)
+    // A loop's code cannot be compared between ranks, but the names of its measures can.
+    let fingerprint = xxhash_rust::xxh3::xxh3_64(measures.join(",").as_bytes());
+    let report =
+        driver::run(settings, cluster, &info, &|_| Ok(fingerprint), &|plan, session, root| {
+            execute(plan, session, root, simulate)
+        })?;
+    Ok(report.ok_or(ClusterError::Garbled)?)
+}
+
+/// Runs the replications, with a thread for each engine's loop.
+fn execute(
+    plan: &Plan<'_>,
+    session: &mut Session<'_>,
+    root: Option<Root<'_>>,
+    simulate: &Simulate<'_>,
+) -> ExecutorResult {
+    thread::scope(|scope| {
+        let open =
+            |index: u32, _: Option<&[u8]>| -> Result<Box<dyn Replication>, ExperimentError> {
+                let (replication, observer) = connect(plan, index);
+                thread::Builder::new()
+                    .name(format!("arng-engine-{index}"))
+                    .spawn_scoped(scope, move || observer.run(simulate))
+                    .map_err(ExperimentError::Spawn)?;
+                Ok(Box::new(replication))
+            };
+        replications::run(plan, session, &open, root)
+    })
 }

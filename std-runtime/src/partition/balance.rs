@@ -1,129 +1,168 @@
 //! Dynamic, adaptive load balancing (Ullrich & Lückerath, section 3.2).
 //!
-//! A worker's load is judged by how long it waits, which reflects its entities, its processor and
-//! whatever else runs there. Every worker is given all the waiting times, and comes to the same
-//! decision.
+//! A worker's load is measured by how much of an epoch it wastes, in waiting or in events that are undone.
+//! That reflects its entities, its processor and whatever else runs there. The busiest worker is paired
+//! with the idlest, the second busiest with the second idlest, and so on. If a pair differs enough, the
+//! busy one gives entities to the idle one.
+//!
+//! For example, worker 0 never waits and executes 1,000 events in an epoch, while worker 1 waits 40% of the
+//! time and executes 600. An event takes each 0.1% of the epoch, so moving 200 events' worth of entities
+//! would even them out. A little less is moved, so as not to overshoot.
+//!
+//! # Invariants
+//!
+//! - Every worker has the same reports, so each comes to the same transfers without a further message.
+//! - A worker takes part in at most one transfer at a time.
+//! - Entities move only between epochs, with their events and accumulators, so no result changes.
 
 use std::collections::{BinaryHeap, HashMap};
 use std::time::Duration;
 
 use arng_des::Entity;
 
-use super::exchange::Place;
 use super::graph::Graph;
-use super::message::Standing;
-use super::share::Share;
+use super::message::EpochReport;
+use super::router::Location;
+use super::state::PartitionState;
 
-/// The weight of the latest epoch in the smoothed waiting time: the paper's α.
+/// The weight of the latest epoch in the smoothed idle fraction, which is the paper's α.
 const SMOOTHING: f64 = 0.4;
 
-/// By how much of its time a worker must wait less than another to give it entities. The threshold
-/// moves up this range after a move, and down it while there is none: the paper's β and γ.
-const GAPS: (f64, f64) = (0.1, 0.3);
-const STEP: f64 = 1.25;
+/// An epoch that is shorter than this has less weight.
+const FULL_EPOCH: Duration = Duration::from_millis(10);
 
-/// A move aims at this share of evening the load out, so that it does not overshoot.
+/// The idle fractions of a pair must differ by a threshold in this range. The threshold rises by a factor
+/// after a move and falls while there is none, as with the paper's β and γ.
+const MIN_THRESHOLD: f64 = 0.1;
+const MAX_THRESHOLD: f64 = 0.3;
+const THRESHOLD_FACTOR: f64 = 1.25;
+
+/// Since the last move, the imbalance must have cost this many times what that move took.
+const MIN_PAYBACK: u32 = 4;
+
+/// A move aims to remove this fraction of the imbalance.
 const DAMPING: f64 = 0.85;
 
 pub(super) struct Balancer {
-    /// The share of its time that each worker waits.
-    waiting: Vec<f64>,
-    gap: f64,
+    /// The smoothed fraction of its time that each worker wastes.
+    idle: Vec<f64>,
+    threshold: f64,
     since_move: Duration,
 }
 
-/// One worker gives another entities that make up this share of its events.
+/// Worker `from` gives worker `to` entities that make up this `fraction` of its events.
 pub(super) struct Transfer {
     pub(super) from: usize,
     pub(super) to: usize,
-    pub(super) share: f64,
+    fraction: f64,
 }
 
 impl Balancer {
     pub(super) fn new(workers: usize) -> Self {
-        Self { waiting: vec![0.0; workers], gap: GAPS.0, since_move: Duration::ZERO }
+        Self { idle: vec![0.0; workers], threshold: MIN_THRESHOLD, since_move: Duration::ZERO }
     }
 
-    pub(super) fn decide(&mut self, standings: &[Standing]) -> Vec<Transfer> {
-        let idle = |worker: usize| {
-            let Standing { wasted, took, .. } = standings[worker];
-            wasted.div_duration_f64(took).min(0.999)
-        };
-        // A short epoch says less than a long one.
-        let weight =
-            SMOOTHING * standings[0].took.div_duration_f64(Duration::from_millis(10)).min(1.0);
-        for (worker, waiting) in self.waiting.iter_mut().enumerate() {
-            *waiting += weight * (idle(worker) - *waiting);
+    /// Takes each worker's report of an epoch, and returns the transfers to make before the next.
+    pub(super) fn decide(&mut self, reports: &[EpochReport]) -> Vec<Transfer> {
+        let duration = reports[0].duration;
+        let weight = SMOOTHING * duration.div_duration_f64(FULL_EPOCH).min(1.0);
+        for (idle, report) in self.idle.iter_mut().zip(reports) {
+            *idle += weight * (idle_fraction(report) - *idle);
         }
-        self.since_move += standings[0].took;
-        let cost = standings.iter().map(|standing| standing.moving).max().unwrap_or_default();
+        self.since_move += duration;
 
-        let mut order: Vec<usize> = (0..standings.len()).collect();
-        order.sort_by(|a, b| self.waiting[*a].total_cmp(&self.waiting[*b]));
+        let mut busiest_first: Vec<usize> = (0..reports.len()).collect();
+        busiest_first.sort_by(|a, b| self.idle[*a].total_cmp(&self.idle[*b]));
+        let pairs = busiest_first.iter().zip(busiest_first.iter().rev()).take(reports.len() / 2);
         let mut transfers = Vec::new();
-        for (&from, &to) in order.iter().zip(order.iter().rev()).take(order.len() / 2) {
-            let (gap, latest) = (self.waiting[to] - self.waiting[from], idle(to) - idle(from));
-            let repaid = self.since_move.mul_f64(gap.max(0.0)) >= 4 * cost;
-            if gap.min(latest) < self.gap || !repaid || standings[from].recent == 0 {
-                continue;
+        for (&from, &to) in pairs {
+            debug_assert_ne!(from, to);
+            if let Some(fraction) = self.fraction_to_move(from, to, reports) {
+                transfers.push(Transfer { from, to, fraction });
+                // The pair's past no longer says anything about it.
+                self.idle[to] = self.idle[from];
             }
-            // The time that an event takes on each, as a share of the epoch.
-            let each = |worker: usize| (1.0 - idle(worker)) / standings[worker].recent as f64;
-            let theirs = each(to).clamp(each(from) / 4.0, each(from));
-            let events = gap.max(latest / 2.0).min(latest) / (each(from) + theirs);
-            transfers.push(Transfer {
-                from,
-                to,
-                share: DAMPING * events / standings[from].recent as f64,
-            });
-            self.waiting[to] = self.waiting[from];
         }
         if transfers.is_empty() {
-            self.gap = (self.gap / STEP.powf(weight)).max(GAPS.0);
+            self.threshold = (self.threshold / THRESHOLD_FACTOR.powf(weight)).max(MIN_THRESHOLD);
         } else {
-            (self.gap, self.since_move) = ((self.gap * STEP).min(GAPS.1), Duration::ZERO);
+            self.threshold = (self.threshold * THRESHOLD_FACTOR).min(MAX_THRESHOLD);
+            self.since_move = Duration::ZERO;
         }
         transfers
     }
+
+    /// Returns the fraction of its events that worker `from` should give to worker `to`, if any.
+    fn fraction_to_move(&self, from: usize, to: usize, reports: &[EpochReport]) -> Option<f64> {
+        let smoothed_gap = self.idle[to] - self.idle[from];
+        let latest_gap = idle_fraction(&reports[to]) - idle_fraction(&reports[from]);
+        let move_time =
+            reports.iter().map(|report| report.migration_time).max().unwrap_or_default();
+        let pays = self.since_move.mul_f64(smoothed_gap.max(0.0)) >= MIN_PAYBACK * move_time;
+        let giver_events = reports[from].epoch_events;
+        if smoothed_gap.min(latest_gap) < self.threshold || !pays || giver_events == 0 {
+            return None;
+        }
+        // This is the time that one event takes a worker, as a fraction of the epoch. A nearly idle worker's
+        // figure is unreliable, so the receiver's is kept close to the giver's.
+        let cost = |worker: usize| {
+            (1.0 - idle_fraction(&reports[worker])) / reports[worker].epoch_events as f64
+        };
+        let receiver_cost = cost(to).clamp(cost(from) / 4.0, cost(from));
+        // Each event that moves narrows the gap from both sides.
+        let gap = smoothed_gap.max(latest_gap / 2.0).min(latest_gap);
+        let events = gap / (cost(from) + receiver_cost);
+        Some(DAMPING * events / giver_events as f64)
+    }
 }
 
-/// The entities to give away. Those with the most links to the receiver and the fewest here go
-/// first, and each that goes brings its neighbours to the boundary. Idle ones stay.
+fn idle_fraction(report: &EpochReport) -> f64 {
+    report.wasted.div_duration_f64(report.duration).min(0.999)
+}
+
+/// Returns the entities to give away in `transfer`.
+///
+/// The entity with the highest *gain* goes first: its links to the receiver less its links to the giver.
+/// Each entity that goes raises the gains of its neighbours, so a connected region moves. Idle entities stay.
 pub(super) fn choose<E: Entity>(
-    share: &Share<'_, E>,
+    state: &PartitionState<'_, E>,
     graph: &Graph,
     transfer: &Transfer,
 ) -> Vec<u32> {
-    let Share { seats, exchange, .. } = share;
-    let mut left = transfer.share * seats.iter().map(|seat| f64::from(seat.work)).sum::<f64>();
-    let gain = |id: u32| -> i64 {
-        let side =
+    let PartitionState { slots, router, .. } = state;
+    let total_work: f64 = slots.iter().map(|slot| f64::from(slot.work)).sum();
+    let mut work_to_move = transfer.fraction * total_work;
+    let initial_gain = |id: u32| -> i64 {
+        let gain =
             |owner: usize| i64::from(owner == transfer.to) - i64::from(owner == transfer.from);
-        graph.neighbours.of(id).iter().map(|next| side(exchange.owner(*next))).sum()
+        graph.neighbours.of(id).iter().map(|neighbour| gain(router.owner(*neighbour))).sum()
     };
-    let working = (0..).zip(seats).filter(|(_, seat)| seat.work > 0);
-    let mut heap: BinaryHeap<(i64, u32)> =
-        working.map(|(place, seat)| (gain(seat.id), place)).collect();
-    let (mut gains, mut judged) = (HashMap::<u32, i64>::new(), vec![false; seats.len()]);
+    // A slot is pushed again whenever its gain rises, and counts only the first time that it is popped.
+    let active = (0..).zip(slots).filter(|(_, slot)| slot.work > 0);
+    let mut candidates: BinaryHeap<(i64, u32)> =
+        active.map(|(index, slot)| (initial_gain(slot.id), index)).collect();
+    let mut was_popped = vec![false; slots.len()];
+    let mut gains = HashMap::<u32, i64>::new();
     let mut chosen = Vec::new();
-    while left > 0.0
-        && let Some((_, place)) = heap.pop()
+    while work_to_move > 0.0
+        && let Some((_, index)) = candidates.pop()
     {
-        let seat = &seats[place as usize];
-        // One that does too much would only move the trouble.
-        if std::mem::replace(&mut judged[place as usize], true) || f64::from(seat.work) > 1.5 * left
-        {
+        let slot = &slots[index as usize];
+        let is_repeat = std::mem::replace(&mut was_popped[index as usize], true);
+        // An entity that does too much would only move the imbalance.
+        if is_repeat || f64::from(slot.work) > 1.5 * work_to_move {
             continue;
         }
-        left -= f64::from(seat.work);
-        chosen.push(seat.id);
-        for &next in graph.neighbours.of(seat.id) {
-            if let Place::Seat(place) = exchange.place(next)
-                && seats[place as usize].work > 0
+        work_to_move -= f64::from(slot.work);
+        chosen.push(slot.id);
+        for &neighbour in graph.neighbours.of(slot.id) {
+            if let Location::Local { slot: index } = router.locate(neighbour)
+                && slots[index as usize].work > 0
             {
-                let gain = gains.entry(next).or_insert_with(|| gain(next));
+                // One link has changed from the giver to the receiver.
+                let gain = gains.entry(neighbour).or_insert_with(|| initial_gain(neighbour));
                 *gain += 2;
-                heap.push((*gain, place));
+                candidates.push((*gain, index));
             }
         }
     }

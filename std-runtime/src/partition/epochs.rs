@@ -1,354 +1,334 @@
-//! A worker's life: runs, the epochs of each, and what is decided between those.
+//! One partitioned run: its epochs, and what is decided between them.
+//!
+//! After each epoch, every worker gets the [`EpochReport`]s of all. Each decision is a pure function of
+//! those reports, so all workers make the same one, and enter the same collective operations.
 
-use std::mem;
-use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::time::{Duration, Instant};
 
-use arng_des::internal::{Clock, Snapshot};
-use arng_des::{Entity, Halt, Model};
+use arng_des::internal::Clock;
+use arng_des::{Entity, Halt, SimulationError};
 
 use super::balance::{self, Balancer, Transfer};
-use super::graph::{Graph, Lookaheads};
-use super::leader::{self, Leader};
-use super::message::{Message, Note, Parcel, Standing};
-use super::port::Port;
-use super::share::Share;
+use super::communicator::Communicator;
+use super::graph::Lookaheads;
+use super::leader::Leader;
+use super::message::{Contribution, Control, EpochReport, RunReport};
+use super::state::PartitionState;
 use super::time_warp::TimeWarp;
-use super::waiter::Waiter;
+use super::worker::Setup;
 use super::{null_message, window};
-use crate::error::{ExperimentError, Failure};
-use crate::judge::Stop;
-use crate::plan::Plan;
-use crate::report::Partitioning;
-use crate::settings::Partition;
-use crate::supply::Samplers;
-use crate::transport::Transport;
+use crate::experiment::{ExperimentError, Partition, PortableError};
+use crate::report::{Partitioning, Stop};
 
-/// About how long an epoch should take.
-const EPOCH: Duration = Duration::from_millis(20);
+/// An epoch should take about this long.
+const TARGET_DURATION: Duration = Duration::from_millis(20);
 
-/// What all workers of a rank share.
-pub(super) struct Setting<'a, E: Entity> {
-    pub(super) plan: &'a Plan<'a>,
-    pub(super) model: &'a Model<E>,
-    pub(super) mode: Partition,
-    pub(super) graph: Graph,
-    pub(super) owners: Vec<u32>,
-    pub(super) samplers: Samplers,
-    /// Whether each has a CPU to itself.
-    pub(super) has_cpus: bool,
+/// A run has at least about this many epochs. Otherwise a quiet stretch could make an epoch so long that
+/// a busy one could not be interrupted.
+const MIN_EPOCHS: f64 = 64.0;
+
+/// The default number of events that a Time Warp worker keeps ready to roll back.
+const DEFAULT_OPTIMISM: usize = 4096;
+
+/// A stretch of simulated time. No event anywhere is before its `start`.
+#[derive(Clone, Copy)]
+pub(super) struct Epoch {
+    pub(super) start: f64,
+    pub(super) end: f64,
 }
 
-pub(super) struct Worker<'a, E: Entity> {
-    setting: &'a Setting<'a, E>,
-    port: Port<'a, E>,
-}
-
-impl<'a, E: Entity> Worker<'a, E> {
-    pub(super) fn new(
-        setting: &'a Setting<'a, E>,
-        transport: &'a mut dyn Transport<Message<E>>,
-    ) -> Self {
-        Self { setting, port: Port::new(transport, Waiter::new(setting.has_cpus)) }
-    }
-
-    /// Makes the runs that worker 0 orders. Returns false if one went over the limit on events.
-    pub(super) fn work(mut self, leader: Option<&mut Leader<'_>>) -> Result<bool, ExperimentError> {
-        let worked = catch_unwind(AssertUnwindSafe(|| self.make_runs(leader)));
-        let result = worked.unwrap_or_else(|panic| Err(ExperimentError::of_panic(&*panic)));
-        if self.port.me == 0 {
-            return result;
-        }
-        if let Err(error) = result {
-            self.port.abort(error);
-        }
-        // This thread may relay for others, so it stays until rank 0 has finished.
-        self.port.linger();
-        Ok(false)
-    }
-
-    fn make_runs(&mut self, mut leader: Option<&mut Leader<'_>>) -> Result<bool, ExperimentError> {
-        let Setting { plan, model, graph, owners, samplers, .. } = self.setting;
-        loop {
-            let order = leader.as_mut().map_or(Ok(None), |leader| leader.order())?;
-            let saved =
-                leader.as_ref().zip(order).map(|(leader, (index, _))| leader.saved(model, index));
-            let mut pieces =
-                saved.transpose()?.flatten().map(|whole| split(whole, owners, self.port.workers));
-            let parcel = |to: usize| Parcel {
-                note: Note { order, ..Note::default() },
-                state: pieces.as_mut().map(|pieces| mem::take(&mut pieces[to])),
-            };
-            let Parcel { note, state } = self.port.meet(parcel, drop)?.swap_remove(0);
-            let Some((index, budget)) = note.order else { return Ok(true) };
-
-            let samples = plan.supplier.blocks(samplers, index);
-            let mut share =
-                Share::new(model, graph, owners, (self.port.me, self.port.workers), samples);
-            let clock = state.as_ref().map(|state| state.clock).unwrap_or_default();
-            match state {
-                Some(state) => share.admit(state, &[]),
-                None => share.start(model),
-            }
-            (share.budget, share.horizon) =
-                (budget.saturating_sub(clock.events), model.horizon(plan.until()));
-            let run = Run {
-                setting: self.setting,
-                lookaheads: graph.lookaheads(
-                    |id| share.exchange.owner(id),
-                    self.port.me,
-                    self.port.workers,
-                ),
-                balancer: Balancer::new(self.port.workers),
-                port: &mut self.port,
-                time_warp: TimeWarp::new(plan.settings.optimism.unwrap_or(4096)),
-                leader: leader.as_deref_mut(),
-                counts: Partitioning::default(),
-                moving: Duration::ZERO,
-                worked: 0,
-                share,
-                index,
-            };
-            if !run.make(clock)? {
-                return Ok(false);
-            }
-        }
-    }
-}
-
-/// A saved run, in a piece for each worker. Nobody knows who feeds which part, so each gets all.
-fn split<E: Entity>(whole: Snapshot<E>, owners: &[u32], workers: usize) -> Vec<Snapshot<E>> {
-    let piece =
-        |_| Snapshot { clock: whole.clock, parts: whole.parts.clone(), ..Snapshot::default() };
-    let mut pieces: Vec<Snapshot<E>> = (0..workers).map(piece).collect();
-    let owner = |entity: u32| owners[entity as usize] as usize;
-    whole.residents.into_iter().for_each(|item| pieces[owner(item.0)].residents.push(item));
-    whole.events.into_iter().for_each(|event| pieces[owner(event.receiver)].events.push(event));
-    pieces[0].lines = whole.lines;
-    pieces
-}
-
-struct Run<'r, 'a, 'l, E: Entity> {
-    setting: &'a Setting<'a, E>,
-    port: &'r mut Port<'a, E>,
+/// One worker's part of a run.
+pub(super) struct Run<'r, 'a, 'l, E: Entity> {
+    setup: &'a Setup<'a, E>,
+    communicator: &'r mut Communicator<'a, E>,
     leader: Option<&'r mut Leader<'l>>,
     index: u32,
-    share: Share<'a, E>,
+    state: PartitionState<'a, E>,
     lookaheads: Lookaheads,
     time_warp: TimeWarp<E>,
     balancer: Balancer,
     counts: Partitioning,
-    /// How long the last move took, and the events since the seats' work was last forgotten.
-    moving: Duration,
-    worked: u64,
+    migration_time: Duration,
+    /// The number of events since the slots' counts of work last decayed.
+    events_since_decay: u64,
 }
 
-impl<E: Entity> Run<'_, '_, '_, E> {
-    /// Runs on from `clock`. Returns false if that takes more events than the budget allows.
-    fn make(mut self, mut clock: Clock) -> Result<bool, ExperimentError> {
-        let plan = self.setting.plan;
-        let (until, earlier) = (plan.until(), clock.events);
-        let (mut epoch, mut span) = (None, 0.0);
+impl<'r, 'a, 'l, E: Entity> Run<'r, 'a, 'l, E> {
+    pub(super) fn new(
+        setup: &'a Setup<'a, E>,
+        communicator: &'r mut Communicator<'a, E>,
+        leader: Option<&'r mut Leader<'l>>,
+        index: u32,
+        state: PartitionState<'a, E>,
+    ) -> Self {
+        Self {
+            lookaheads: setup.graph.lookaheads(&state.router),
+            time_warp: TimeWarp::new(setup.plan.settings.optimism.unwrap_or(DEFAULT_OPTIMISM)),
+            balancer: Balancer::new(communicator.workers),
+            counts: Partitioning::default(),
+            migration_time: Duration::ZERO,
+            events_since_decay: 0,
+            setup,
+            communicator,
+            leader,
+            index,
+            state,
+        }
+    }
+
+    /// Runs on from the whole run's `clock`. Returns false if that takes more events than the budget allows.
+    pub(super) fn execute(mut self, mut clock: Clock) -> Result<bool, ExperimentError> {
+        let plan = self.setup.plan;
+        let until = plan.until();
+        let earlier_events = clock.events;
+        // The first pass has no epoch. It delivers what entities sent at their start, and finds the time of
+        // the first event.
+        let mut epoch = None;
+        let mut length = 0.0;
         let halt = loop {
-            let standings = self.run_epoch(epoch)?;
-            let events: u64 = standings.iter().map(|standing| standing.events).sum();
-            let next = standings.iter().map(|standing| standing.next).fold(f64::INFINITY, f64::min);
-            clock.events = earlier + events;
-            clock.now = standings.iter().map(|standing| standing.last).fold(clock.now, f64::max);
-            if events > self.share.budget {
+            let reports = self.run_epoch(epoch)?;
+            let events: u64 = reports.iter().map(|report| report.events).sum();
+            let next_time =
+                reports.iter().map(|report| report.next_time).fold(f64::INFINITY, f64::min);
+            clock.events = earlier_events + events;
+            clock.now = reports.iter().map(|report| report.last_time).fold(clock.now, f64::max);
+
+            let faults =
+                reports.iter().zip(0..).filter_map(|(report, at)| Some((report.fault?, at)));
+            if events > self.state.budget {
                 return Ok(false);
-            } else if let Some((_, first)) =
-                (standings.iter().zip(0..)).filter_map(|(s, at)| Some((s.fault?, at))).min()
-            {
-                return self.pass_fault_on(first).map(|()| false);
-            } else if next >= until {
+            } else if let Some((_, worker)) = faults.min() {
+                self.raise_fault_of(worker)?;
+                return Ok(false);
+            } else if next_time >= until {
                 break if until == f64::INFINITY { Halt::Drained } else { Halt::Until };
             }
 
-            self.leader.iter_mut().for_each(|leader| leader.show_status(clock));
-            let interruption = standings.iter().find_map(|standing| standing.interruption);
+            if let Some(leader) = &mut self.leader {
+                leader.show_status(clock);
+            }
+            let interruption = reports.iter().find_map(|report| report.interruption);
             let saves = match interruption {
-                // Saving takes more memory, so the last checkpoint must then do.
-                Some(stop) => stop != Stop::Memory && plan.settings.checkpoint.is_some(),
-                None => standings[0].save,
+                // Saving takes more memory, so the last checkpoint must do.
+                Some(Stop::Memory) => false,
+                Some(_) => plan.settings.checkpoint.is_some(),
+                None => reports[0].is_checkpoint_due,
             };
             if saves {
                 self.save(clock)?;
             }
             if interruption.is_some() {
-                self.leader.iter_mut().for_each(|leader| leader.interruption = interruption);
+                if let Some(leader) = &mut self.leader {
+                    leader.interruption = interruption;
+                }
                 break Halt::Limit;
-            } else if plan.settings.balance && epoch.is_some() {
-                self.balance(&standings)?;
             }
-
-            span = match epoch {
-                None => next.max(1e-3 * until.min(1.0)) * 1e-3,
-                Some(_) if standings.iter().any(|standing| standing.crawled) => span / 2.0,
-                Some(_) => span * EPOCH.div_duration_f64(standings[0].took).clamp(0.25, 2.0),
-            };
-            // A quiet stretch must not make the epoch so long that a busy one cannot be stopped.
-            span = span.min(until / 64.0).max(next * f64::EPSILON).max(f64::MIN_POSITIVE);
-            if self.setting.mode == Partition::Window && self.lookaheads.least < until / 64.0 {
-                span = span.max(self.lookaheads.least);
+            if plan.settings.balance && epoch.is_some() {
+                self.balance(&reports)?;
             }
-            epoch = Some((next, (next + span).min(until)));
+            length = self.next_length(epoch.map(|_| length), next_time, &reports);
+            epoch = Some(Epoch { start: next_time, end: (next_time + length).min(until) });
         };
         if halt == Halt::Until {
             clock.now = until;
         }
-        self.finish(halt, clock).map(|()| true)
+        self.finish(halt, clock)?;
+        Ok(true)
     }
 
-    /// Executes the events of `epoch`, if there is one, and returns where every worker then is.
-    fn run_epoch(&mut self, epoch: Option<(f64, f64)>) -> Result<Vec<Standing>, ExperimentError> {
-        let Self { setting, port, share, time_warp, lookaheads, counts, .. } = self;
-        let (started, events, undone) = (Instant::now(), share.events, time_warp.undone);
-        let mut nulls = 0;
-        port.waiter.waited = Duration::ZERO;
-        match (epoch, setting.mode) {
-            (None, _) => (),
-            (Some((_, end)), Partition::TimeWarp) => time_warp.run(share, port, end)?,
-            (Some((_, end)), _) if end + lookaheads.least / 2.0 == end && end < f64::INFINITY => {
+    /// Returns the length of the epoch that begins at `start`, given the length of the `previous` one.
+    fn next_length(&self, previous: Option<f64>, start: f64, reports: &[EpochReport]) -> f64 {
+        let until = self.setup.plan.until();
+        let length = match previous {
+            // The model's time scale is not known yet, so the first epoch is very short.
+            None => start.max(1e-3 * until.min(1.0)) * 1e-3,
+            // A shorter epoch jumps over empty time sooner.
+            Some(length) if reports.iter().any(|report| report.has_excess_null_messages) => {
+                length / 2.0
+            }
+            Some(length) => {
+                length * TARGET_DURATION.div_duration_f64(reports[0].duration).clamp(0.25, 2.0)
+            }
+        };
+        // The lower limits make the epoch's end differ from its start.
+        let max_length = until / MIN_EPOCHS;
+        let length = length.min(max_length).max(start * f64::EPSILON).max(f64::MIN_POSITIVE);
+        // An epoch that is shorter than a window would only add barriers.
+        let window = self.lookaheads.min;
+        if self.setup.protocol == Partition::Window && window < max_length {
+            return length.max(window);
+        }
+        length
+    }
+
+    /// Executes the events of `epoch`, if there is one, and returns every worker's report.
+    fn run_epoch(&mut self, epoch: Option<Epoch>) -> Result<Vec<EpochReport>, ExperimentError> {
+        let started = Instant::now();
+        let events_before = self.state.clock.events;
+        let undone_before = self.time_warp.undone;
+        let null_messages_before = self.counts.null_messages;
+        self.communicator.waiter.waited = Duration::ZERO;
+        if let Some(epoch) = epoch {
+            self.run_protocol(epoch)?;
+        }
+        let Self { setup, communicator, state, time_warp, .. } = self;
+        communicator.send_outboxes(&mut state.router, None);
+        communicator.flush(|packet| time_warp.receive(state, packet))?;
+
+        let duration = started.elapsed();
+        let epoch_events = state.clock.events - events_before;
+        let undone = time_warp.undone - undone_before;
+        let undone_fraction = undone as f64 / (epoch_events + undone).max(1) as f64;
+        let waited = communicator.waiter.waited;
+        let null_messages = self.counts.null_messages - null_messages_before;
+        let report = EpochReport {
+            events: state.clock.events,
+            epoch_events,
+            last_time: state.clock.now,
+            next_time: state.router.next_key().time(),
+            fault: state.fault.map(|fault| fault.key),
+            duration: duration.max(Duration::from_nanos(1)),
+            wasted: waited + duration.saturating_sub(waited).mul_f64(undone_fraction),
+            migration_time: self.migration_time,
+            has_excess_null_messages: null_messages > 64 + 16 * epoch_events,
+            interruption: setup.plan.interruption(),
+            is_checkpoint_due: self
+                .leader
+                .as_ref()
+                .is_some_and(|leader| leader.is_checkpoint_due()),
+        };
+        let contributions = communicator
+            .all_to_all(|_| Contribution::of(Control { report, ..Control::default() }))?;
+        Ok(contributions.into_iter().map(|contribution| contribution.control.report).collect())
+    }
+
+    fn run_protocol(&mut self, epoch: Epoch) -> Result<(), ExperimentError> {
+        let Self { setup, communicator, state, lookaheads, counts, .. } = self;
+        // A conservative protocol would never advance if adding the lookahead did not change the time.
+        let is_lookahead_lost =
+            epoch.end + lookaheads.min / 2.0 == epoch.end && epoch.end.is_finite();
+        match setup.protocol {
+            Partition::TimeWarp => self.time_warp.run(state, communicator, epoch.end)?,
+            _ if is_lookahead_lost => {
                 let requirement = "has a lookahead that is lost to rounding at the time that the run has come to; use time-warp";
                 return Err(ExperimentError::Setting { name: "partition", requirement });
             }
-            (Some(epoch), Partition::Window) => {
-                let windows = window::run(share, port, lookaheads.least, epoch)?;
-                counts.windows += if port.me == 0 { windows } else { 0 };
+            Partition::Window => {
+                let windows = window::run(state, communicator, lookaheads.min, epoch)?;
+                // All workers run the same windows, so one counts them.
+                if communicator.me == 0 {
+                    counts.windows += windows;
+                }
             }
-            (Some(epoch), Partition::NullMessage) => {
-                nulls = null_message::run(share, port, lookaheads, epoch)?
+            Partition::NullMessage => {
+                counts.null_messages += null_message::run(state, communicator, lookaheads, epoch)?;
             }
         }
-        counts.null_messages += nulls;
-
-        port.send_mail(&mut share.exchange, None);
-        port.meet(|_| Parcel::default(), |batch| time_warp.take(share, batch))?;
-
-        let (took, recent, undone) =
-            (started.elapsed(), share.events - events, time_warp.undone - undone);
-        let in_vain = undone as f64 / (recent + undone).max(1) as f64;
-        let standing = Standing {
-            events: share.events,
-            recent,
-            last: share.last,
-            next: share.exchange.next_key().time(),
-            fault: share.fault.map(|(key, _)| key),
-            took: took.max(Duration::from_nanos(1)),
-            wasted: port.waiter.waited + took.saturating_sub(port.waiter.waited).mul_f64(in_vain),
-            moving: self.moving,
-            crawled: nulls > 64 + 16 * recent,
-            interruption: setting.plan.interruption(),
-            save: self.leader.as_ref().is_some_and(|leader| leader.wants_to_save()),
-        };
-        let parcels =
-            self.meet(|_| Parcel { note: Note { standing, ..Note::default() }, state: None })?;
-        Ok(parcels.into_iter().map(|parcel| parcel.note.standing).collect())
+        Ok(())
     }
 
-    /// A meeting at which no batch is under way.
-    fn meet(
-        &mut self,
-        parcel: impl FnMut(usize) -> Parcel<E>,
-    ) -> Result<Vec<Parcel<E>>, ExperimentError> {
-        self.port.meet(parcel, drop)
-    }
-
-    /// A meeting at which only worker 0 is given anything.
-    fn report(&mut self, parcel: Parcel<E>) -> Result<Vec<Parcel<E>>, ExperimentError> {
-        let mut parcel = Some(parcel);
-        self.meet(|to| parcel.take_if(|_| to == 0).unwrap_or_default())
-    }
-
-    /// Fails worker 0 with the error of the worker whose fault came `first`.
-    fn pass_fault_on(&mut self, first: usize) -> Result<(), ExperimentError> {
-        let fault = self.share.fault.map(|(_, error)| Failure(error.into()));
-        let mut parcels =
-            self.report(Parcel { note: Note { fault, ..Note::default() }, state: None })?;
-        parcels.swap_remove(first).note.fault.map_or(Ok(()), |failure| Err(failure.0))
+    /// Makes worker 0 fail with the fault of `worker`.
+    fn raise_fault_of(&mut self, worker: usize) -> Result<(), ExperimentError> {
+        let fault =
+            self.state.fault.map(|fault| PortableError(SimulationError::from(fault).into()));
+        let mut contributions =
+            self.communicator.gather(Contribution::of(Control { fault, ..Control::default() }))?;
+        contributions.swap_remove(worker).control.fault.map_or(Ok(()), |error| Err(error.0))
     }
 
     fn save(&mut self, clock: Clock) -> Result<(), ExperimentError> {
-        let note = Note { feeders: self.share.feeders(), ..Note::default() };
-        let parcels = self.report(Parcel { note, state: Some(self.share.snapshot()) })?;
-        if let Some(leader) = &mut self.leader {
-            let whole = leader::join(&self.share.exchange.parts, clock, parcels)?;
-            leader.save(self.setting.model, self.index, &whole);
-        }
-        Ok(())
+        let contributions = self.communicator.gather(Contribution {
+            control: Control { writers: self.state.writers(), ..Control::default() },
+            snapshot: Some(self.state.snapshot()),
+        })?;
+        let Some(leader) = &mut self.leader else { return Ok(()) };
+        let initial = &self.state.router.accumulators;
+        leader.save_run(self.setup.model, self.index, clock, initial, contributions)
     }
 
-    fn finish(mut self, halt: Halt, clock: Clock) -> Result<(), ExperimentError> {
-        let Self { setting, share, time_warp, port, counts, .. } = &mut self;
-        (counts.rollbacks, counts.rolled_back) = (time_warp.rollbacks, time_warp.undone);
-        counts.committed = share.events;
-        if port.me == 0 {
-            counts.cut_edges = setting.graph.cut_edges(|id| share.exchange.owner(id), port.workers);
+    fn finish(self, halt: Halt, clock: Clock) -> Result<(), ExperimentError> {
+        let Self { setup, state, mut counts, .. } = self;
+        counts.rollbacks = self.time_warp.rollbacks;
+        counts.rolled_back = self.time_warp.undone;
+        counts.committed = state.clock.events;
+        if self.communicator.me == 0 {
+            counts.cut_edges = setup.graph.cut_edges(&state.router);
         }
-        let note = Note {
-            digests: share.seats.iter().map(|seat| (seat.id, seat.resident.digest())).collect(),
-            feeders: share.feeders(),
-            reach: share.samples.supply().reach(),
-            counts: *counts,
-            unfinished: share.unfinished(setting.model),
-            backlog: setting
-                .plan
-                .memory
-                .was_short()
-                .then(|| share.largest_backlog(setting.model))
-                .flatten(),
-            ..Note::default()
+        let was_short_of_memory = setup.plan.memory.was_short();
+        let run_report = RunReport {
+            digests: state.slots.iter().map(|slot| (slot.id, slot.process.digest())).collect(),
+            stream_usage: state.samples.usage(),
+            counts,
+            unfinished: state.unfinished(setup.model),
+            largest_queue: if was_short_of_memory {
+                state.largest_queue(setup.model)
+            } else {
+                None
+            },
         };
-        let state = Some(share.results());
-        let parcels = self.report(Parcel { note, state })?;
+        let contributions = self.communicator.gather(Contribution {
+            control: Control { writers: state.writers(), run_report, ..Control::default() },
+            snapshot: Some(state.results()),
+        })?;
         let Some(leader) = self.leader else { return Ok(()) };
-        leader.count(
-            self.setting.model,
-            (self.index, halt, clock),
-            &self.share.exchange.parts,
-            parcels,
-        )
+        let initial = &state.router.accumulators;
+        leader.count_run(setup.model, self.index, halt, clock, initial, contributions)
     }
 
-    fn balance(&mut self, standings: &[Standing]) -> Result<(), ExperimentError> {
-        let transfers = self.balancer.decide(standings);
+    fn balance(&mut self, reports: &[EpochReport]) -> Result<(), ExperimentError> {
+        let transfers = self.balancer.decide(reports);
         if !transfers.is_empty() {
             self.migrate(&transfers)?;
         }
-        // Work is forgotten as often as it can be for a small share of the time.
-        self.worked += standings[self.port.me].recent;
-        if self.worked >= 16 * self.share.seats.len() as u64 {
-            self.share.seats.iter_mut().for_each(|seat| seat.work /= 4);
-            self.worked = 0;
+        // Old work decays as often as a pass over the slots can be afforded: once in 16 events for each.
+        self.events_since_decay += reports[self.communicator.me].epoch_events;
+        if self.events_since_decay >= 16 * self.state.slots.len() as u64 {
+            for slot in &mut self.state.slots {
+                slot.work /= 4;
+            }
+            self.events_since_decay = 0;
         }
         Ok(())
     }
 
+    /// Sends away this worker's part of the `transfers`, and takes in what the others send.
     fn migrate(&mut self, transfers: &[Transfer]) -> Result<(), ExperimentError> {
-        let (started, graph, me) = (Instant::now(), &self.setting.graph, self.port.me);
-        let own = transfers.iter().filter(|transfer| transfer.from == me);
-        let chosen = |t: &Transfer| {
-            let to = t.to as u32;
-            balance::choose(&self.share, graph, t).into_iter().map(move |id| (id, to))
-        };
-        let moves: Vec<(u32, u32)> = own.flat_map(chosen).collect();
-        self.counts.migrations += moves.len() as u64;
-        moves.iter().for_each(|(id, to)| self.share.exchange.assign(*id, *to));
-        let mut leaving = if moves.is_empty() { Vec::new() } else { self.share.evict() };
-
-        let parcels = self.meet(|to| {
-            let (state, feeders) = leaving.get_mut(to).map(mem::take).unwrap_or_default();
-            let state = Some(state).filter(|state| !state.residents.is_empty());
-            Parcel { note: Note { moves: moves.clone(), feeders, ..Note::default() }, state }
-        })?;
-        for Parcel { note, state } in parcels {
-            note.moves.into_iter().for_each(|(id, to)| self.share.exchange.assign(id, to));
-            state.into_iter().for_each(|state| self.share.admit(state, &note.feeders));
+        let started = Instant::now();
+        let Self { setup, communicator, state, .. } = self;
+        let mut moves = Vec::new();
+        for transfer in transfers.iter().filter(|transfer| transfer.from == communicator.me) {
+            let chosen = balance::choose(state, &setup.graph, transfer);
+            moves.extend(chosen.into_iter().map(|id| (id, transfer.to as u32)));
         }
-        self.lookaheads =
-            graph.lookaheads(|id| self.share.exchange.owner(id), me, self.port.workers);
-        self.moving = started.elapsed();
+        for &(id, worker) in &moves {
+            state.router.set_owner(id, worker);
+        }
+        let leaving = if moves.is_empty() { Vec::new() } else { state.evict() };
+        let mut leaving: Vec<_> = leaving.into_iter().map(Some).collect();
+
+        // Every worker is told of every move, since it may send to any entity.
+        let contributions = communicator.all_to_all(|to| {
+            let mut contribution =
+                Contribution::of(Control { moves: moves.clone(), ..Control::default() });
+            if let Some(migrants) = leaving.get_mut(to).and_then(Option::take)
+                && !migrants.snapshot.processes.is_empty()
+            {
+                contribution.control.writers = migrants.writers;
+                contribution.snapshot = Some(migrants.snapshot);
+            }
+            contribution
+        })?;
+        for Contribution { control, snapshot } in contributions {
+            for (id, worker) in control.moves {
+                state.router.set_owner(id, worker);
+            }
+            if let Some(snapshot) = snapshot {
+                state.admit(snapshot, &control.writers);
+            }
+        }
+        self.lookaheads = setup.graph.lookaheads(&state.router);
+        self.counts.migrations += moves.len() as u64;
+        self.migration_time = started.elapsed();
         Ok(())
     }
 }

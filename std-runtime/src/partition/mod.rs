@@ -1,77 +1,90 @@
 //! Splits one finite run among the workers of all ranks (after Ullrich & Lückerath).
 //!
-//! The run advances in *epochs* of some milliseconds. Within one, the chosen mode executes every
-//! event before the epoch's end. Between two, no message is under way and nothing can be rolled
-//! back, and there the workers decide together whether to stop, save or move entities. So the modes
-//! know nothing of those.
+//! The entities are divided into one *partition* for each worker, by [`bisection`] of the model's links.
+//! A worker executes the events of its own entities, and sends the others' events to their workers. A
+//! synchronisation protocol sees to it that each entity still handles its events in the order of their
+//! keys, so the result is that of a sequential run. There are three: [`window`], [`null_message`] and
+//! [`time_warp`].
+//!
+//! The run advances in [`epochs`] of about 20 ms. Within an epoch, the protocol executes every event before
+//! the epoch's end. Between two, no message is under way and nothing can be rolled back. There the workers
+//! decide together whether to stop, to save the run, or to [`balance`] the load, so the protocols know
+//! nothing of these.
+//!
+//! ```text
+//!   worker 0   ── protocol ──┤ flush, report, decide ├── protocol ──┤ ...    also the leader
+//!   worker 1   ── protocol ──┤ flush, report, decide ├── protocol ──┤ ...
+//! ```
 
 mod balance;
 mod bisection;
-mod doomed;
+mod cancelled;
+mod communicator;
 mod epochs;
-mod exchange;
 mod graph;
 mod leader;
-mod log;
 mod message;
 mod null_message;
-mod port;
-mod share;
+mod router;
+mod state;
 mod time_warp;
 mod waiter;
 mod window;
+mod worker;
 
 use arng_des::{Entity, Model};
 
-use crate::affinity;
-use crate::checkpoint::{Keeper, State};
-use crate::error::ExperimentError;
-use crate::judge::Outcome;
-use crate::plan::Plan;
-use crate::report::Effort;
-use crate::settings::Partition;
-use crate::transport::{Session, Transport, work_together};
-use epochs::{Setting, Worker};
+use crate::experiment::{ExecutorResult, ExperimentError, Partition, Plan, Root};
+use crate::pool::affinity;
+use crate::transport::{Session, Transport, run_endpoints};
 use graph::Graph;
 use leader::Leader;
-use message::{Message, Post};
+use message::{Codec, Message};
+use worker::{Setup, Worker};
 
-/// Runs this rank's part. Rank 0 alone is given the `start`, and returns an outcome.
+/// Runs this rank's workers. Only rank 0 is given the `root`, and returns an outcome.
 ///
-/// Even that returns none if a run goes over the limit on events. Which events come before the
-/// limit is known only in sequence, so the experiment must then be made without partitions.
+/// Rank 0 too returns no outcome if a run goes over the limit on events. Only a sequential run can tell
+/// which events come before the limit, so the experiment must then be made again without partitions.
 pub(crate) fn run<E>(
     plan: &Plan<'_>,
     session: &mut Session<'_>,
     model: &Model<E>,
-    mode: Partition,
-    start: Option<(Option<Keeper<'_>>, State)>,
-) -> Result<Option<(Outcome, Effort)>, ExperimentError>
+    protocol: Partition,
+    root: Option<Root<'_>>,
+) -> ExecutorResult
 where
     E: Entity<Event: Send> + Send + Sync,
 {
-    let graph = Graph::new(model, mode)?;
-    let owners = bisection::divide(&graph, plan.threads * plan.ranks);
-    let samplers = model.sampler_plans().into();
+    let workers = plan.threads * plan.ranks;
+    let graph = Graph::new(model, protocol)?;
 
-    // Workers that wait for each other should not share a CPU. With CPUs to spare, the scheduler
+    // Workers that wait for each other should not share a CPU. With CPUs to spare, the operating system
     // sees to that, and pinning would only make neighbouring processes collide.
     let cpus = Some(affinity::allowed()).filter(|cpus| cpus.len() == plan.threads);
-    let has_cpus = cpus.is_some() || plan.threads * plan.ranks <= affinity::usable();
-    let setting = Setting { plan, model, mode, graph, owners, samplers, has_cpus };
     let pin =
         |index: usize| cpus.as_ref().map(|cpus| affinity::Pinned::to(cpus[index % cpus.len()]));
+    let setup = Setup {
+        plan,
+        model,
+        protocol,
+        owners: bisection::divide(&graph, workers),
+        graph,
+        samplers: model.sampler_plans().into(),
+        has_own_cpus: cpus.is_some() || workers <= affinity::usable(),
+    };
+
     let first = |transport: &mut dyn Transport<Message<E>>| {
         let _pinned = pin(transport.index());
-        let mut leader = start.map(|(keeper, state)| Leader::new(plan, keeper, state));
-        let within_limit = Worker::new(&setting, transport).work(leader.as_mut())?;
-        Ok(leader.filter(|_| within_limit).and_then(Leader::conclude))
+        let mut leader = root.map(|root| Leader::new(plan, root));
+        let is_within_limit = Worker::new(&setup, transport).work(leader.as_mut())?;
+        Ok(leader.filter(|_| is_within_limit).and_then(Leader::conclude))
     };
     let other = |transport: &mut dyn Transport<Message<E>>| {
         let _pinned = pin(transport.index());
-        // Worker 0 learns of every error too.
-        let _ = Worker::new(&setting, transport).work(None);
+        // The error can be dropped, because worker 0 learns of every error too.
+        let _ = Worker::new(&setup, transport).work(None);
     };
-    work_together(session, plan.threads, &Post(model), first, other)
+    run_endpoints(session, plan.threads, &Codec(model), first, other)
         .map_err(ExperimentError::Spawn)?
 }

@@ -1,53 +1,81 @@
-//! Null messages (Chandy, Misra & Bryant), between the workers that links join.
+//! Null messages (Chandy & Misra 1979; Bryant 1977), between the workers that links join.
 //!
-//! Each batch carries a promise that its sender will send nothing earlier. A worker executes what
-//! lies before all the promises that it holds. It promises once for a slice of events, not for each,
-//! and a batch that carries only a promise is a null message.
+//! Each packet carries a *promise* that its sender will send nothing for an earlier time from now on. A
+//! worker may execute every event that lies before all the promises that it holds. Its own promise is the
+//! earliest time at which it could still execute an event, plus its lookahead to the receiver.
+//!
+//! For example, let A and B have a lookahead of 1 to each other, and let both start at 0. Each then holds a
+//! promise of 1. If A's next event is at 2.5, A cannot execute it yet, but it can promise B a time of 2.
+//! That lets B promise 3, and A goes on. Such a packet, with a promise and no event, is a *null message*.
+//! Since every lookahead is above 0, the promises keep rising, and there is no deadlock.
+//!
+//! # Invariants
+//!
+//! - The promises from one worker to another never fall.
+//! - No event is sent for a time before a promise that was made earlier.
 
 use arng_des::Entity;
 use arng_des::internal::Key;
 
+use super::communicator::Communicator;
+use super::epochs::Epoch;
 use super::graph::Lookaheads;
-use super::port::Port;
-use super::share::Share;
-use crate::error::ExperimentError;
+use super::state::PartitionState;
+use crate::experiment::ExperimentError;
 
-/// The events between two promises. Fewer keep the neighbours busier, and cost more messages.
-const SLICE: u32 = 384;
+/// A worker renews its promises after at most this many events. Fewer would keep its neighbours busier, and
+/// cost more messages.
+const SLICE: u64 = 384;
 
-/// Executes the events from `start` up to `end`. Returns the number of null messages.
+/// Executes the events of `epoch`. Returns the number of null messages.
 pub(super) fn run<E: Entity>(
-    share: &mut Share<'_, E>,
-    port: &mut Port<'_, E>,
+    state: &mut PartitionState<'_, E>,
+    communicator: &mut Communicator<'_, E>,
     lookaheads: &Lookaheads,
-    (start, end): (f64, f64),
+    epoch: Epoch,
 ) -> Result<u64, ExperimentError> {
-    let linked = |to: &usize| lookaheads.to[*to] < f64::INFINITY;
-    let mut given: Vec<(usize, f64)> = port.others().filter(linked).map(|to| (to, start)).collect();
-    let mut held: Vec<f64> = lookaheads.from.iter().map(|lookahead| start + lookahead).collect();
-    let mut nulls = 0;
+    // These are the workers that this one can send to, each with the last promise that it was given.
+    let is_linked = |worker: &usize| lookaheads.to[*worker] < f64::INFINITY;
+    let mut given: Vec<(usize, f64)> =
+        communicator.others().filter(is_linked).map(|worker| (worker, epoch.start)).collect();
+    // No event anywhere is before the epoch's start, so the first promises need not be sent. A worker with
+    // no link to this one has an infinite lookahead, and never holds it back.
+    let mut held: Vec<f64> =
+        lookaheads.from.iter().map(|lookahead| epoch.start + lookahead).collect();
+    let mut null_messages = 0;
     loop {
-        while let Some((from, batch)) = port.receive()? {
-            port.waiter.stop();
-            share.exchange.deliver(batch.events);
-            held[from] = batch.mark.map_or(held[from], Key::time);
-        }
-        let safe = held.iter().copied().fold(end, f64::min);
-        let executed = share.run(safe, SLICE);
-        // Nothing that is executed from now on is earlier than this.
-        let front = if share.is_stuck() { end } else { share.next_time().min(safe) };
-        for (to, last) in &mut given {
-            let promise = if front < end { front + lookaheads.to[*to] } else { f64::INFINITY };
-            let has_mail = share.exchange.has_mail_for(*to);
-            if has_mail || promise > *last && *last < end {
-                port.send(*to, share.exchange.batch_for(*to, Some(Key::at(promise))));
-                (*last, nulls) = (promise, nulls + u64::from(!has_mail));
+        while let Some((from, packet)) = communicator.receive()? {
+            communicator.waiter.stop();
+            debug_assert!(packet.events.iter().all(|event| event.key.time() >= held[from]));
+            state.router.deliver(packet.events);
+            if let Some(promise) = packet.time_bound {
+                debug_assert!(promise.time() >= held[from], "promises never fall");
+                held[from] = promise.time();
             }
         }
-        if front >= end {
-            return Ok(nulls);
+        let safe_until = held.iter().copied().fold(epoch.end, f64::min);
+        let executed = state.run(safe_until, SLICE);
+
+        // Nothing that this worker executes from now on is earlier than this.
+        let local_time =
+            if state.is_halted() { epoch.end } else { state.next_time().min(safe_until) };
+        let is_done = local_time >= epoch.end;
+        for (worker, last_promise) in &mut given {
+            let promise = if is_done { f64::INFINITY } else { local_time + lookaheads.to[*worker] };
+            let has_events = state.router.has_outgoing(*worker);
+            // A worker that holds a promise beyond the epoch's end has no use for a later one.
+            let is_news = promise > *last_promise && *last_promise < epoch.end;
+            if has_events || is_news {
+                let packet = state.router.take_outbox(*worker, Some(Key::at(promise)));
+                communicator.send(*worker, packet);
+                *last_promise = promise;
+                null_messages += u64::from(!has_events);
+            }
+        }
+        if is_done {
+            return Ok(null_messages);
         } else if executed == 0 {
-            port.wait();
+            communicator.wait();
         }
     }
 }

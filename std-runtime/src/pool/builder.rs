@@ -4,10 +4,9 @@ use std::sync::mpsc::{self, TryRecvError};
 use std::{fmt, io};
 
 use super::worker::Worker;
-use super::{Pool, placement};
-use crate::affinity;
+use super::{Pool, affinity, placement};
 
-const MOST_WORKERS: usize = 1024;
+const MAX_WORKERS: usize = 1024;
 
 /// Starts a [`Pool`] with a chosen number of workers, or on chosen CPUs.
 ///
@@ -26,8 +25,8 @@ pub struct PoolBuilder {
 }
 
 impl PoolBuilder {
-    /// The number of threads, up to 1,024. The default is one for each of the [`cpus`](Self::cpus),
-    /// or else one less than the CPUs that the process may use.
+    /// Sets the number of threads, up to 1,024. The default is one for each of the
+    /// [`cpus`](Self::cpus), or else one less than the number of CPUs that the process may use.
     pub fn workers(self, workers: usize) -> Self {
         Self { workers: Some(workers), ..self }
     }
@@ -41,14 +40,19 @@ impl PoolBuilder {
         Self { cpus: Some(cpus.into_iter().collect()), ..self }
     }
 
-    /// Starts the workers. One that cannot be pinned runs unpinned, and leaves a
+    /// Starts the workers. A worker that cannot be pinned runs unpinned, and leaves a
     /// [warning](Pool::warnings).
+    ///
+    /// # Errors
+    ///
+    /// Returns [`PoolError::TooManyWorkers`] for more than 1,024 workers, and [`PoolError::Spawn`] if
+    /// the operating system cannot start a thread.
     pub fn build(self) -> Result<Pool, PoolError> {
         let allowed = affinity::allowed();
         let listed = self.cpus.as_ref().map(Vec::len).filter(|count| *count > 0);
         let count =
-            self.workers.or(listed).unwrap_or_else(|| (affinity::usable() - 1).min(MOST_WORKERS));
-        if count > MOST_WORKERS {
+            self.workers.or(listed).unwrap_or_else(|| (affinity::usable() - 1).min(MAX_WORKERS));
+        if count > MAX_WORKERS {
             return Err(PoolError::TooManyWorkers(count));
         }
         let cpus = match self.cpus {
@@ -57,6 +61,7 @@ impl PoolBuilder {
             None => {
                 let mut cpus =
                     placement::preference(&allowed, affinity::current(), affinity::core_of);
+                // The last CPU is left for the consumer.
                 cpus.pop();
                 cpus
             }
@@ -65,18 +70,22 @@ impl PoolBuilder {
         let mut pool = Pool::empty();
         let (report, reports) = mpsc::channel();
         for index in 0..count {
-            let (cpu, report) = (cpus.get(index).copied(), report.clone());
+            let cpu = cpus.get(index).copied();
+            let report = report.clone();
             let pin = move || {
-                if let (Some(cpu), Err(cause)) = (cpu, affinity::pin(cpu)) {
+                // A worker without a CPU calls `pin` too, to widen the mask that it inherited.
+                let pinned = affinity::pin(cpu);
+                if let (Some(cpu), Err(cause)) = (cpu, pinned) {
                     let _ = report.send(PinWarning { cpu, cause });
                 }
             };
             pool.workers.push(Worker::spawn(index, pin).map_err(PoolError::Spawn)?);
         }
         drop(report);
-        // This ends when every worker has dropped its sender. Loom's threads have not run yet.
-        // Blocking would make `std` allocate a handle for this thread, which valgrind reports as
-        // lost when that is the main thread of a C program.
+        // The loop ends when every worker has tried to pin itself and has dropped its sender. It is
+        // skipped under loom, whose threads have not run yet. It polls because blocking would make
+        // `std` allocate a handle for this thread, which valgrind reports as a leak when this is the
+        // main thread of a C program.
         while !cfg!(loom) {
             match reports.try_recv() {
                 Ok(warning) => pool.warnings.push(warning),
@@ -88,7 +97,7 @@ impl PoolBuilder {
     }
 }
 
-/// A worker could not be pinned. It runs all the same.
+/// A warning that a worker could not be pinned to its CPU. The worker runs unpinned.
 #[derive(Debug)]
 pub struct PinWarning {
     cpu: usize,
@@ -119,7 +128,7 @@ impl fmt::Display for PoolError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::TooManyWorkers(count) => {
-                write!(f, "a pool cannot have {count} producers; use at most {MOST_WORKERS}")
+                write!(f, "a pool cannot have {count} producers; use at most {MAX_WORKERS}")
             }
             Self::Spawn(cause) => write!(f, "cannot start a producer thread: {cause}; use fewer"),
         }

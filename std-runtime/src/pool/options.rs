@@ -2,15 +2,26 @@
 
 use arng_core::{Layout, LayoutError};
 
-/// The largest block that a cache grows to by itself. Koors & Page recommend the same size.
-const BLOCK: usize = 4096;
+/// The largest block that a cache grows to by itself. Koors & Page report most results at this size.
+const MAX_BLOCK: usize = 4096;
 
-/// The most producers that a cache takes on by itself. One consumer cannot keep more busy.
-const MOST_PRODUCERS: usize = 8;
+/// The largest number of producers that a cache adapts to. One consumer cannot keep more busy.
+const MAX_PRODUCERS: usize = 8;
 
 /// Fixes settings that a pooled cache would otherwise adapt. None of them changes a sample.
 ///
 /// The cache takes (producers × depth + 1) × block × 8 bytes, and about 1 KiB more per producer.
+///
+/// ```
+/// use arng::{CacheOptions, Philox, Pool, Stream, Uniform};
+///
+/// let pool = Pool::builder().workers(1).build()?;
+/// let options = CacheOptions::new().producers(1).block(256).depth(4);
+/// let mut stream = Stream::new(Philox::new(42), Uniform::STANDARD);
+/// let mut cache = pool.cache_with(stream.clone(), options)?;
+/// assert_eq!(cache.sample(), stream.sample());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct CacheOptions {
@@ -20,7 +31,7 @@ pub struct CacheOptions {
 }
 
 impl CacheOptions {
-    /// Lets everything adapt.
+    /// Returns the default options, with which the block size and the number of producers adapt.
     pub const fn new() -> Self {
         Self { producers: None, block: None, depth: 8 }
     }
@@ -41,10 +52,10 @@ impl CacheOptions {
         Self { depth: blocks, ..self }
     }
 
-    /// The dimensions of a cache with these options, in a pool of `workers`.
+    /// Returns the dimensions of a cache with these options, in a pool of `workers`.
     pub(crate) fn layout(&self, workers: usize) -> Result<Layout, LayoutError> {
-        let lines = self.producers.unwrap_or(MOST_PRODUCERS).min(workers);
-        Layout::new(lines, self.depth, self.block.unwrap_or(BLOCK))
+        let lines = self.producers.unwrap_or(MAX_PRODUCERS).min(workers);
+        Layout::new(lines, self.depth, self.block.unwrap_or(MAX_BLOCK))
     }
 }
 

@@ -1,7 +1,8 @@
 //! Chooses the workers' CPUs.
 
-/// `allowed`, from the best CPU for a worker to the worst: one hardware thread of each other core,
-/// then those cores' further threads, then the consumer's siblings, and last the consumer's own.
+/// Returns `allowed`, sorted from the best CPU for a worker to the worst. First comes one hardware
+/// thread of each core other than the consumer's, then the remaining threads of those cores, then
+/// the siblings of the consumer's CPU, and last that CPU itself.
 pub(super) fn preference(
     allowed: &[usize],
     consumer: Option<usize>,
@@ -12,9 +13,10 @@ pub(super) fn preference(
     let mut ranked: Vec<_> = (allowed.iter().zip(&cores).enumerate())
         .map(|(index, (&cpu, &core))| {
             let earlier_threads = cores[..index].iter().filter(|other| **other == core).count();
-            // Counting on from the consumer keeps neighbouring processes' pools apart.
-            let onward = cpu.wrapping_sub(consumer.unwrap_or(0));
-            ((Some(cpu) == consumer, Some(core) == busy_core, earlier_threads, onward), cpu)
+            // Ties go to the CPUs that follow the consumer's, so that the pools of different
+            // processes tend to choose different CPUs.
+            let distance = cpu.wrapping_sub(consumer.unwrap_or(0));
+            ((Some(cpu) == consumer, Some(core) == busy_core, earlier_threads, distance), cpu)
         })
         .collect();
     ranked.sort_unstable();

@@ -8,15 +8,16 @@ use std::time::{Duration, Instant};
 
 use arng_core::{Generator, Output, Producer, Progress};
 
-use super::doorbell::Doorbell;
+use super::parker::Parker;
 use super::sync::{AtomicBool, Mutex, thread};
 
 /// How long an idle worker keeps looking before it sleeps. A consumer that needs blocks more often
 /// than this never pays for waking it.
-const PATIENCE: Duration = Duration::from_micros(if cfg!(loom) { 0 } else { 100 });
+const IDLE_BEFORE_PARKING: Duration = Duration::from_micros(if cfg!(loom) { 0 } else { 100 });
 
-/// A [`Producer`] of any stream.
+/// A [`Producer`] with its types erased, so that one worker can serve any mix of streams.
 pub(super) trait Job: Send {
+    /// Returns the number of filled blocks that are ready, or `None` if there is nothing to do.
     fn stock(&self) -> Option<usize>;
     fn fill(&mut self) -> Progress;
 }
@@ -31,20 +32,21 @@ impl<G: Generator, D: Output<G> + Send> Job for Producer<'static, G, D> {
     }
 }
 
+/// Commands from the pool that the worker has yet to read.
 #[derive(Default)]
-struct Mail {
+struct Inbox {
     jobs: Vec<Box<dyn Job>>,
     stop: bool,
 }
 
 struct Shared {
-    doorbell: Doorbell,
-    mail: Mutex<Mail>,
-    /// Spares the worker the lock while there is no mail.
-    has_mail: AtomicBool,
+    parker: Parker,
+    inbox: Mutex<Inbox>,
+    /// Whether the inbox has changed. It lets the worker check without taking the lock.
+    has_commands: AtomicBool,
 }
 
-/// Wakes a worker. It outlives the worker harmlessly.
+/// A handle that wakes a worker. Using it after the worker has ended is harmless.
 #[derive(Clone)]
 pub(super) struct Waker {
     shared: Arc<Shared>,
@@ -53,7 +55,7 @@ pub(super) struct Waker {
 
 impl Waker {
     pub(super) fn wake(&self) {
-        self.shared.doorbell.ring(&self.thread);
+        self.shared.parker.unpark(&self.thread);
     }
 }
 
@@ -66,15 +68,15 @@ impl Worker {
     /// Starts a thread, which calls `prepare` first.
     pub(super) fn spawn(index: usize, prepare: impl FnOnce() + Send + 'static) -> io::Result<Self> {
         let shared = Arc::new(Shared {
-            doorbell: Doorbell::new(),
-            mail: Mutex::new(Mail::default()),
-            has_mail: AtomicBool::new(false),
+            parker: Parker::new(),
+            inbox: Mutex::new(Inbox::default()),
+            has_commands: AtomicBool::new(false),
         });
-        let theirs = Arc::clone(&shared);
+        let worker_shared = Arc::clone(&shared);
         let thread =
             thread::Builder::new().name(format!("arng-producer-{index}")).spawn(move || {
                 prepare();
-                work(&theirs);
+                work(&worker_shared);
             })?;
         Ok(Self { waker: Waker { shared, thread: thread.thread().clone() }, thread })
     }
@@ -83,13 +85,14 @@ impl Worker {
         self.waker.clone()
     }
 
+    /// Hands `job` to the worker.
     pub(super) fn adopt(&self, job: Box<dyn Job>) {
-        self.post(|mail| mail.jobs.push(job));
+        self.post(|inbox| inbox.jobs.push(job));
     }
 
-    /// The worker ends after the block that it is on.
+    /// Tells the worker to end after the block that it is filling.
     pub(super) fn stop(&self) {
-        self.post(|mail| mail.stop = true);
+        self.post(|inbox| inbox.stop = true);
     }
 
     pub(super) fn join(self) {
@@ -97,46 +100,52 @@ impl Worker {
         let _ = self.thread.join();
     }
 
-    fn post(&self, write: impl FnOnce(&mut Mail)) {
+    /// Changes the inbox with `write`, and wakes the worker.
+    fn post(&self, write: impl FnOnce(&mut Inbox)) {
         let shared = &self.waker.shared;
-        let mut mail = shared.mail.lock().unwrap_or_else(PoisonError::into_inner);
-        write(&mut mail);
-        // The flag changes only under the lock, which is what orders it with the mail.
-        shared.has_mail.store(true, Relaxed);
-        drop(mail);
+        let mut inbox = shared.inbox.lock().unwrap_or_else(PoisonError::into_inner);
+        write(&mut inbox);
+        // The flag changes only under the lock, which is what orders it with the inbox.
+        shared.has_commands.store(true, Relaxed);
+        drop(inbox);
         self.waker.wake();
     }
 }
 
+/// Runs a worker's loop until it is told to stop: read commands, fill blocks, and sleep when idle.
 fn work(shared: &Shared) {
     let mut jobs: Vec<Box<dyn Job>> = Vec::new();
     let mut idle_since: Option<Instant> = None;
     loop {
-        if shared.has_mail.load(Relaxed) {
-            let mut mail = shared.mail.lock().unwrap_or_else(PoisonError::into_inner);
-            shared.has_mail.store(false, Relaxed);
-            jobs.append(&mut mail.jobs);
-            if mail.stop {
+        if shared.has_commands.load(Relaxed) {
+            let mut inbox = shared.inbox.lock().unwrap_or_else(PoisonError::into_inner);
+            shared.has_commands.store(false, Relaxed);
+            jobs.append(&mut inbox.jobs);
+            if inbox.stop {
                 return;
             }
         }
-        if serve_neediest(&mut jobs, || shared.has_mail.load(Relaxed)) {
+        if fill_lowest_stock(&mut jobs, || shared.has_commands.load(Relaxed)) {
             idle_since = None;
-        } else if idle_since.get_or_insert_with(Instant::now).elapsed() < PATIENCE {
+        } else if idle_since.get_or_insert_with(Instant::now).elapsed() < IDLE_BEFORE_PARKING {
             // Yielding, unlike spinning, costs a consumer on the same core nothing.
             thread::yield_now();
         } else {
-            let has_work =
-                || shared.has_mail.load(Relaxed) || jobs.iter().any(|job| job.stock().is_some());
-            shared.doorbell.sleep_unless(has_work);
+            let has_work = || {
+                shared.has_commands.load(Relaxed) || jobs.iter().any(|job| job.stock().is_some())
+            };
+            shared.parker.park_unless(has_work);
             idle_since = None;
         }
     }
 }
 
-/// Fills a block for each job that has the lowest stock, until `interrupted`. Drops the jobs whose
-/// caches have gone, and those that panic: their consumers carry on alone.
-fn serve_neediest(jobs: &mut Vec<Box<dyn Job>>, interrupted: impl Fn() -> bool) -> bool {
+/// Fills one block for each job that has the lowest stock, until `interrupted` returns true. Returns
+/// whether any job had work to do.
+///
+/// A job is dropped if its cache has been dropped, or if it panics. After a panic, the consumer
+/// computes the blocks of that job itself.
+fn fill_lowest_stock(jobs: &mut Vec<Box<dyn Job>>, interrupted: impl Fn() -> bool) -> bool {
     let Some(lowest) = jobs.iter().filter_map(|job| job.stock()).min() else { return false };
     jobs.retain_mut(|job| {
         if job.stock().is_none_or(|stock| stock > lowest) || interrupted() {
@@ -152,27 +161,32 @@ fn serve_neediest(jobs: &mut Vec<Box<dyn Job>>, interrupted: impl Fn() -> bool) 
 mod tests {
     use super::*;
 
-    struct Fake(usize, Arc<Mutex<Vec<usize>>>, usize);
+    struct Fake {
+        id: usize,
+        served: Arc<Mutex<Vec<usize>>>,
+        stock: usize,
+    }
 
     impl Job for Fake {
         fn stock(&self) -> Option<usize> {
-            (self.2 < 3).then_some(self.2)
+            (self.stock < 3).then_some(self.stock)
         }
 
         fn fill(&mut self) -> Progress {
-            self.1.lock().unwrap().push(self.0);
-            self.2 += 1;
+            self.served.lock().unwrap().push(self.id);
+            self.stock += 1;
             Progress::Filled
         }
     }
 
     #[test]
-    fn the_neediest_cache_is_served_first() {
+    fn the_cache_with_the_lowest_stock_is_served_first() {
         let served = Arc::new(Mutex::new(Vec::new()));
         let stocks = [2, 0, 3, 1].into_iter().enumerate();
-        let mut jobs =
-            stocks.map(|(id, stock)| Box::new(Fake(id, served.clone(), stock)) as _).collect();
-        while serve_neediest(&mut jobs, || false) {}
+        let mut jobs = stocks
+            .map(|(id, stock)| Box::new(Fake { id, served: served.clone(), stock }) as _)
+            .collect();
+        while fill_lowest_stock(&mut jobs, || false) {}
         assert_eq!(*served.lock().unwrap(), [1, 1, 3, 0, 1, 3]);
     }
 }

@@ -1,104 +1,124 @@
-//! What the analyser and its workers tell each other.
+//! The messages between the analyser and its workers. [`super::analyser`] describes the protocol.
 
 use std::marker::PhantomData;
 use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
-use super::Replica;
-use crate::judge::{Reading, Stop};
-use crate::transport::{ClusterError, Wire};
+use super::Replication;
+use crate::analysis::LocalResult;
+use crate::report::Stop;
+use crate::transport::{ClusterError, MessageCodec};
+
+/// The analyser's address. It is the first thread of rank 0.
+pub(super) const ANALYSER: usize = 0;
+
+/// In [`Command::End`], ends each replication where it stands.
+pub(super) const END_AT_ONCE: u64 = 0;
 
 #[derive(Serialize, Deserialize)]
 pub(super) enum Message<'m> {
-    Order(Order<'m>),
-    Notice(Notice),
-    /// Answers [`Order::Give`], unless the worker had nothing to spare.
-    Gift(Option<(u32, Cargo<'m>)>),
-    /// Answers [`Order::Save`].
+    Command(Command<'m>),
+    Update(Update),
+    /// Answers [`Command::Release`] with an engine's number and state, if the worker had one to spare.
+    Released(Option<(u32, ReplicationState<'m>)>),
+    /// Answers [`Command::Save`] with the number and the state of each replication.
     Saved(Vec<(u32, Vec<u8>)>),
     /// A rank has been interrupted, or is short of memory.
     Interrupt(Stop),
-    Alarm(ClusterError),
-    Dismissal,
+    ClusterFailure(ClusterError),
+    /// The receiver is no longer needed, and must return.
+    Shutdown,
 }
 
-/// From the analyser.
+/// What the analyser tells a worker to do.
 #[derive(Serialize, Deserialize)]
-pub(super) enum Order<'m> {
-    /// Take these replications on. None may execute more than this many events.
-    Adopt(Vec<(u32, Cargo<'m>)>, u64),
-    /// Engines may run to this checkpoint.
-    Permit(u64),
+pub(super) enum Command<'m> {
+    /// Take on these replications. A finite run may execute `run_budget` events at most.
+    Assign { replications: Vec<(u32, ReplicationState<'m>)>, run_budget: u64 },
+    /// Let engines run up to this analysis point.
+    RunLimit(u64),
     /// Hand back an engine, for a worker that has nothing to do.
-    Give,
-    /// Send the state of every replication.
+    Release,
+    /// Send the state of every replication that is open.
     Save,
-    /// Give each replication's final reading once it has executed this many events.
-    Close(u64),
-    /// Drop every replication, since others have taken them over.
-    Forget,
+    /// End each replication once it has executed this many events or its budget, and send its final result.
+    End(u64),
+    /// Drop every replication, because other workers have taken them over.
+    DropAll,
 }
 
-/// From a worker: now and then while it works, and when it runs out of work.
+/// What a worker sends at intervals while it works, and when it runs out of work. It is also the worker's
+/// heartbeat.
 #[derive(Default, Serialize, Deserialize)]
-pub(super) struct Notice {
-    pub(super) readings: Vec<(u32, Reading)>,
+pub(super) struct Update {
+    /// The local results since the last update, each with its replication's number.
+    pub(super) results: Vec<(u32, LocalResult)>,
     pub(super) load: Load,
 }
 
+/// How busy a worker is.
 #[derive(Clone, Copy, Default, Serialize, Deserialize)]
 pub(super) struct Load {
-    /// The orders that the worker has had.
-    pub(super) orders: u64,
-    /// The replications that it could go on with, and about how long that would take.
+    /// The number of commands that the worker has received, which acknowledges them.
+    pub(super) commands_received: u64,
+    /// The number of its replications that may run now.
     pub(super) runnable: usize,
+    /// Roughly how long its engines will take to reach the run limit.
     pub(super) backlog: Duration,
     /// The mean time of a finite run, once one has ended.
-    pub(super) pace: Option<Duration>,
-    /// The events of the finite run that is under way, and the share of it that they are.
-    pub(super) partial: (u64, f64),
+    pub(super) mean_run_time: Option<Duration>,
+    pub(super) current_run: RunProgress,
 }
 
-/// A replication on its way to a worker. Between threads, it moves as it is.
-pub(super) enum Cargo<'m> {
-    Fresh,
+/// How far the finite run that is under way has come.
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
+pub(super) struct RunProgress {
+    pub(super) events: u64,
+    pub(super) fraction_done: f64,
+}
+
+/// The state of a replication. An open one moves between threads as it is, and is saved only to travel
+/// between ranks.
+pub(super) enum ReplicationState<'m> {
+    NotStarted,
     Saved(Vec<u8>),
-    Live(Box<dyn Replica + 'm>),
+    Open(Box<dyn Replication + 'm>),
 }
 
-impl Cargo<'_> {
-    pub(super) fn save(&self) -> Option<Vec<u8>> {
+impl ReplicationState<'_> {
+    fn to_bytes(&self) -> Option<Vec<u8>> {
         match self {
-            Self::Fresh => None,
+            Self::NotStarted => None,
             Self::Saved(bytes) => Some(bytes.clone()),
-            Self::Live(replica) => replica.save(),
+            Self::Open(replication) => replication.save(),
         }
     }
 }
 
-impl From<Option<Vec<u8>>> for Cargo<'_> {
+impl From<Option<Vec<u8>>> for ReplicationState<'_> {
     fn from(saved: Option<Vec<u8>>) -> Self {
-        saved.map_or(Self::Fresh, Self::Saved)
+        saved.map_or(Self::NotStarted, Self::Saved)
     }
 }
 
-impl Serialize for Cargo<'_> {
+impl Serialize for ReplicationState<'_> {
     fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        self.save().serialize(serializer)
+        self.to_bytes().serialize(serializer)
     }
 }
 
-impl<'de> Deserialize<'de> for Cargo<'_> {
+impl<'de> Deserialize<'de> for ReplicationState<'_> {
     fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         Option::deserialize(deserializer).map(Self::from)
     }
 }
 
+/// Encodes the messages that travel between ranks.
 #[derive(Default)]
-pub(super) struct Post<'m>(PhantomData<&'m ()>);
+pub(super) struct PostcardCodec<'m>(PhantomData<&'m ()>);
 
-impl<'m> Wire for Post<'m> {
+impl<'m> MessageCodec for PostcardCodec<'m> {
     type Message = Message<'m>;
 
     fn encode(&self, message: Message<'m>) -> Option<Vec<u8>> {
@@ -109,11 +129,11 @@ impl<'m> Wire for Post<'m> {
         postcard::from_bytes(bytes).ok()
     }
 
-    fn alarm(error: ClusterError) -> Message<'m> {
-        Message::Alarm(error)
+    fn cluster_failure(error: ClusterError) -> Message<'m> {
+        Message::ClusterFailure(error)
     }
 
-    fn dismissal() -> Message<'m> {
-        Message::Dismissal
+    fn shutdown() -> Message<'m> {
+        Message::Shutdown
     }
 }

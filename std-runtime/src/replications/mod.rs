@@ -1,75 +1,77 @@
-//! Multiple replications in parallel (Pawlikowski, Yau & McNickle), over any transport.
+//! Runs multiple replications in parallel, over any transport.
 //!
-//! Each rank's first thread relays for its workers, and rank 0's is also the analyser. The analyser
-//! deals replications out, takes their readings to the judge, and tells the workers how far they
-//! may run. A replication is a pure function of its number, so any worker can redo it, and nothing
-//! here can change a result.
+//! Each rank has some [workers](worker), which advance replications, and a first thread, which relays their
+//! messages. The first thread of rank 0 is also the [analyser], whose module describes the protocol.
+//!
+//! A replication is a pure function of its number, so any worker can compute it again. Nothing here can
+//! change a result.
 
 mod analyser;
-mod hands;
 mod message;
-mod replica;
+mod registry;
+mod replication;
 mod worker;
 
 use std::time::{Duration, Instant};
 
-pub(crate) use replica::{Open, Replica, open_model};
+pub(crate) use replication::{Opener, Replication, model_opener};
 
-use crate::checkpoint::{Keeper, State};
-use crate::error::ExperimentError;
-use crate::judge::Outcome;
-use crate::plan::Plan;
-use crate::report::Effort;
-use crate::transport::{ClusterError, Session, Transport, work_together};
+use crate::experiment::{ExecutorResult, ExperimentError, Plan, Root};
+use crate::transport::{ClusterError, Session, Transport, run_endpoints};
 use analyser::Analyser;
-use message::{Message, Post};
+use message::{ANALYSER, Message, PostcardCodec};
 
-/// Runs this rank's part. Rank 0 alone is given the `start`, and returns an outcome.
+/// Runs this rank's part of the experiment. Only rank 0 is given a `root`, and returns an outcome.
 pub(crate) fn run<'m>(
     plan: &Plan<'_>,
     session: &mut Session<'_>,
-    open: &Open<'m>,
-    start: Option<(Option<Keeper<'_>>, State)>,
-) -> Result<Option<(Outcome, Effort)>, ExperimentError> {
-    let mut whole = true;
-    let first = |transport: &mut dyn Transport<Message<'m>>| match start {
-        Some((keeper, state)) => {
-            Analyser::new(plan, transport, keeper, state).run(&mut whole).map(Some)
-        }
+    open: &Opener<'m>,
+    root: Option<Root<'_>>,
+) -> ExecutorResult {
+    let mut all_responding = true;
+    let first_thread = |transport: &mut dyn Transport<Message<'m>>| match root {
+        Some(root) => Analyser::new(plan, transport, root).run(&mut all_responding).map(Some),
         None => relay(plan, transport).map(|()| None),
     };
-    let other = |transport: &mut dyn Transport<Message<'m>>| worker::work(plan, open, transport);
-    let result = work_together(session, plan.threads + 1, &Post::default(), first, other);
-    session.whole &= whole;
+    let worker_thread =
+        |transport: &mut dyn Transport<Message<'m>>| worker::run(plan, open, transport);
+    let codec = PostcardCodec::default();
+    let result = run_endpoints(session, plan.threads + 1, &codec, first_thread, worker_thread);
+    session.all_responding &= all_responding;
     result.map_err(ExperimentError::Spawn)?
 }
 
-/// Passes messages on until rank 0 has finished.
+/// Relays messages until rank 0 has finished, and tells the analyser if this rank is interrupted. The
+/// transport passes the workers' messages on whenever it is polled.
 fn relay(
     plan: &Plan<'_>,
     transport: &mut dyn Transport<Message<'_>>,
 ) -> Result<(), ExperimentError> {
-    let (started, mut told) = (Instant::now(), false);
+    let started = Instant::now();
+    let mut has_sent_interrupt = false;
     loop {
         match transport.try_receive() {
-            Some((_, Message::Dismissal)) => return Ok(()),
-            Some((_, Message::Alarm(error @ ClusterError::Garbled))) => {
-                transport.send(0, Message::Alarm(error))
+            Some((_, Message::Shutdown)) => return Ok(()),
+            // The analyser ends the experiment with this error, so that every rank reports it.
+            Some((_, Message::ClusterFailure(error @ ClusterError::Garbled))) => {
+                transport.send(ANALYSER, Message::ClusterFailure(error));
             }
-            Some((_, Message::Alarm(error))) => return Err(error.into()),
+            Some((_, Message::ClusterFailure(error))) => return Err(error.into()),
             Some(_) => (),
-            None => transport.rest(pause(plan, started)),
+            None => transport.rest(poll_interval(plan, started)),
         }
-        if !told && let Some(stop) = plan.interruption() {
-            transport.send(0, Message::Interrupt(stop));
-            told = true;
+        if !has_sent_interrupt && let Some(stop) = plan.interruption() {
+            transport.send(ANALYSER, Message::Interrupt(stop));
+            has_sent_interrupt = true;
         }
     }
 }
 
-/// How long a first thread rests. Other ranks cannot wake it, so it must look often. But each look
-/// takes the core from a worker, so it does so less often as the experiment proves to be long.
-fn pause(plan: &Plan<'_>, started: Instant) -> Duration {
+/// Returns how long a rank's first thread may rest.
+///
+/// Other ranks cannot wake that thread, so it must poll often. But each poll takes the core from a worker,
+/// so the interval grows as the experiment proves to be long.
+fn poll_interval(plan: &Plan<'_>, started: Instant) -> Duration {
     match plan.ranks {
         1 => Duration::from_millis(20),
         _ => (started.elapsed() / 256).clamp(Duration::from_micros(100), Duration::from_millis(4)),

@@ -1,4 +1,8 @@
-//! A thread that advances replications, the one that is furthest behind first.
+//! A worker: a thread that advances the replications that the analyser assigns to it.
+//!
+//! A worker runs in *slices* of about a millisecond, and looks for commands between them. Each slice goes to
+//! the engine with the earliest next analysis point, because the analysis waits for the engine that is
+//! furthest behind. Finite runs are taken in the order of their numbers, in which they are also counted.
 
 use std::collections::BTreeMap;
 use std::mem;
@@ -7,236 +11,355 @@ use std::time::{Duration, Instant};
 
 use arng_des::analysis::Detail;
 
-use super::message::{Cargo, Load, Message, Notice, Order};
-use super::{Open, Replica};
-use crate::error::{ExperimentError, Failure};
-use crate::judge::{Final, Reading};
-use crate::plan::Plan;
+use super::message::{ANALYSER, Command, Load, Message, ReplicationState, RunProgress, Update};
+use super::{Opener, Replication};
+use crate::analysis::{FinalResult, LocalResult};
+use crate::experiment::{ExperimentError, Plan, PortableError};
 use crate::transport::Transport;
 
-/// A worker looks for orders about this often.
-const SLICE: Duration = Duration::from_millis(1);
+/// A slice should take about this long.
+const SLICE_TIME: Duration = Duration::from_millis(1);
 
-/// A working worker is never silent for longer.
+/// The number of events in a worker's first slice.
+const INITIAL_SLICE_EVENTS: u64 = 16;
+
+/// A worker that has work sends an update at least this often, as long as its slices end in time.
 const HEARTBEAT: Duration = Duration::from_millis(50);
 
-pub(super) fn work<'m>(
+/// The next point of a finite run, and of an engine that has just been assigned. No run limit is below it.
+const ALWAYS_RUNNABLE: u64 = 0;
+
+/// The next point of an engine that has used up its budget. It waits there for [`Command::End`].
+const AWAITING_END: u64 = u64::MAX;
+
+/// Obeys the analyser's commands until the worker is shut down.
+pub(super) fn run<'m>(
     plan: &Plan<'_>,
-    open: &Open<'m>,
+    open: &Opener<'m>,
     transport: &mut dyn Transport<Message<'m>>,
 ) {
     let started = Instant::now();
     let mut worker = Worker::new(plan, open);
-    let (mut told, mut told_orders, mut told_working) = (started, 0, false);
+    let mut last_update = LastUpdate { time: started, commands_received: 0, was_working: false };
     loop {
         while let Some((_, message)) = transport.try_receive() {
-            let Message::Order(order) = message else { return };
-            if let Some(answer) = worker.obey(order) {
-                // A saved state must not be ahead of the readings that the analyser has.
-                transport.send(0, worker.notice());
-                transport.send(0, answer);
+            let Message::Command(command) = message else { return };
+            if let Some(answer) = worker.obey(command) {
+                // The results go first, so that no state is ahead of the results that the analysis has.
+                transport.send(ANALYSER, worker.take_update());
+                transport.send(ANALYSER, answer);
             }
         }
-        let worked = worker.step();
+        let is_working = worker.run_slice();
+
         let now = Instant::now();
-        // Each notice wakes the analyser, which takes a system call and perhaps this worker's core.
-        let has_news = !worker.readings.is_empty() || told_orders != worker.orders;
-        let due = match worked {
-            true if has_news => now - told >= ((now - started) / 64).min(HEARTBEAT),
-            true => now - told >= HEARTBEAT,
-            // A notice that still shows work is followed by one that shows none.
-            false => has_news || told_working,
+        let has_news =
+            !worker.results.is_empty() || last_update.commands_received != worker.commands_received;
+        let is_update_due = if is_working {
+            // Each update wakes the analyser, which takes a system call and perhaps this worker's core. So
+            // news is held back, but only for a small fraction of the time that the experiment has taken.
+            let interval = if has_news { ((now - started) / 64).min(HEARTBEAT) } else { HEARTBEAT };
+            now - last_update.time >= interval
+        } else {
+            // The analyser must learn that this worker is idle, or it would expect a heartbeat.
+            has_news || last_update.was_working
         };
-        if due {
-            transport.send(0, worker.notice());
-            (told, told_orders, told_working) = (now, worker.orders, worked);
-        } else if !worked {
+        if is_update_due {
+            transport.send(ANALYSER, worker.take_update());
+            last_update = LastUpdate {
+                time: now,
+                commands_received: worker.commands_received,
+                was_working: is_working,
+            };
+        } else if !is_working {
             transport.rest(Duration::from_secs(1));
         }
     }
 }
 
+/// How things stood at the last update that did not precede an answer.
+struct LastUpdate {
+    time: Instant,
+    commands_received: u64,
+    was_working: bool,
+}
+
+/// A replication's place in a worker's queue. The lowest runs first.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Priority {
+    /// The replication's next analysis point, [`ALWAYS_RUNNABLE`] or [`AWAITING_END`].
+    next_point: u64,
+    /// The replication's number.
+    index: u32,
+}
+
+struct Assignment<'m> {
+    state: ReplicationState<'m>,
+    /// The number of events that the replication may execute in all.
+    budget: u64,
+}
+
 struct Worker<'a, 'm> {
     plan: &'a Plan<'a>,
-    open: &'a Open<'m>,
-    /// By their next checkpoint and their number, with the events that each may execute. A finite
-    /// run, or an engine that has not been looked at, has checkpoint 0.
-    replicas: BTreeMap<(u64, u32), (Cargo<'m>, u64)>,
-    permit: u64,
-    closing: Option<u64>,
-    orders: u64,
-    readings: Vec<(u32, Reading)>,
-    /// The events that take about a [`SLICE`].
-    slice: u64,
-    busy: Duration,
+    open: &'a Opener<'m>,
+    queue: BTreeMap<Priority, Assignment<'m>>,
+    /// The analysis point up to which engines may run.
+    run_limit: u64,
+    /// The events of the latest [`Command::End`], which overrides the run limit.
+    end_at: Option<u64>,
+    commands_received: u64,
+    /// The local results that have not been sent, each with its replication's number.
+    results: Vec<(u32, LocalResult)>,
+    /// The number of events that take about [`SLICE_TIME`].
+    slice_events: u64,
+    /// The time and the events of all slices so far.
+    busy_time: Duration,
     events: u64,
+    /// The number of replications that have ended on this worker.
     finished: u32,
-    partial: (u64, f64),
+    current_run: RunProgress,
 }
 
 impl<'a, 'm> Worker<'a, 'm> {
-    fn new(plan: &'a Plan<'a>, open: &'a Open<'m>) -> Self {
+    fn new(plan: &'a Plan<'a>, open: &'a Opener<'m>) -> Self {
         Self {
             plan,
             open,
-            replicas: BTreeMap::new(),
-            permit: 0,
-            closing: None,
-            orders: 0,
-            readings: Vec::new(),
-            slice: 16,
-            busy: Duration::ZERO,
+            queue: BTreeMap::new(),
+            run_limit: 0,
+            end_at: None,
+            commands_received: 0,
+            results: Vec::new(),
+            slice_events: INITIAL_SLICE_EVENTS,
+            busy_time: Duration::ZERO,
             events: 0,
             finished: 0,
-            partial: (0, 0.0),
+            current_run: RunProgress::default(),
         }
     }
 
-    fn obey(&mut self, order: Order<'m>) -> Option<Message<'m>> {
-        self.orders += 1;
-        match order {
-            Order::Adopt(replicas, budget) => {
-                for (index, cargo) in replicas {
-                    let limit = if self.plan.steady { self.plan.allowance(index) } else { budget };
-                    self.replicas.insert((0, index), (cargo, limit));
+    /// Carries out `command`, and returns the answer if it needs one.
+    fn obey(&mut self, command: Command<'m>) -> Option<Message<'m>> {
+        self.commands_received += 1;
+        match command {
+            Command::Assign { replications, run_budget } => {
+                for (index, state) in replications {
+                    let budget =
+                        if self.plan.steady { self.plan.engine_budget(index) } else { run_budget };
+                    let priority = Priority { next_point: ALWAYS_RUNNABLE, index };
+                    self.queue.insert(priority, Assignment { state, budget });
                 }
             }
-            Order::Permit(checkpoint) => self.permit = checkpoint,
-            Order::Close(events) => self.closing = Some(events),
-            Order::Forget => self.replicas.clear(),
-            Order::Give => {
-                let can_spare = self.runnable().nth(1).is_some();
-                let spare = can_spare.then(|| self.replicas.pop_first());
-                return Some(Message::Gift(
-                    spare.flatten().map(|((_, index), (cargo, _))| (index, cargo)),
-                ));
-            }
-            Order::Save => {
-                let states =
-                    self.replicas.iter().filter_map(|((_, index), (cargo, _))| match cargo {
-                        Cargo::Live(replica) => Some((*index, replica.save()?)),
-                        _ => None,
-                    });
-                return Some(Message::Saved(states.collect()));
-            }
+            Command::RunLimit(point) => self.run_limit = point,
+            Command::End(events) => self.end_at = Some(events),
+            Command::DropAll => self.queue.clear(),
+            Command::Release => return Some(Message::Released(self.release_engine())),
+            Command::Save => return Some(Message::Saved(self.save_states())),
         }
         None
     }
 
-    /// The next checkpoints of the replications that may go on.
-    fn runnable(&self) -> impl Iterator<Item = u64> {
-        let permit = if self.closing.is_some() { u64::MAX } else { self.permit };
-        self.replicas.keys().map(|(next, _)| *next).take_while(move |next| *next <= permit)
-    }
-
-    fn notice(&mut self) -> Message<'m> {
-        let step = self.plan.outline.schedule.after(self.permit) - self.permit;
-        let left =
-            |next: u64| (self.permit.saturating_sub(next.max(self.permit / 5 * 4)) + step) as f64;
-        let events: f64 = self.runnable().map(left).sum();
-        let backlog = self.busy.as_secs_f64() * events / self.events.max(1) as f64;
-        let load = Load {
-            orders: self.orders,
-            runnable: self.runnable().count(),
-            backlog: Duration::try_from_secs_f64(backlog).unwrap_or(Duration::MAX),
-            pace: self.busy.checked_div(self.finished),
-            partial: self.partial,
-        };
-        Message::Notice(Notice { readings: mem::take(&mut self.readings), load })
-    }
-
-    /// Advances one replication by a slice at most. Returns false if none may go on.
-    fn step(&mut self) -> bool {
-        let next = self.runnable().next();
-        let first = next.and_then(|_| self.replicas.pop_first());
-        let Some(((next, index), (cargo, limit))) = first else { return false };
-        let started = Instant::now();
-        // Where it is, should it fail.
-        let mut at =
-            if self.plan.steady { next.max(self.plan.outline.schedule.after(0)) } else { 0 };
-        let stepped = catch_unwind(AssertUnwindSafe(|| {
-            let replica = match cargo {
-                Cargo::Live(replica) => replica,
-                Cargo::Saved(bytes) => {
-                    let replica = (self.open)(index, Some(&bytes))?;
-                    // The analyser has this reading already, unless its checkpoint was of format 1.
-                    if self.plan.steady
-                        && self.plan.outline.schedule.is_checkpoint(replica.position())
-                    {
-                        self.read(index, &*replica, true);
-                    }
-                    replica
-                }
-                // Of a finite experiment that is ending, only the first run can still count.
-                Cargo::Fresh if self.closing.is_some() && !self.plan.steady && index > 0 => {
-                    return Ok(());
-                }
-                Cargo::Fresh => (self.open)(index, None)?,
-            };
-            self.advance(index, replica, limit, &mut at)
-        }));
-        if let Err(error) = stepped.unwrap_or_else(|panic| Err(ExperimentError::of_panic(&*panic)))
-        {
-            self.readings.push((index, Reading::Failed(at, Failure(error))));
+    /// Removes the engine that is furthest behind, unless that would leave nothing to run.
+    fn release_engine(&mut self) -> Option<(u32, ReplicationState<'m>)> {
+        if self.runnable().take(2).count() < 2 {
+            return None;
         }
-        self.busy += started.elapsed();
+        let (priority, assignment) = self.queue.pop_first()?;
+        Some((priority.index, assignment.state))
+    }
+
+    /// Returns the number and the state of each replication that is open.
+    fn save_states(&self) -> Vec<(u32, Vec<u8>)> {
+        let mut states = Vec::new();
+        for (priority, assignment) in &self.queue {
+            if let ReplicationState::Open(replication) = &assignment.state
+                && let Some(bytes) = replication.save()
+            {
+                states.push((priority.index, bytes));
+            }
+        }
+        states
+    }
+
+    /// Returns the next points of the replications that may run now. These are at the front of the queue.
+    fn runnable(&self) -> impl Iterator<Item = u64> {
+        let limit = if self.end_at.is_some() { AWAITING_END } else { self.run_limit };
+        self.queue.keys().map(|priority| priority.next_point).take_while(move |next| *next <= limit)
+    }
+
+    /// Returns an update with the results that have not been sent.
+    fn take_update(&mut self) -> Message<'m> {
+        let load = Load {
+            commands_received: self.commands_received,
+            runnable: self.runnable().count(),
+            backlog: self.backlog(),
+            mean_run_time: self.busy_time.checked_div(self.finished),
+            current_run: self.current_run,
+        };
+        Message::Update(Update { results: mem::take(&mut self.results), load })
+    }
+
+    /// Estimates how long the runnable engines will take to reach the run limit, at the speed so far.
+    fn backlog(&self) -> Duration {
+        let limit = self.run_limit;
+        let spacing = self.plan.model.schedule.point_after(limit) - limit;
+        // The position of a newly assigned engine is not known, so no engine is taken to be more than a
+        // fifth of the limit behind.
+        let events_left = |next_point: u64| {
+            (limit.saturating_sub(next_point.max(limit / 5 * 4)) + spacing) as f64
+        };
+        let events: f64 = self.runnable().map(events_left).sum();
+        let seconds = self.busy_time.as_secs_f64() * events / self.events.max(1) as f64;
+        Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX)
+    }
+
+    /// Advances the first replication in the queue by one slice at most. Returns false if none may run.
+    fn run_slice(&mut self) -> bool {
+        if self.runnable().next().is_none() {
+            return false;
+        }
+        let Some((priority, assignment)) = self.queue.pop_first() else { return false };
+        let Priority { next_point, index } = priority;
+        let Assignment { state, budget } = assignment;
+        let started = Instant::now();
+        // Where a failure would be reported. It is kept out here, so that it survives a panic.
+        let mut failure_at = if self.plan.steady {
+            next_point.max(self.plan.model.schedule.point_after(0))
+        } else {
+            0
+        };
+        let caught = catch_unwind(AssertUnwindSafe(|| -> Result<(), ExperimentError> {
+            match self.open_replication(index, state)? {
+                Some(replication) => self.advance(index, replication, budget, &mut failure_at),
+                None => Ok(()),
+            }
+        }));
+        if let Err(error) = caught.unwrap_or_else(|panic| Err(ExperimentError::of_panic(&*panic))) {
+            let failure = LocalResult::Failed { at: failure_at, error: PortableError(error) };
+            self.results.push((index, failure));
+        }
+        self.busy_time += started.elapsed();
         true
     }
 
+    /// Opens replication `index` if it is not open yet. Returns `None` if it is no longer worth starting.
+    fn open_replication(
+        &mut self,
+        index: u32,
+        state: ReplicationState<'m>,
+    ) -> Result<Option<Box<dyn Replication + 'm>>, ExperimentError> {
+        let plan = self.plan;
+        let replication = match state {
+            ReplicationState::Open(replication) => replication,
+            ReplicationState::Saved(bytes) => {
+                let replication = (self.open)(index, Some(&bytes))?;
+                // The analysis has this result already, unless it resumed from a checkpoint of format 1.
+                if plan.steady && plan.model.schedule.is_point(replication.position()) {
+                    self.record_point(index, &*replication, true);
+                }
+                replication
+            }
+            // Once a finite experiment is ending, only its first run can still count.
+            ReplicationState::NotStarted if self.end_at.is_some() && !plan.steady && index > 0 => {
+                return Ok(None);
+            }
+            ReplicationState::NotStarted => (self.open)(index, None)?,
+        };
+        Ok(Some(replication))
+    }
+
+    /// Advances `replication` by one slice at most, and then ends it or puts it back in the queue. It keeps
+    /// `failure_at` up to date, for [`LocalResult::Failed`].
     fn advance(
         &mut self,
         index: u32,
-        mut replica: Box<dyn Replica + 'm>,
-        limit: u64,
-        at: &mut u64,
+        mut replication: Box<dyn Replication + 'm>,
+        budget: u64,
+        failure_at: &mut u64,
     ) -> Result<(), ExperimentError> {
-        let Plan { steady, outline, .. } = *self.plan;
-        let from = replica.position();
-        let checkpoint = if steady { outline.schedule.after(from) } else { u64::MAX };
-        let end = match self.closing {
-            Some(events) => events.min(limit),
-            None if steady => self.permit.min(limit),
-            None => limit,
+        let steady = self.plan.steady;
+        let schedule = self.plan.model.schedule;
+        let from = replication.position();
+        // A finite run has no analysis points.
+        let point = if steady { schedule.point_after(from) } else { u64::MAX };
+        let limit = match self.end_at {
+            Some(events) => events.min(budget),
+            None if steady => self.run_limit.min(budget),
+            None => budget,
         };
-        let goal = from.saturating_add(self.slice).min(checkpoint).min(end).max(from);
+        // The replication may already be past the limit, and then stays where it is.
+        let goal = from.saturating_add(self.slice_events).min(point).min(limit).max(from);
 
         let started = Instant::now();
-        *at = if steady { checkpoint } else { from };
-        let ended = replica.advance(goal).inspect_err(|_| *at = replica.position().max(*at))?;
-        let (took, to) = (started.elapsed(), replica.position());
+        *failure_at = if steady { point } else { from };
+        let has_ended = match replication.advance(goal) {
+            Ok(has_ended) => has_ended,
+            Err(error) => {
+                *failure_at = replication.position().max(*failure_at);
+                return Err(error);
+            }
+        };
+        let elapsed = started.elapsed();
+        let to = replication.position();
         self.events += to - from;
-        if took > 2 * SLICE {
-            self.slice = self.slice.div_ceil(2);
-        } else if took < SLICE / 2 && to - from >= self.slice {
-            self.slice *= 2;
-        }
+        self.tune_slice(to - from, elapsed);
 
-        if to == checkpoint {
-            self.read(index, &*replica, self.plan.is_comparison(to));
+        if to == point {
+            self.record_point(index, &*replication, self.plan.tests_mixing_at(to));
         }
-        if ended || to >= end && (self.closing.is_some() || !steady) {
-            let backlog = self.plan.memory.was_short().then(|| replica.backlog()).flatten();
-            self.readings.push((index, Reading::Final(Final { backlog, ..replica.finish()? })));
-            (self.finished, self.partial) = (self.finished.saturating_add(1), (0, 0.0));
+        // An engine at the run limit only pauses, until the limit is raised or the experiment ends.
+        let is_limit_final = self.end_at.is_some() || !steady;
+        if has_ended || (to >= limit && is_limit_final) {
+            return self.finish(index, replication);
+        }
+        self.current_run = RunProgress { events: to, fraction_done: replication.fraction_done() };
+        let next_point = if !steady {
+            ALWAYS_RUNNABLE
+        } else if to >= budget {
+            AWAITING_END
         } else {
-            self.partial = (to, replica.share_done());
-            // An engine at its limit waits to be closed.
-            let next = if to >= limit { u64::MAX } else { outline.schedule.after(to) };
-            self.replicas
-                .insert((if steady { next } else { 0 }, index), (Cargo::Live(replica), limit));
-        }
+            schedule.point_after(to)
+        };
+        let state = ReplicationState::Open(replication);
+        self.queue.insert(Priority { next_point, index }, Assignment { state, budget });
         Ok(())
     }
 
-    /// Takes the reading of an engine that is at a checkpoint. If it `compares`, that is of all measures.
-    fn read(&mut self, index: u32, engine: &dyn Replica, compares: bool) {
-        let (plan, at) = (self.plan, engine.position());
-        let mut summaries = engine.summaries(&mut plan.required.iter().copied(), Detail::Full);
-        let is_landmark = plan.is_landmark(at, plan.outline.schedule.after(at));
-        if compares || is_landmark {
-            let detail = if is_landmark { Detail::Full } else { Detail::Mixing };
-            summaries.extend(engine.summaries(&mut (0..plan.outline.measures.len()), detail));
+    /// Halves or doubles the slice, if these `events` took much more or less than [`SLICE_TIME`].
+    fn tune_slice(&mut self, events: u64, elapsed: Duration) {
+        if elapsed > 2 * SLICE_TIME {
+            self.slice_events = self.slice_events.div_ceil(2);
+        } else if elapsed < SLICE_TIME / 2 && events >= self.slice_events {
+            self.slice_events *= 2;
         }
-        self.readings.push((index, Reading::Checkpoint(at, summaries)));
+    }
+
+    /// Ends `replication`, and records its final result.
+    fn finish(
+        &mut self,
+        index: u32,
+        replication: Box<dyn Replication + 'm>,
+    ) -> Result<(), ExperimentError> {
+        let largest_queue =
+            if self.plan.memory.was_short() { replication.largest_queue() } else { None };
+        let result = FinalResult { largest_queue, ..replication.finish()? };
+        self.results.push((index, LocalResult::Final(result)));
+        self.finished = self.finished.saturating_add(1);
+        self.current_run = RunProgress::default();
+        Ok(())
+    }
+
+    /// Records the local result of an `engine` that stands at an analysis point. The result covers all
+    /// measures if the analysis `tests_mixing` there, or if the history has a point there.
+    fn record_point(&mut self, index: u32, engine: &dyn Replication, tests_mixing: bool) {
+        let plan = self.plan;
+        let point = engine.position();
+        let mut summaries = engine.summaries(&mut plan.required.iter().copied(), Detail::Full);
+        let is_history_point = plan.is_history_point(point, plan.model.schedule.point_after(point));
+        if tests_mixing || is_history_point {
+            let detail = if is_history_point { Detail::Full } else { Detail::Mixing };
+            summaries.extend(engine.summaries(&mut (0..plan.model.measures.len()), detail));
+        }
+        self.results.push((index, LocalResult::AtPoint { point, summaries }));
     }
 }

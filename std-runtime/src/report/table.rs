@@ -2,8 +2,7 @@
 
 use std::fmt;
 
-use super::{MeasureReport, Report};
-use crate::judge::Stop;
+use super::{MeasureReport, Report, Stop};
 
 /// A report's words and rounded numbers, for any layout.
 #[doc(hidden)]
@@ -12,7 +11,7 @@ pub struct Table {
     /// A column with nothing in it is left out.
     pub header: Vec<String>,
     pub rows: Vec<Vec<String>>,
-    /// How it ended, and how it was run.
+    /// Sentences on how the experiment ended, and how it was run.
     pub summary: Vec<String>,
 }
 
@@ -32,10 +31,13 @@ impl Report {
         ];
         let rows: Vec<[String; 8]> = self.measures.iter().map(cells).collect();
         let used: Vec<usize> =
-            (0..8).filter(|at| rows.iter().any(|row| !row[*at].is_empty())).collect();
+            (0..8).filter(|column| rows.iter().any(|row| !row[*column].is_empty())).collect();
         Table {
-            header: used.iter().map(|at| header[*at].into()).collect(),
-            rows: rows.iter().map(|row| used.iter().map(|at| row[*at].clone()).collect()).collect(),
+            header: used.iter().map(|column| header[*column].into()).collect(),
+            rows: rows
+                .iter()
+                .map(|row| used.iter().map(|column| row[*column].clone()).collect())
+                .collect(),
             summary: self.summary(),
         }
     }
@@ -50,9 +52,10 @@ impl Report {
             Stop::Interrupted => ("Interrupted", "replication"),
             Stop::Memory => ("Stopped at the limit on memory", "replication"),
         };
-        let (events, runs) = (counted(self.events, "event"), counted(self.engines.into(), unit));
+        let events = counted(self.events, "event");
+        let runs = counted(self.engines.into(), unit);
         let mut lines = vec![format!("{reason}: {events} in {runs}.")];
-        lines.extend(execution.partitioning.map(|counts| {
+        if let Some(counts) = execution.partitioning {
             let kinds = [
                 (counts.windows, "window"),
                 (counts.null_messages, "null message"),
@@ -62,9 +65,12 @@ impl Report {
             let used = kinds.iter().filter(|(count, _)| *count > 0);
             let used: String =
                 used.map(|(count, noun)| format!(", {}", counted(*count, noun))).collect();
-            let (cut, stood) = (counted(counts.cut_edges, "cut edge"), 100.0 * counts.efficiency());
-            format!("Partitioned with {cut}{used}; {stood:.1}% of the events stood.")
-        }));
+            let cut = counted(counts.cut_edges, "cut edge");
+            let committed = 100.0 * counts.efficiency();
+            lines.push(format!(
+                "Partitioned with {cut}{used}; {committed:.1}% of the events were committed."
+            ));
+        }
         let ranks = if execution.ranks > 1 {
             format!("{} ranks of ", execution.ranks)
         } else {
@@ -111,9 +117,14 @@ pub fn columns(header: Vec<String>, rows: Vec<Vec<String>>) -> String {
 
 fn cells(measure: &MeasureReport) -> [String; 8] {
     let name = format!("{}{}", measure.name, if measure.required { " *" } else { "" });
-    // Two digits of the half-width are all that it knows.
+    // Figures are shown to the second digit of the half-width.
     let half_width = measure.half_width.filter(|half_width| *half_width > 0.0);
-    let unit = half_width.map_or(measure.mean.unwrap_or(0.0).abs() * 1e-5, |it| it / 10.0);
+    let size = measure.mean.unwrap_or(0.0).abs();
+    let mut unit = half_width.map_or(size * 1e-5, |half_width| half_width / 10.0);
+    if size > 0.0 && measure.low.is_some_and(|low| low >= 0.0) {
+        // An interval that extends far above a positive mean must not round the mean to 0.
+        unit = unit.min(size);
+    }
     let shown = |value: f64| rounded(value, unit);
     let mean = measure.mean.map_or("-".into(), shown);
     let interval = match measure.low.zip(measure.high) {
@@ -121,10 +132,12 @@ fn cells(measure: &MeasureReport) -> [String; 8] {
         Some((low, high)) => format!("{} to {}", shown(low), shown(high)),
         None => String::new(),
     };
-    let share = measure.mean.zip(measure.half_width).map(|(mean, half)| 100.0 * half / mean.abs());
-    let precision = share.filter(|share| *share < 1000.0).map(|share| format!("±{share:.1}%"));
+    let percent =
+        measure.mean.zip(measure.half_width).map(|(mean, half)| 100.0 * half / mean.abs());
+    let precision =
+        percent.filter(|percent| *percent < 1000.0).map(|percent| format!("±{percent:.1}%"));
     let overall = measure.overall.map(shown).filter(|overall| *overall != mean);
-    let unless_none = |count: u64| if count > 0 { grouped(count) } else { String::new() };
+    let unless_zero = |count: u64| if count > 0 { grouped(count) } else { String::new() };
     [
         name,
         mean,
@@ -132,12 +145,12 @@ fn cells(measure: &MeasureReport) -> [String; 8] {
         precision.unwrap_or_default(),
         overall.unwrap_or_default(),
         grouped(measure.observations),
-        unless_none(measure.discarded),
-        unless_none(measure.unfinished.unwrap_or(0)),
+        unless_zero(measure.discarded),
+        unless_zero(measure.unfinished.unwrap_or(0)),
     ]
 }
 
-/// `value`, down to the leading digit of `unit`.
+/// Formats `value` down to the leading digit of `unit`.
 fn rounded(value: f64, unit: f64) -> String {
     if value == 0.0 || unit == 0.0 {
         return value.to_string();
@@ -150,6 +163,7 @@ fn rounded(value: f64, unit: f64) -> String {
     }
 }
 
+/// Formats `count` with a comma between groups of three digits.
 pub(super) fn grouped(count: u64) -> String {
     match count {
         ..1000 => count.to_string(),

@@ -13,17 +13,33 @@ use super::{Threads, Transport};
 ///
 /// Every rank must make the same calls in the same order: of [`broadcast`](Self::broadcast), and of
 /// [`Experiment::run_on`](crate::Experiment::run_on) with the same experiment and model.
+///
+/// In this example, two threads stand in for processes:
+///
+/// ```
+/// use arng::{Cluster, Threads};
+///
+/// std::thread::scope(|scope| {
+///     for endpoint in Threads::<Vec<u8>>::connect(2) {
+///         scope.spawn(move || {
+///             let mut cluster = Cluster::new(endpoint);
+///             let bytes = if cluster.rank() == 0 { vec![1, 2, 3] } else { Vec::new() };
+///             assert_eq!(cluster.broadcast(bytes), Ok(vec![1, 2, 3]));
+///         });
+///     }
+/// });
+/// ```
 pub struct Cluster {
     pub(super) transport: Box<dyn Transport>,
     pub(super) timeout: Duration,
     /// The number of the present session.
     pub(super) session: u32,
-    /// From ranks that are already in a later one.
-    pub(super) early: VecDeque<Frame>,
+    /// Frames that are kept for a later session, because their senders have already begun it.
+    pub(super) early_frames: VecDeque<Frame>,
     /// Whether each rank has dropped its cluster.
-    pub(super) left: Vec<bool>,
+    pub(super) has_left: Vec<bool>,
     /// Whether all ranks were still answering when the last session ended.
-    pub(super) whole: bool,
+    pub(super) all_responding: bool,
 }
 
 /// The ranks of a [`Cluster`] could not finish together.
@@ -61,40 +77,40 @@ impl fmt::Display for ClusterError {
 impl std::error::Error for ClusterError {}
 
 impl Cluster {
-    /// The ranks that `transport` connects.
+    /// Returns the cluster of the ranks that `transport` connects.
     pub fn new(transport: impl Transport + 'static) -> Self {
         Self {
-            left: vec![false; transport.size()],
+            has_left: vec![false; transport.size()],
             transport: Box::new(transport),
             timeout: Duration::from_secs(20),
             session: 0,
-            early: VecDeque::new(),
-            whole: true,
+            early_frames: VecDeque::new(),
+            all_responding: true,
         }
     }
 
-    /// This process alone.
+    /// Returns a cluster whose only rank is this process.
     pub fn alone() -> Self {
         Self::new(Threads::connect(1).swap_remove(0))
     }
 
-    /// This process's number, from 0.
+    /// Returns this process's number, counted from 0.
     pub fn rank(&self) -> usize {
         self.transport.index()
     }
 
-    /// The number of processes.
+    /// Returns the number of processes.
     pub fn ranks(&self) -> usize {
         self.transport.size()
     }
 
-    /// Sets how long a rank that an experiment cannot do without may be silent. The default is 20
-    /// seconds. Before its first word in an experiment, a rank is given 30 times as long.
+    /// Sets how long a rank that an experiment depends on may be silent before it counts as lost. The
+    /// default is 20 seconds. Until its first message in an experiment, a rank has 30 times as long.
     pub fn set_timeout(&mut self, timeout: Duration) {
         self.timeout = timeout;
     }
 
-    /// Rank 0 watches all others, and they watch it.
+    /// Returns the ranks that this rank monitors. Rank 0 monitors all others, and they monitor rank 0.
     pub(super) fn peers(&self) -> std::ops::Range<usize> {
         if self.rank() == 0 { 1..self.ranks() } else { 0..1 }
     }
@@ -106,8 +122,10 @@ impl Cluster {
 
 impl Drop for Cluster {
     fn drop(&mut self) {
-        self.peers().for_each(|rank| self.send(rank, Kind::Bye, [0; 2], Vec::new()));
-        self.transport.close(self.whole, self.timeout);
+        for rank in self.peers() {
+            self.send(rank, Kind::Goodbye, [0; 2], Vec::new());
+        }
+        self.transport.close(self.all_responding, self.timeout);
     }
 }
 

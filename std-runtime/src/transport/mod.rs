@@ -1,15 +1,28 @@
-//! How workers exchange messages. Each parallel engine is written once, over [`Transport`].
+//! Message passing between the threads and processes that share an experiment.
+//!
+//! - A [`Transport`] is one endpoint of a group that exchanges messages. Parallel replications and
+//!   every synchronisation protocol are written once, against this trait.
+//! - [`Threads`] is the transport within a process. The `arng-mpi` crate provides one between
+//!   processes, and you can implement your own.
+//! - A [`Cluster`] wraps a transport between processes, which are called *ranks*. Pass it to
+//!   [`Experiment::run_on`](crate::Experiment::run_on) on every rank. The ranks exchange
+//!   heartbeats, so a rank that dies or runs a different experiment is noticed. A failure that
+//!   stops the experiment is reported as a [`ClusterError`].
+//!
+//! An experiment on the threads of one process needs nothing from this module.
 
 mod cluster;
-mod crew;
 mod frame;
+mod heartbeat;
+mod relay;
 mod session;
 mod threads;
 
 use std::time::Duration;
 
 pub use cluster::{Cluster, ClusterError};
-pub(crate) use crew::{Wire, work_together};
+pub(crate) use heartbeat::HeartbeatTimer;
+pub(crate) use relay::{MessageCodec, run_endpoints};
 pub(crate) use session::Session;
 pub use threads::Threads;
 
@@ -18,43 +31,44 @@ pub use threads::Threads;
 ///
 /// Messages from one endpoint to another arrive in the order in which they were sent. Nothing else
 /// is asked of their timing. No method may wait for another endpoint, which may be gone.
+///
+/// ```
+/// use arng::{Threads, Transport};
+///
+/// /// Sends a greeting to every other endpoint, over any transport.
+/// fn greet(endpoint: &mut impl Transport) {
+///     for to in 0..endpoint.size() {
+///         if to != endpoint.index() {
+///             endpoint.send(to, b"hello".to_vec());
+///         }
+///     }
+/// }
+///
+/// let mut endpoints = Threads::<Vec<u8>>::connect(3);
+/// greet(&mut endpoints[0]);
+/// assert_eq!(endpoints[2].try_receive(), Some((0, b"hello".to_vec())));
+/// ```
 pub trait Transport<Message = Vec<u8>> {
-    /// This endpoint's number, from 0.
+    /// Returns this endpoint's number, counted from 0.
     fn index(&self) -> usize;
 
-    /// The number of endpoints.
+    /// Returns the number of endpoints.
     fn size(&self) -> usize;
 
-    /// Starts `message` on its way to another endpoint. If that is gone, the message is lost.
+    /// Sends `message` to endpoint `to`, without waiting. If that endpoint is gone, the message is
+    /// lost.
     fn send(&mut self, to: usize, message: Message);
 
-    /// A message that has arrived, and who sent it.
+    /// Returns the sender's number and the message, or `None` if no message has arrived.
     fn try_receive(&mut self) -> Option<(usize, Message)>;
 
-    /// Rests for at `most` this long. It should return early once there is something to do.
-    fn rest(&mut self, most: Duration) {
-        std::thread::sleep(most);
+    /// Waits for at most `max_wait`. It should return early once there is something to do.
+    fn rest(&mut self, max_wait: Duration) {
+        std::thread::sleep(max_wait);
     }
 
-    /// Called once when the endpoint is no longer needed. It may wait for about `patience` to
-    /// deliver what has been sent. If the group is not `whole`, some endpoint has stopped answering.
-    fn close(&mut self, _whole: bool, _patience: Duration) {}
-}
-
-/// Measures time that its owner was awake for. When a whole job is suspended and continued, no part
-/// of it should take the others' silence for their death.
-#[derive(Debug)]
-pub(crate) struct Vigil(std::time::Instant);
-
-impl Vigil {
-    pub(crate) fn new() -> Self {
-        Self(std::time::Instant::now())
-    }
-
-    /// The time since the last lap, if that is at least 20 ms. It counts as 200 ms at most.
-    pub(crate) fn lap(&mut self) -> Option<Duration> {
-        let lap = Some(self.0.elapsed()).filter(|lap| *lap >= Duration::from_millis(20))?;
-        self.0 += lap;
-        Some(lap.min(Duration::from_millis(200)))
-    }
+    /// Closes the endpoint. It is called once, when the endpoint is no longer needed, and may wait
+    /// for about `timeout` to deliver what has been sent. If `all_responding` is false, some endpoint
+    /// has stopped answering.
+    fn close(&mut self, _all_responding: bool, _timeout: Duration) {}
 }

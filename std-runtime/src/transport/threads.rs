@@ -9,22 +9,32 @@ use super::Transport;
 /// An endpoint among threads. Messages are moved, not copied.
 ///
 /// With [`Cluster::new`](super::Cluster::new), threads can stand in for ranks in a test.
+///
+/// ```
+/// use arng::{Threads, Transport};
+///
+/// let mut endpoints = Threads::<u32>::connect(2);
+/// let mut second = endpoints.remove(1);
+/// std::thread::spawn(move || second.send(0, 42)).join().unwrap();
+/// assert_eq!(endpoints[0].try_receive(), Some((1, 42)));
+/// assert_eq!(endpoints[0].try_receive(), None);
+/// ```
 #[derive(Debug)]
 pub struct Threads<M> {
     index: usize,
-    mailboxes: Arc<[Sender<(usize, M)>]>,
+    senders: Arc<[Sender<(usize, M)>]>,
     inbox: Receiver<(usize, M)>,
-    /// What ended the last rest.
+    /// The message that ended the last `rest`. The next `try_receive` returns it.
     held: Option<(usize, M)>,
 }
 
 impl<M> Threads<M> {
-    /// This many endpoints that reach each other.
+    /// Returns `count` endpoints that can send to each other, in the order of their numbers.
     pub fn connect(count: usize) -> Vec<Self> {
-        let (mailboxes, inboxes): (Vec<_>, Vec<_>) = (0..count).map(|_| channel()).unzip();
-        let mailboxes: Arc<[_]> = mailboxes.into();
+        let (senders, inboxes): (Vec<_>, Vec<_>) = (0..count).map(|_| channel()).unzip();
+        let senders: Arc<[_]> = senders.into();
         let endpoint =
-            |(index, inbox)| Self { index, mailboxes: Arc::clone(&mailboxes), inbox, held: None };
+            |(index, inbox)| Self { index, senders: Arc::clone(&senders), inbox, held: None };
         inboxes.into_iter().enumerate().map(endpoint).collect()
     }
 }
@@ -35,12 +45,12 @@ impl<M> Transport<M> for Threads<M> {
     }
 
     fn size(&self) -> usize {
-        self.mailboxes.len()
+        self.senders.len()
     }
 
     fn send(&mut self, to: usize, message: M) {
-        if let Some(mailbox) = self.mailboxes.get(to) {
-            let _ = mailbox.send((self.index, message));
+        if let Some(sender) = self.senders.get(to) {
+            let _ = sender.send((self.index, message));
         }
     }
 
@@ -48,7 +58,9 @@ impl<M> Transport<M> for Threads<M> {
         self.held.take().or_else(|| self.inbox.try_recv().ok())
     }
 
-    fn rest(&mut self, most: Duration) {
-        self.held = self.held.take().or_else(|| self.inbox.recv_timeout(most).ok());
+    fn rest(&mut self, max_wait: Duration) {
+        if self.held.is_none() {
+            self.held = self.inbox.recv_timeout(max_wait).ok();
+        }
     }
 }

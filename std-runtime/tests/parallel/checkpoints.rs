@@ -12,7 +12,7 @@ use crate::ranks::on_ranks;
 use crate::web::Web;
 use crate::{experiment, result};
 
-/// Interrupts it once it has executed this many `events`.
+/// Makes `experiment` interrupt itself once it has executed this many `events`.
 fn until_events(experiment: Experiment, events: u64) -> Experiment {
     let flag = Arc::new(AtomicBool::new(false));
     let set = flag.clone();
@@ -31,7 +31,8 @@ fn an_experiment_resumes_on_other_workers_to_the_same_result() {
     ];
     for (base, modes) in cases {
         let whole = base.run(&model);
-        let (folder, events) = (TempDir::new().unwrap(), whole.as_ref().unwrap().events);
+        let folder = TempDir::new().unwrap();
+        let events = whole.as_ref().unwrap().events;
         let saved =
             base.checkpoint(folder.path().join("run")).checkpoint_every(Duration::from_millis(20));
         let stage = |at: usize| {
@@ -44,7 +45,7 @@ fn an_experiment_resumes_on_other_workers_to_the_same_result() {
             on_ranks(2, 8, None, |cluster| second.run_on(cluster, &model).unwrap()).remove(0);
         assert_eq!((first.stop, second.stop), (Stop::Interrupted, Stop::Interrupted));
 
-        // It goes on from where it was, rather than starting again.
+        // The run continues from the checkpoint, rather than starting again.
         let at_once = stage(2).interrupt(Arc::new(AtomicBool::new(true))).run(&model).unwrap();
         assert!(
             at_once.events >= second.events * 9 / 10,
@@ -65,14 +66,15 @@ fn a_run_that_reached_its_limit_goes_on_under_a_higher_one() {
         let folder = TempDir::new().unwrap();
         let saved = base.clone().checkpoint(folder.path().join("run"));
         assert_eq!(saved.clone().max_events(200_001).run(&model).unwrap().stop, Stop::Limit);
-        // The engines are the checkpoint's, although there are now more workers than that.
+        // The checkpoint fixes the number of engines, although the resumed run has more workers.
         assert_eq!(result(&saved.resume(true).threads(9).run(&model)), result(&base.run(&model)));
     }
 }
 
 #[test]
 fn a_file_that_does_not_fit_is_refused_and_left_alone() {
-    let (folder, model) = (TempDir::new().unwrap(), Web::of(2).model());
+    let folder = TempDir::new().unwrap();
+    let model = Web::of(2).model();
     let path = folder.path().join("run");
     let saved = experiment().checkpoint(&path);
     let resumed = || saved.clone().resume(true);
@@ -126,7 +128,8 @@ fn a_file_that_does_not_fit_is_refused_and_left_alone() {
 
 #[test]
 fn starting_afresh_destroys_nothing() {
-    let (folder, model) = (TempDir::new().unwrap(), Web::of(2).model());
+    let folder = TempDir::new().unwrap();
+    let model = Web::of(2).model();
     let path = folder.path().join("run");
     let saved = experiment().checkpoint(&path);
     saved.run(&model).unwrap();
@@ -152,7 +155,8 @@ fn models_that_differ_only_in_rare_values_or_in_wiring_are_told_apart() {
         fn handle(&mut self, (): (), _: &mut impl Context<()>) {}
     }
 
-    // Each has two values, with one mean, that no sample of the fingerprint finds.
+    // The data sets differ only in two rare values with the same mean, which the samples in the
+    // fingerprint miss.
     let data = |rare: [f64; 2]| [vec![1.0; 9_997], rare.into(), vec![500.0]].concat();
     let model = |rare: [f64; 2], tabled: bool, factor: f64, is_rate: bool| {
         let mut model = Model::new();
@@ -161,7 +165,8 @@ fn models_that_differ_only_in_rare_values_or_in_wiring_are_told_apart() {
             true => model.sampler(Antithetic::new(Discrete::new(pairs).unwrap()).unwrap()),
             false => model.sampler(Empirical::new(data(rare)).unwrap()),
         };
-        let (wait, cost) = (model.tally("wait"), model.tally("cost"));
+        let wait = model.tally("wait");
+        let cost = model.tally("cost");
         model.echo(&wait, &cost, factor);
         if is_rate {
             _ = model.rate("third")
@@ -173,7 +178,8 @@ fn models_that_differ_only_in_rare_values_or_in_wiring_are_told_apart() {
         model
     };
     for tabled in [false, true] {
-        let (folder, first) = (TempDir::new().unwrap(), model([101.0, 101.0], tabled, 1.0, true));
+        let folder = TempDir::new().unwrap();
+        let first = model([101.0, 101.0], tabled, 1.0, true);
         let saved = experiment().until(1.0).checkpoint(folder.path().join("run"));
         saved.run(&first).unwrap();
         let resumed = saved.resume(true);

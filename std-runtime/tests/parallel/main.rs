@@ -13,7 +13,7 @@ fn experiment() -> Experiment {
     Experiment::new().producers(0).threads(1)
 }
 
-/// Everything that a result consists of, with every digit.
+/// Formats a whole result with every digit, so that results can be compared.
 fn result(outcome: &Result<Report, ExperimentError>) -> String {
     match outcome {
         Ok(Report { stop, engines, events, digest, measures, notes, output, .. }) => {

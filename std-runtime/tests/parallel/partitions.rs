@@ -48,12 +48,15 @@ fn random_models_give_the_sequential_result_in_every_mode() {
         max_shrink_iters: 0,
         ..Config::default()
     };
-    let (rollbacks, nulls, errors) = (Cell::new(0), Cell::new(0), Cell::new(0));
+    let rollbacks = Cell::new(0);
+    let nulls = Cell::new(0);
+    let errors = Cell::new(0);
     let settings = (any::<u64>(), prop::sample::select(&[1, 5, 4096][..]), 2..=4usize, 1..=2usize);
     let check = |(web, (seed, optimism, ranks, each)): (Web, (u64, usize, usize, usize))| {
-        // Each event of a chain takes a round of its own when nothing can be kept.
+        // With little optimism, each event of a long chain would take a round of its own.
         let optimism = if web.chain > 1000 { optimism.max(300) } else { optimism };
-        let (model, mut base) = (web.model(), experiment().seed(seed).optimism(optimism));
+        let model = web.model();
+        let mut base = experiment().seed(seed).optimism(optimism);
         if web.hops == 0 {
             base = base.until(25.0);
         }
@@ -134,7 +137,8 @@ fn limits_replications_generators_and_producers_change_nothing() {
     }
 }
 
-/// Entity 0 is slow to send entity 1 its key, without which that one misbehaves a moment later.
+/// Entity 0 is slow to send entity 1 a key. If entity 1 runs ahead without the key, it fails or
+/// panics, and Time Warp must roll that back.
 #[derive(Clone)]
 struct Door {
     has_key: bool,
@@ -169,7 +173,8 @@ impl Entity for Door {
 }
 
 fn doors(delay: f64, declare: impl FnOnce(&mut Model<Door>)) -> (Model<Door>, Arc<AtomicU32>) {
-    let (mut model, tries) = (Model::new(), Arc::new(AtomicU32::new(0)));
+    let mut model = Model::new();
+    let tries = Arc::new(AtomicU32::new(0));
     let opened = model.tally("opened");
     let door = Door { has_key: false, delay, tries: tries.clone(), opened };
     model.add_many(2, move |_| door.clone());
@@ -180,7 +185,7 @@ fn doors(delay: f64, declare: impl FnOnce(&mut Model<Door>)) -> (Model<Door>, Ar
 #[test]
 fn what_is_rolled_back_leaves_no_observation_output_or_error() {
     let (model, tries) = doors(0.0, |_| ());
-    // The first time it fails, and the second time it panics.
+    // Entity 1 calls `fail` in the first run, and panics in the second.
     for expected in [1, 2] {
         let report =
             experiment().until(5.0).threads(2).partition(Partition::TimeWarp).run(&model).unwrap();
@@ -193,7 +198,8 @@ fn what_is_rolled_back_leaves_no_observation_output_or_error() {
 
 #[test]
 fn lookahead_that_is_missing_or_broken_is_an_error() {
-    let (first, second) = (EntityId(0), EntityId(1));
+    let first = EntityId(0);
+    let second = EntityId(1);
     for threads in [1, 2] {
         for mode in MODES {
             let run = |declare: &dyn Fn(&mut Model<Door>)| {
@@ -250,7 +256,8 @@ fn a_handle_that_two_entities_feed_is_an_error_wherever_they_are() {
 #[test]
 fn a_rank_makes_only_its_own_entities() {
     let made = on_ranks(4, 7, None, |cluster| {
-        let (mut model, made) = (Model::new(), Arc::new(AtomicU32::new(0)));
+        let mut model = Model::new();
+        let made = Arc::new(AtomicU32::new(0));
         let count = made.clone();
         model.add_many(100_000, move |_| {
             count.fetch_add(1, Relaxed);
@@ -260,7 +267,7 @@ fn a_rank_makes_only_its_own_entities() {
         experiment().until(1.0).partition(Partition::TimeWarp).run_on(cluster, &model).unwrap();
         made.load(Relaxed)
     });
-    // Ranks also compare their first 1,024.
+    // Each rank also makes the first 1,024 entities, to check that all ranks have the same model.
     assert_eq!(made, [25_000 + 1024; 4]);
 }
 

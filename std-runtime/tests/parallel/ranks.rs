@@ -66,7 +66,7 @@ impl Transport for Adversary {
     }
 }
 
-/// What `work` returns on each of `count` ranks.
+/// Runs `work` on each of `count` ranks, and returns the results.
 pub fn on_ranks<T: Send>(
     count: usize,
     seed: u64,
@@ -137,9 +137,10 @@ fn no_rank_waits_for_ever_for_one_that_it_needs() {
         let outage = Outage { rank, after: 40, lasts: Duration::from_secs(3) };
         let errors = on_ranks(3, 3, Some(outage), |cluster| {
             cluster.set_timeout(Duration::from_secs(1));
-            // An analyser goes on alone, so something must end it.
+            // The analyser continues without the lost rank, so an interrupt must end the run.
             let flag = std::sync::Arc::new(std::sync::atomic::AtomicBool::new(false));
-            let (set, started) = (flag.clone(), Instant::now());
+            let set = flag.clone();
+            let started = Instant::now();
             let ending = move |_: &Status| {
                 set.store(started.elapsed().as_secs() > 3, std::sync::atomic::Ordering::Relaxed)
             };

@@ -10,7 +10,8 @@ use crate::{experiment, result};
 
 #[test]
 fn results_and_errors_are_the_same_on_any_workers() {
-    let (sound, unsound) = (Web::of(3), Web { fails: 150_001, ..Web::of(3) });
+    let sound = Web::of(3);
+    let unsound = Web { fails: 150_001, ..Web::of(3) };
     let cases = [
         (&sound, experiment().precision(0.004).engines(5).history(true), "Precision 5"),
         (&sound, experiment().precision(1e-9).engines(8).max_events(500_003), "Limit 8 500003"),
@@ -68,7 +69,8 @@ impl Entity for Plodder {
     }
 
     fn relink(&mut self, original: &Self) {
-        (self.counts, self.on_slow_rank) = (original.counts.clone(), original.on_slow_rank);
+        self.counts = original.counts.clone();
+        self.on_slow_rank = original.on_slow_rank;
     }
 }
 
@@ -80,7 +82,8 @@ fn faster_workers_take_more_of_the_work() {
             let counts = Arc::<[AtomicU64; 2]>::default();
             on_ranks(ranks, 0, None, |cluster| {
                 let mut model = Model::new();
-                let (uniform, values) = (model.sampler(Uniform::STANDARD), model.tally("values"));
+                let uniform = model.sampler(Uniform::STANDARD);
+                let values = model.tally("values");
                 model.add(Plodder {
                     counts: counts.clone(),
                     on_slow_rank: cluster.rank() == 1,
@@ -129,8 +132,10 @@ fn an_interrupted_experiment_reports_what_it_has() {
     let model = Web::of(3).model();
     let partitioned = experiment().until(1e12).partition(Partition::Window);
     for experiment in [experiment().precision(1e-9), experiment().until(1e12), partitioned] {
-        let (flag, seen) = (Arc::new(AtomicBool::new(false)), Arc::new(Mutex::new(Vec::new())));
-        let (set, statuses) = (flag.clone(), seen.clone());
+        let flag = Arc::new(AtomicBool::new(false));
+        let seen = Arc::new(Mutex::new(Vec::new()));
+        let set = flag.clone();
+        let statuses = seen.clone();
         let experiment = experiment.threads(2).interrupt(flag).on_status(move |status| {
             statuses.lock().unwrap().push(*status);
             set.store(status.events > 500_000, Relaxed);

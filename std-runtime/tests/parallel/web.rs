@@ -10,7 +10,7 @@ pub struct Web {
     pub entities: u32,
     /// The entities that start with a token. The others may stay idle.
     pub tokens: u32,
-    /// Each entity's receivers, as steps from it. With none, it sends to all.
+    /// Each entity's receivers, as steps from it. If the list is empty, an entity sends to all.
     pub steps: Vec<u32>,
     pub lookahead: f64,
     /// Delays are whole quarters, so that many events tie.
@@ -56,8 +56,9 @@ impl Web {
 
     pub fn bare_model(&self) -> Model<Knot> {
         let mut model = Model::new();
-        let (values, level, echoes) =
-            (model.tally("values"), model.time_average("level"), model.rate("echoes"));
+        let values = model.tally("values");
+        let level = model.time_average("level");
+        let echoes = model.rate("echoes");
         for id in 0..self.entities {
             let knot = Knot {
                 web: self.clone(),
@@ -89,7 +90,8 @@ impl Web {
 impl Knot {
     fn pass(&mut self, event: Thread, context: &mut impl Context<Thread>) {
         let Web { entities, steps, lookahead, ties, .. } = &self.web;
-        let (u, choice) = (context.sample(&mut self.uniform), (self.memory >> 20) as u32);
+        let u = context.sample(&mut self.uniform);
+        let choice = (self.memory >> 20) as u32;
         let delay = if *ties { (4.0 * u).floor() / 4.0 } else { u * u };
         let (step, least) = match steps.get(choice as usize % steps.len().max(1)) {
             _ if choice.is_multiple_of(7) => (0, 0.0),
@@ -121,7 +123,8 @@ impl Entity for Knot {
         // A token that an entity sends itself carries its own memory, which must not cancel out.
         let mixed = (self.memory.rotate_left(31) ^ heard).wrapping_add(0x9e37_79b9);
         self.memory = mixed.wrapping_mul(0x2545_f491_4f6c_dd1d).rotate_left(23);
-        let (memory, id) = (self.memory, context.id().0);
+        let memory = self.memory;
+        let id = context.id().0;
         context.observe(&self.values, (memory % 1000) as f64 / 7.0);
         if memory.is_multiple_of(211) {
             context.print(format_args!("{memory}"));

@@ -1,0 +1,32 @@
+//! Where the effects of an event go.
+
+use core::fmt;
+
+use super::{Accumulator, Key, ScheduledEvent};
+use crate::{EntityId, Fault};
+
+/// Takes everything that an event does outside its own entity.
+pub trait EventSink<Event> {
+    /// Takes an event that was sent at time `now`. The event's time is valid, but the sink must check
+    /// its receiver.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the receiver does not exist, if the event breaks a lookahead, or if there is no room.
+    fn send(&mut self, now: f64, event: ScheduledEvent<Event>) -> Result<(), Fault>;
+
+    /// Returns the accumulator at `index`, unless there is none or `entity` may not add to it.
+    fn accumulator(&mut self, index: usize, entity: u32) -> Option<&mut Accumulator>;
+
+    /// Returns the reason why [`accumulator`](Self::accumulator) has refused `index`.
+    fn accumulator_fault(&self, _index: usize) -> Fault {
+        Fault::ForeignHandle
+    }
+
+    /// Sees a single observation, after it has been added to the accumulator at `index`.
+    #[inline(always)]
+    fn observed(&mut self, _index: usize, _value: f64) {}
+
+    /// Takes a line that `entity` printed during the event `key`.
+    fn print(&mut self, key: Key, entity: EntityId, text: fmt::Arguments<'_>);
+}

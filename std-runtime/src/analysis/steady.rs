@@ -1,0 +1,256 @@
+//! The analysis of a steady-state experiment.
+//!
+//! Every engine reports at the same analysis points. A point is analysed once all engines have reported
+//! it, so an engine that is ahead has its results queued:
+//!
+//! ```text
+//!               analysed │ queued           │ run limit
+//!   engine 0    4096     │ 8192 12288 16384 │
+//!   engine 1    4096     │ 8192             │
+//!   engine 2    4096     │                  │       ◀ point 8192 waits for this one
+//! ```
+//!
+//! At each point, the required measures are pooled and compared with the precision, and the
+//! [`StoppingRule`] decides whether to stop. Four times in each doubling of the run, all measures are also
+//! tested for mixing, and a clear failure [defers](Deferrals) intervals.
+//!
+//! # Invariant
+//!
+//! No engine runs past the *run limit*, which is the earliest point at which the rule could stop. So when
+//! it does stop, every engine stands exactly at that point, and no work is wasted.
+
+use std::collections::VecDeque;
+
+use arng_des::analysis::{StoppingRule, Summary, join_digests};
+
+use super::progress::Progress;
+use super::{Deferrals, FinalResult, HistoryPoint, LocalResult, Outcome, history_point};
+use crate::experiment::{ExperimentError, Plan, Status};
+use crate::report::Stop;
+
+/// In place of the events at which engines end, this lets each use up its part of `max_events`.
+pub(crate) const END_AT_BUDGET: u64 = u64::MAX;
+
+#[derive(Debug)]
+pub(crate) struct SteadyAnalysis {
+    /// The last point that has been analysed, in events of one engine.
+    pub(crate) analysed: u64,
+    pub(crate) rule: StoppingRule,
+    /// Whether the rule has said to stop.
+    pub(crate) is_confirmed: bool,
+    /// Whether all measures have been tested for mixing at least once. After resuming from a checkpoint of
+    /// format 1, they have not.
+    pub(crate) has_tested_mixing: bool,
+    pub(crate) deferrals: Deferrals,
+    pub(crate) engines: Vec<EngineRecord>,
+    /// The number of engines that have not yet reported the next point.
+    pub(crate) awaited: u32,
+    pub(crate) history: Vec<HistoryPoint>,
+    pub(crate) progress: Progress,
+    pub(crate) first_failure: Option<EngineFailure>,
+}
+
+/// What one engine has reported.
+#[derive(Debug, Default)]
+pub(crate) struct EngineRecord {
+    /// The last point that it has reported.
+    pub(crate) reported: u64,
+    /// Its summaries at each point that has not been analysed.
+    pub(crate) queued: VecDeque<Vec<Summary>>,
+    pub(crate) final_result: Option<FinalResult>,
+}
+
+/// Of several failures, the experiment reports the one with the lowest point, and then the lowest engine.
+#[derive(Debug)]
+pub(crate) struct EngineFailure {
+    point: u64,
+    engine: u32,
+    error: ExperimentError,
+}
+
+impl SteadyAnalysis {
+    pub(super) fn new(plan: &Plan<'_>) -> Self {
+        Self::with_engines((0..plan.replications).map(|_| EngineRecord::default()).collect())
+    }
+
+    /// Returns an analysis of these `engines` that has analysed nothing yet.
+    pub(crate) fn with_engines(engines: Vec<EngineRecord>) -> Self {
+        Self {
+            analysed: 0,
+            rule: StoppingRule::default(),
+            is_confirmed: false,
+            has_tested_mixing: false,
+            deferrals: Deferrals::default(),
+            awaited: count_awaited(&engines),
+            engines,
+            history: Vec::new(),
+            progress: Progress::default(),
+            first_failure: None,
+        }
+    }
+
+    /// Returns whether this state, as read from a checkpoint, can belong to `plan`.
+    pub(crate) fn fits(&self, plan: &Plan<'_>) -> bool {
+        let mut queued = self.engines.iter().flat_map(|engine| &engine.queued);
+        let unmixed = self.deferrals.unmixed;
+        self.engines.len() == plan.replications as usize
+            && unmixed.is_none_or(|unmixed| unmixed.measure < plan.model.measures.len())
+            && queued.all(|summaries| summaries.len() >= plan.required.len())
+    }
+
+    /// Takes a result of engine number `index`, and analyses every point that is then complete.
+    pub(crate) fn take(
+        &mut self,
+        plan: &Plan<'_>,
+        index: u32,
+        result: LocalResult,
+    ) -> Result<(), ExperimentError> {
+        let Some(engine) = self.engines.get_mut(index as usize) else { return Ok(()) };
+        let (point, summaries) = match result {
+            LocalResult::AtPoint { point, summaries } => (point, summaries),
+            LocalResult::Final(result) => {
+                engine.final_result = Some(result);
+                return Ok(());
+            }
+            // The engine has been further before, so the model is not at fault. Such an error has no place
+            // in the order of points, and is reported at once.
+            LocalResult::Failed { at, error } if at <= engine.reported => return Err(error.0),
+            // The failure takes the place of the engine's report, and is raised when its point is analysed.
+            LocalResult::Failed { at, error } => {
+                let first = self.first_failure.as_ref();
+                if first.is_none_or(|first| (at, index) < (first.point, first.engine)) {
+                    self.first_failure =
+                        Some(EngineFailure { point: at, engine: index, error: error.0 });
+                }
+                (at, Vec::new())
+            }
+        };
+        // An engine that is being recomputed reports points that are already known.
+        if point > engine.reported {
+            debug_assert!(
+                self.first_failure.is_some()
+                    || point == plan.model.schedule.point_after(engine.reported),
+                "an engine skips no point"
+            );
+            if engine.queued.is_empty() {
+                self.awaited -= 1;
+            }
+            engine.reported = point;
+            engine.queued.push_back(summaries);
+        }
+        while self.awaited == 0 && self.ending(plan).is_none() {
+            self.analyse_next_point(plan)?;
+        }
+        Ok(())
+    }
+
+    fn analyse_next_point(&mut self, plan: &Plan<'_>) -> Result<(), ExperimentError> {
+        let point = plan.model.schedule.point_after(self.analysed);
+        self.analysed = point;
+        if let Some(failure) = self.first_failure.take_if(|failure| failure.point <= point) {
+            return Err(failure.error);
+        }
+        let results: Vec<Vec<Summary>> =
+            self.engines.iter_mut().filter_map(|engine| engine.queued.pop_front()).collect();
+        debug_assert_eq!(results.len(), self.engines.len());
+        self.awaited = count_awaited(&self.engines);
+
+        // Each result holds the required measures, perhaps followed by all measures.
+        let column = |index: usize| results.iter().map(move |summaries| &summaries[index]);
+        let of_measure = |measure: usize| column(plan.required.len() + measure);
+        let measures = 0..plan.model.measures.len();
+        let has_all_measures =
+            results.iter().all(|summaries| summaries.len() == plan.required.len() + measures.len());
+        if has_all_measures && (plan.tests_mixing_at(point) || !self.has_tested_mixing) {
+            self.deferrals.update(plan, point, measures.clone().map(of_measure));
+            self.has_tested_mixing = true;
+        }
+
+        let events = self.analysed_events(plan);
+        let estimates = (plan.required.iter().enumerate())
+            .map(|(index, measure)| self.deferrals.estimate(plan, events, *measure, column(index)));
+        self.progress = Progress::new(plan, estimates);
+        let should_stop = self.rule.should_stop(point, self.progress.is_precise);
+        self.is_confirmed = should_stop && self.has_tested_mixing;
+
+        if has_all_measures && plan.is_history_point(point, plan.model.schedule.point_after(point))
+        {
+            let estimates = measures
+                .map(|measure| self.deferrals.estimate(plan, events, measure, of_measure(measure)));
+            self.history.push(history_point(events, estimates));
+        }
+        Ok(())
+    }
+
+    /// Returns the events of all engines, up to the last point that has been analysed.
+    fn analysed_events(&self, plan: &Plan<'_>) -> u64 {
+        self.analysed.saturating_mul(plan.replications.into())
+    }
+
+    /// Returns the point up to which engines may run.
+    pub(crate) fn run_limit(&self, plan: &Plan<'_>) -> u64 {
+        let schedule = plan.model.schedule;
+        schedule.point_after(self.rule.earliest_stop(schedule.point_after(self.analysed)) - 1)
+    }
+
+    /// Once it is decided, returns why the experiment ends, and after how many events of each engine.
+    pub(crate) fn ending(&self, plan: &Plan<'_>) -> Option<(Stop, u64)> {
+        let smallest_budget = plan.engine_budget(plan.replications - 1);
+        if self.is_confirmed {
+            Some((Stop::Precision, self.analysed))
+        } else if plan.model.schedule.point_after(self.analysed) > smallest_budget {
+            Some((Stop::Limit, END_AT_BUDGET))
+        } else {
+            None
+        }
+    }
+
+    pub(crate) fn status(&self, plan: &Plan<'_>) -> Status {
+        let analysed = self.analysed_events(plan);
+        let reported = self.engines.iter().map(|engine| engine.reported);
+        Status {
+            events: reported.fold(0, u64::saturating_add),
+            ..self.progress.status(plan, analysed, self.analysed, self.run_limit(plan))
+        }
+    }
+
+    /// Pools the engines' final results.
+    pub(crate) fn conclude(
+        mut self,
+        plan: &Plan<'_>,
+        stop: Stop,
+    ) -> Result<Outcome, ExperimentError> {
+        if let Some(failure) = self.first_failure {
+            return Err(failure.error);
+        }
+        debug_assert!(
+            stop != Stop::Precision
+                || self.engines.iter().all(|engine| engine.reported == self.analysed),
+            "every engine stands at the point where the rule stopped"
+        );
+        let results = || self.engines.iter().filter_map(|engine| engine.final_result.as_ref());
+        let of_measure = |measure: usize| results().map(move |result| &result.summaries[measure]);
+        let measures = 0..plan.model.measures.len();
+        // A run that has reached its precision was tested while that was being confirmed.
+        if stop != Stop::Precision {
+            self.deferrals.update(plan, self.analysed, measures.clone().map(of_measure));
+        }
+        let events = results().map(|result| result.events).sum();
+        let estimate =
+            |measure| self.deferrals.estimate(plan, events, measure, of_measure(measure));
+        Ok(Outcome {
+            stop,
+            replications: plan.replications,
+            events,
+            digest: results().map(|result| result.digest).fold(0, join_digests),
+            estimates: measures.map(estimate).collect(),
+            largest_queue: results().filter_map(|result| result.largest_queue.clone()).max(),
+            history: self.history,
+            lines: Vec::new(),
+        })
+    }
+}
+
+fn count_awaited(engines: &[EngineRecord]) -> u32 {
+    engines.iter().filter(|engine| engine.queued.is_empty()).count() as u32
+}

@@ -1,0 +1,203 @@
+//! Takes an experiment from its settings to its report. Every rank goes through the same steps:
+//!
+//! 1. If the experiment resumes, rank 0 reads the checkpoint, and tells the others how it affects the
+//!    defaults.
+//! 2. Each rank makes its [`Plan`], and sends a fingerprint of it, so that ranks which differ are noticed.
+//! 3. An [`Executor`] runs the replications or the partitions.
+//! 4. Rank 0 sends its outcome or its error to the others, and each rank makes the report.
+
+use std::time::Instant;
+
+use arng_des::analysis::Tail;
+use arng_des::{Entity, Model};
+use serde::{Serialize, de::DeserializeOwned};
+
+use super::plan::ModelInfo;
+use super::{ExperimentError, Plan, PortableError, Settings};
+use crate::analysis::Outcome;
+use crate::checkpoint::{self, Checkpoint, CheckpointWriter, ExperimentState, Header, fingerprint};
+use crate::report::{ExecutionCounters, Report};
+use crate::transport::{Cluster, ClusterError, Session};
+use crate::{partition, replications};
+
+/// Ranks compare this many of their entities. To compare all would take as long as to build the model.
+const COMPARED_ENTITIES: u32 = 1024;
+
+/// The default limit on events if a required measure has an infinite variance, and so can never be precise.
+const MAX_EVENTS_WITHOUT_VARIANCE: u64 = 100_000_000;
+
+/// What only rank 0 has: the experiment's state, and the file that it is saved to.
+pub(crate) struct Root<'a> {
+    pub(crate) state: ExperimentState,
+    pub(crate) checkpoint: Option<CheckpointWriter<'a>>,
+}
+
+/// An executor's result. Only rank 0 has an outcome.
+pub(crate) type ExecutorResult = Result<Option<(Outcome, ExecutionCounters)>, ExperimentError>;
+
+/// Does one rank's part of an experiment.
+type Executor<'e> = dyn Fn(&Plan<'_>, &mut Session<'_>, Option<Root<'_>>) -> ExecutorResult + 'e;
+
+/// Returns the fingerprint of the model, with up to the given number of its entities.
+type Fingerprint<'f> = dyn Fn(u32) -> Result<u64, ExperimentError> + 'f;
+
+pub(super) fn run_model<E>(
+    settings: &Settings,
+    cluster: &mut Cluster,
+    model: &Model<E>,
+) -> Result<Report, ExperimentError>
+where
+    E: Entity<Event: Send> + Send + Sync,
+{
+    let started = Instant::now();
+    if let Some(reason) = model.unsteady()
+        && settings.is_steady(model.is_finite())
+    {
+        return Err(ExperimentError::Unsteady(reason.into()));
+    }
+    let info = ModelInfo::new(model, settings)?;
+    let fingerprint = |max_entities: u32| fingerprint(model, max_entities);
+    let replicate = |settings: &Settings, cluster: &mut Cluster| {
+        let report = run(settings, cluster, &info, &fingerprint, &|plan, session, root| {
+            replications::run(plan, session, &replications::model_opener(plan, model), root)
+        })?;
+        Ok(report.ok_or(ClusterError::Garbled)?)
+    };
+    let Some(mode) = settings.partition else { return replicate(settings, cluster) };
+
+    let report = run(settings, cluster, &info, &fingerprint, &|plan, session, root| {
+        partition::run(plan, session, model, mode, root)
+    })?;
+    if let Some(report) = report {
+        return Ok(report);
+    }
+    // A partitioned run went over the limit on events. Only a sequential run can stop exactly there.
+    let sequential = Settings {
+        partition: None,
+        balance: false,
+        optimism: None,
+        resume: settings.checkpoint.is_some(),
+        ..settings.clone()
+    };
+    let mut report: Report = replicate(&sequential, cluster)?;
+    let warning = "the run went past the limit on events, and was made again in one piece to stop exactly there";
+    report.execution.warnings.push(warning.into());
+    report.execution.seconds = started.elapsed().as_secs_f64();
+    Ok(report)
+}
+
+/// Runs an experiment with `executor`. Returns `None` if the executor has no outcome on rank 0 either.
+pub(super) fn run(
+    settings: &Settings,
+    cluster: &mut Cluster,
+    model: &ModelInfo<'_>,
+    fingerprint: &Fingerprint<'_>,
+    executor: &Executor<'_>,
+) -> Result<Option<Report>, ExperimentError> {
+    let started = Instant::now();
+    let is_root = cluster.rank() == 0;
+    let (settings, resumed) = resolve_defaults(settings.clone(), cluster, model)?;
+
+    let mut session = cluster.begin();
+    let plan = Plan::new(&settings, model, session.ranks())?;
+    let result = introduce(&mut session, &plan, fingerprint).and_then(|()| {
+        let root = if is_root { Some(prepare_root(&plan, fingerprint, resumed)?) } else { None };
+        executor(&plan, &mut session, root)
+    });
+    // A rank that cannot start its workers must not wait for the outcome, since rank 0 is waiting for those
+    // workers. Once this rank has left, rank 0 does without them.
+    if !is_root && matches!(result, Err(ExperimentError::Spawn(_))) {
+        return result.map(|_| None);
+    }
+    let result = broadcast(session, result)?;
+    Ok(result.map(|(outcome, counters)| Report::new(&plan, outcome, counters, started.elapsed())))
+}
+
+/// Fills in the defaults that depend on the checkpoint or on the model. On rank 0, it also returns the
+/// checkpoint to resume from.
+fn resolve_defaults(
+    mut settings: Settings,
+    cluster: &mut Cluster,
+    model: &ModelInfo<'_>,
+) -> Result<(Settings, Option<Checkpoint>), ExperimentError> {
+    let mut resumed = None;
+    let mut stored_max_events = 0;
+    if let Some(path) = &settings.checkpoint
+        && settings.resume
+    {
+        let mut stored = Ok((0, 0));
+        if cluster.rank() == 0 {
+            match checkpoint::read(path) {
+                Ok(checkpoint) => {
+                    stored = Ok((checkpoint.header.replications, checkpoint.header.max_events));
+                    resumed = Some(checkpoint);
+                }
+                Err(error) => stored = Err(error),
+            }
+        }
+        let (engines, max_events) = broadcast(cluster.begin(), stored)?;
+        stored_max_events = max_events;
+        // The default number of engines depends on the machine, so a resumed experiment keeps its own.
+        if settings.is_steady(model.finite) {
+            settings.engines.get_or_insert(engines);
+        }
+    }
+    if !settings.has_max_events
+        && let Some((Tail::InfiniteVariance, _)) = model.heaviest_tail(&settings)
+    {
+        // A resumed experiment may not lower its limit.
+        let limit = MAX_EVENTS_WITHOUT_VARIANCE.max(stored_max_events);
+        settings.max_events = settings.max_events.min(limit);
+    }
+    Ok((settings, resumed))
+}
+
+/// Tells the other ranks which experiment this one is about to run.
+fn introduce(
+    session: &mut Session<'_>,
+    plan: &Plan<'_>,
+    fingerprint: &Fingerprint<'_>,
+) -> Result<(), ExperimentError> {
+    if session.ranks() > 1 {
+        let Settings { partition, balance, .. } = plan.settings;
+        let header = Header::new(plan, fingerprint(COMPARED_ENTITIES)?);
+        let mode = partition.map(|mode| mode.name());
+        let experiment = (header, plan.threads, mode, balance, env!("CARGO_PKG_VERSION"));
+        let bytes = postcard::to_allocvec(&experiment).map_err(|_| ClusterError::Garbled)?;
+        session.introduce(xxhash_rust::xxh3::xxh3_64(&bytes));
+    }
+    Ok(())
+}
+
+fn prepare_root<'a>(
+    plan: &Plan<'a>,
+    fingerprint: &Fingerprint<'_>,
+    resumed: Option<Checkpoint>,
+) -> Result<Root<'a>, ExperimentError> {
+    plan.check_memory()?;
+    let Some(path) = &plan.settings.checkpoint else {
+        return Ok(Root { state: ExperimentState::new(plan), checkpoint: None });
+    };
+    let mut writer = CheckpointWriter::new(path, Header::new(plan, fingerprint(u32::MAX)?));
+    let state = match resumed {
+        Some(checkpoint) => writer.resume(plan, checkpoint)?,
+        None => writer.start(plan)?,
+    };
+    Ok(Root { state, checkpoint: Some(writer) })
+}
+
+/// Ends `session`, and returns rank 0's `result` on every rank.
+fn broadcast<T: Serialize + DeserializeOwned>(
+    session: Session<'_>,
+    result: Result<T, ExperimentError>,
+) -> Result<T, ExperimentError> {
+    let mut result = result.map_err(PortableError);
+    if session.ranks() > 1 {
+        let is_root = session.rank() == 0;
+        let bytes = session.conclude(|| postcard::to_allocvec(&result).unwrap_or_default())?;
+        if !is_root {
+            result = postcard::from_bytes(&bytes).map_err(|_| ClusterError::Garbled)?;
+        }
+    }
+    result.map_err(|error| error.0)
+}

@@ -1,0 +1,231 @@
+//! An experiment's settings, and their ranges.
+
+use std::fmt;
+use std::path::PathBuf;
+use std::str::FromStr;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::time::Duration;
+
+use arng_core::{GeneratorKind, Simd};
+
+use super::ExperimentError;
+
+/// `Experiment`'s methods say what each means.
+#[derive(Clone, Debug)]
+pub(crate) struct Settings {
+    pub(crate) generator: GeneratorKind,
+    pub(crate) seed: u64,
+    pub(crate) precision: Option<f64>,
+    pub(crate) absolute_precision: Option<f64>,
+    pub(crate) confidence: f64,
+    pub(crate) measures: Option<Vec<String>>,
+    pub(crate) engines: Option<u32>,
+    pub(crate) max_events: u64,
+    /// Whether the user has set `max_events`.
+    pub(crate) has_max_events: bool,
+    pub(crate) until: Option<f64>,
+    pub(crate) replications: Option<u32>,
+
+    pub(crate) threads: Option<usize>,
+    pub(crate) producers: Option<usize>,
+    pub(crate) block: Option<usize>,
+    pub(crate) simd: Simd,
+    pub(crate) partition: Option<Partition>,
+    pub(crate) balance: bool,
+    pub(crate) optimism: Option<usize>,
+    pub(crate) max_memory: Option<u64>,
+    pub(crate) checkpoint: Option<PathBuf>,
+    pub(crate) checkpoint_every: Duration,
+    pub(crate) resume: bool,
+    pub(crate) history: bool,
+    pub(crate) interrupt: Option<Arc<AtomicBool>>,
+    pub(crate) on_status: Option<StatusCallback>,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            generator: GeneratorKind::Philox,
+            seed: 12345,
+            precision: None,
+            absolute_precision: None,
+            confidence: 0.95,
+            measures: None,
+            engines: None,
+            max_events: 10_000_000_000,
+            has_max_events: false,
+            until: None,
+            replications: None,
+            threads: None,
+            producers: None,
+            block: None,
+            simd: Simd::best(),
+            partition: None,
+            balance: false,
+            optimism: None,
+            max_memory: None,
+            checkpoint: None,
+            checkpoint_every: Duration::from_secs(60),
+            resume: false,
+            history: false,
+            interrupt: None,
+            on_status: None,
+        }
+    }
+}
+
+impl Settings {
+    /// Returns whether the experiment looks for the steady state, given whether the model is `finite`.
+    pub(crate) fn is_steady(&self, finite: bool) -> bool {
+        self.until.is_none() && !finite
+    }
+
+    pub(crate) fn is_interrupted(&self) -> bool {
+        self.interrupt.as_ref().is_some_and(|flag| flag.load(Relaxed))
+    }
+
+    /// Checks each setting's range, and that the settings suit each other, the model and the cluster.
+    pub(crate) fn check(
+        &self,
+        steady: bool,
+        portable: bool,
+        ranks: usize,
+    ) -> Result<(), ExperimentError> {
+        let positive =
+            |value: Option<f64>| value.is_none_or(|value| value > 0.0 && value.is_finite());
+        let partitioned = self.partition.is_some();
+        let saved = self.checkpoint.is_some();
+        // Each rule is a setting's name, a condition that must hold, and what to say if it does not.
+        let rules = [
+            (
+                "precision",
+                positive(self.precision) && self.precision.is_none_or(|fraction| fraction < 1.0),
+                "must be a share of the mean, above 0 and below 1: write 5% as 0.05",
+            ),
+            ("absolute_precision", positive(self.absolute_precision), "must be finite and above 0"),
+            (
+                "confidence",
+                (0.5..=0.999_999).contains(&self.confidence),
+                "must be from 0.5 to 0.999999: write 95% as 0.95",
+            ),
+            (
+                "engines",
+                self.engines.is_none_or(|count| (1..=100_000).contains(&count)),
+                "must be from 1 to 100000",
+            ),
+            ("max_events", self.max_events > 0, "must be at least 1"),
+            ("until", positive(self.until), "must be finite and above 0"),
+            ("replications", self.replications != Some(0), "must be at least 1"),
+            (
+                "replications",
+                !steady || self.replications.is_none_or(|count| count == 1),
+                "is for finite runs; give `until` as well, or use `engines` in a steady-state run",
+            ),
+            (
+                "threads",
+                self.threads.is_none_or(|count| (1..=1024).contains(&count)),
+                "must be from 1 to 1024",
+            ),
+            (
+                "optimism",
+                self.optimism.is_none_or(|events| (1..=1 << 30).contains(&events)),
+                "must be from 1 to 2^30 events",
+            ),
+            (
+                "partition",
+                !(partitioned && steady),
+                "splits a finite run; give `until` as well, or leave it out to run engines in parallel",
+            ),
+            (
+                "partition",
+                !partitioned || portable || ranks == 1,
+                "sends events between ranks; call `make_portable` on the model",
+            ),
+            (
+                "balance",
+                !self.balance
+                    || matches!(self.partition, Some(Partition::Window | Partition::TimeWarp)),
+                "moves entities between partitions; give `partition` as window or time-warp",
+            ),
+            (
+                "checkpoint",
+                !saved || portable,
+                "saves the model's state; call `make_portable` on it",
+            ),
+            (
+                "resume",
+                !self.resume || saved,
+                "needs a file to resume from; give `checkpoint` as well",
+            ),
+        ];
+        match rules.into_iter().find(|(_, holds, _)| !holds) {
+            Some((name, _, requirement)) => Err(ExperimentError::Setting { name, requirement }),
+            None => Ok(()),
+        }
+    }
+}
+
+/// The synchronisation protocol of a partitioned run. All three give the sequential result.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Partition {
+    /// All workers run the same window of time, which is as long as the smallest lookahead, and then meet at
+    /// a barrier.
+    Window,
+    /// Each worker runs as far as its neighbours have promised to send nothing (Chandy, Misra & Bryant).
+    NullMessage,
+    /// Each worker runs ahead, and rolls back if an event arrives late (Jefferson). It needs no lookahead.
+    TimeWarp,
+}
+
+impl Partition {
+    /// Returns `window`, `null-message` or `time-warp`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Window => "window",
+            Self::NullMessage => "null-message",
+            Self::TimeWarp => "time-warp",
+        }
+    }
+}
+
+impl fmt::Display for Partition {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+impl FromStr for Partition {
+    type Err = ExperimentError;
+
+    fn from_str(name: &str) -> Result<Self, ExperimentError> {
+        let requirement = "must be window, null-message or time-warp";
+        let modes = [Self::Window, Self::NullMessage, Self::TimeWarp];
+        let mode = modes.into_iter().find(|mode| mode.name() == name);
+        mode.ok_or(ExperimentError::Setting { name: "partition", requirement })
+    }
+}
+
+/// How far a running experiment has come.
+#[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
+pub struct Status {
+    /// The number of events executed.
+    pub events: u64,
+    /// The largest half-width of a required measure, as a fraction of its mean, once all have one.
+    pub precision: Option<f64>,
+    /// An estimate of the fraction of the work that is done, from 0 to 1. It may fall.
+    pub done: f64,
+    /// About how many events the precision would take, once it is clear that `max_events` are too few.
+    pub out_of_reach: Option<u64>,
+}
+
+#[derive(Clone)]
+pub(crate) struct StatusCallback(pub(crate) Arc<dyn Fn(&Status) + Send + Sync>);
+
+impl fmt::Debug for StatusCallback {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("StatusCallback")
+    }
+}

@@ -1,0 +1,379 @@
+//! Time Warp (Jefferson 1985): run ahead optimistically, and roll back if an event arrives late.
+//!
+//! # Rollback
+//!
+//! Before an event is executed, a [`Record`] saves the event and a copy of its entity. The [`Effects`] log
+//! what it sends, and the old value of each accumulator that it changes. Suppose that entity A has executed
+//! events at times 1, 3 and 5, and that the one at 3 sent an event to B for time 4:
+//!
+//! ```text
+//!   A:   1 ────── 3 ────── 5        a straggler arrives for A at time 2
+//!                  ╲
+//!   B:              4 ────── 6
+//! ```
+//!
+//! 1. The straggler is noticed when it is taken from the event list, since A has handled a later event.
+//! 2. A's events at 5 and 3 are undone, the latest first. A gets back the copy from before 3, the
+//!    accumulators their old values, and both events return to the event list. Samplers are only indices in
+//!    the entity, so A will draw the same samples again.
+//! 3. The event that A sent to B is cancelled at once by an *anti-message* (aggressive cancellation).
+//! 4. If B has already executed that event, B is rolled back to time 4 in the same way, which may cancel
+//!    more. The cancelled event stays in B's event list, and is dropped when its turn comes.
+//!
+//! Only those entities are rolled back, not the whole partition. A fault or a panic is treated as one more
+//! effect of its event, because an entity that has run ahead may be in a state that the model rules out.
+//!
+//! # Global virtual time
+//!
+//! GVT is a key before which nothing can be rolled back. It is computed in rounds that nobody waits for. In
+//! each round, every worker sends all others a *time bound*: the lowest key that it has pending, or that it
+//! has sent since its previous bound. The lowest bound of a round is the new GVT.
+//!
+//! A worker gives its bound only when it has all bounds of the previous round. Messages between two workers
+//! arrive in order, so by then it has also received everything that was sent before those bounds. Every
+//! message is thus counted by its sender or by its receiver, as in Mattern's algorithm (1993).
+//!
+//! Events before GVT are *committed*: they are counted, their output is released, and their records are
+//! freed (fossil collection). The epoch ends when GVT reaches its end.
+//!
+//! # Invariants
+//!
+//! - GVT never falls, and no event or anti-message with a key before it ever arrives.
+//! - The records of one entity that have not been undone are in the order of their keys.
+//! - An anti-message never overtakes the event that it cancels.
+//! - The number of records is at most `max_records`, which bounds both the memory and the optimism.
+
+mod effects;
+mod log;
+
+use std::mem;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use arng_des::internal::{
+    Environment, EventFault, EventList, Key, LogicalProcess, ScheduledEvent, prefetch_upcoming,
+};
+use arng_des::{Entity, EntityId, Fault};
+
+use super::communicator::Communicator;
+use super::message::{AntiMessage, Packet};
+use super::router::Location;
+use super::state::{LastEvent, PartitionState};
+use crate::experiment::ExperimentError;
+use effects::{EffectNumbers, Effects, LoggingSink};
+use log::Log;
+
+/// The number of events between two polls of the transport.
+const SLICE: usize = 256;
+
+/// The throttle lets a worker keep at least this many records, if its budget allows.
+const MIN_RECORDS: usize = 32;
+
+/// An event that has been executed, with what is needed to undo it.
+#[derive(Clone)]
+struct Record<E: Entity> {
+    /// Its receiver is a slot.
+    event: ScheduledEvent<E::Event>,
+    /// The receiver before the event.
+    before: LogicalProcess<E>,
+    /// The receiver's previous event. These links chain the records of one entity together.
+    previous: LastEvent,
+    /// Where the event's effects begin. They end where those of the next record begin.
+    effects: EffectNumbers,
+    /// The number of events that it counts as, or 0 once it has been undone.
+    counts_as: u32,
+}
+
+impl<E: Entity> Record<E> {
+    fn is_undone(&self) -> bool {
+        self.counts_as == 0
+    }
+}
+
+/// One worker's state of the protocol.
+pub(super) struct TimeWarp<E: Entity> {
+    /// The records of all entities, in the order of execution. One that is undone keeps its place.
+    records: Log<Record<E>>,
+    effects: Effects<E::Event>,
+    /// The faults of events that have not been undone. No event after the earliest is executed.
+    faults: Vec<EventFault>,
+    /// The anti-messages that have not been applied or sent on yet.
+    anti_messages: Vec<AntiMessage>,
+    gvt: Key,
+    /// The user's limit on the records, and the [throttled](Self::throttle) one that is in force.
+    record_budget: usize,
+    max_records: usize,
+    /// The numbers of events that have been executed and undone since the throttle was last adjusted.
+    recently_executed: usize,
+    recently_undone: usize,
+    pub(super) rollbacks: u64,
+    pub(super) undone: u64,
+}
+
+impl<E: Entity> TimeWarp<E> {
+    pub(super) fn new(record_budget: usize) -> Self {
+        // The log's capacity is a power of two, and each of its places keeps a copy of an entity.
+        let record_budget = 1 << record_budget.max(1).ilog2();
+        Self {
+            // The numbers begin at 1, because a slot that has had no event refers to record 0.
+            records: Log::starting_at(1),
+            effects: Effects::new(),
+            faults: Vec::new(),
+            anti_messages: Vec::new(),
+            gvt: Key::at(0.0),
+            record_budget,
+            max_records: record_budget,
+            recently_executed: 0,
+            recently_undone: 0,
+            rollbacks: 0,
+            undone: 0,
+        }
+    }
+
+    /// Executes and commits the events before `end`.
+    pub(super) fn run(
+        &mut self,
+        state: &mut PartitionState<'_, E>,
+        communicator: &mut Communicator<'_, E>,
+        end: f64,
+    ) -> Result<(), ExperimentError> {
+        self.gvt = Key::at(0.0);
+        let mut has_given_bound = false;
+        loop {
+            while let Some((from, packet)) = communicator.receive()? {
+                communicator.waiter.stop();
+                communicator.add_bound(from, packet.time_bound);
+                self.receive(state, packet);
+            }
+            if let Some(gvt) = communicator.take_lowest_bound() {
+                debug_assert!(gvt >= self.gvt, "GVT never falls");
+                self.gvt = gvt;
+                has_given_bound = false;
+                self.commit(state);
+                if gvt >= Key::at(end) {
+                    let earliest_fault = self.faults.drain(..).min_by_key(|fault| fault.key);
+                    state.fault = state.fault.or(earliest_fault);
+                    return Ok(());
+                }
+            }
+            // If this worker holds the earliest event of all but its log is full of later ones, nobody
+            // could go on. So the later ones are given up.
+            if self.records.len() >= self.max_records && self.next_key(state) <= self.gvt {
+                self.roll_back_to_gvt(state);
+            }
+            let executed = self.execute(state, end);
+
+            let mut bound = None;
+            if !has_given_bound {
+                bound = Some(self.next_key(state).min(state.router.take_lowest_sent()));
+                has_given_bound = true;
+            }
+            communicator.send_outboxes(&mut state.router, bound);
+            if executed == 0 && bound.is_none() {
+                communicator.wait();
+            }
+        }
+    }
+
+    /// Takes in the events and the anti-messages of `packet`.
+    pub(super) fn receive(&mut self, state: &mut PartitionState<'_, E>, packet: Packet<E::Event>) {
+        state.router.deliver(packet.events);
+        self.anti_messages.extend(packet.anti_messages);
+        self.apply_anti_messages(state);
+    }
+
+    /// Returns the key of the next event that this worker may execute.
+    fn next_key(&self, state: &mut PartitionState<'_, E>) -> Key {
+        let next = state.router.next_key();
+        let is_after_fault = self.faults.iter().any(|fault| fault.key < next);
+        if state.is_halted() || is_after_fault { Key::NEVER } else { next }
+    }
+
+    /// Executes up to a slice of the events before `end`, and returns how many.
+    ///
+    /// This is an event loop of its own, beside `run_events`. It looks for cancellation and for a straggler
+    /// before each event, saves the entity, and catches panics. LOOP_FIGURE
+    #[inline(never)]
+    fn execute(&mut self, state: &mut PartitionState<'_, E>, end: f64) -> usize {
+        if state.is_halted() {
+            return 0;
+        }
+        let max_events = self.max_records.saturating_sub(self.records.len()).min(SLICE);
+        let mut executed = 0;
+        while executed < max_events {
+            if !self.faults.is_empty() {
+                self.effects.route(&mut state.router);
+                if self.next_key(state) == Key::NEVER {
+                    break;
+                }
+            }
+            // An event that is only logged may be the next, so the list is trusted only up to that one.
+            let bound = end.to_bits().min(self.effects.earliest_unrouted());
+            let Some(event) = state.router.pending.take_before(bound) else {
+                if self.effects.route(&mut state.router) { continue } else { break }
+            };
+            if state.router.cancelled.remove(&event) {
+                continue;
+            }
+            let slot = event.receiver as usize;
+            let may_be_straggler = event.key.time <= state.slots[slot].last_event.time;
+            if may_be_straggler && self.roll_back(state, slot, event.key) {
+                // The cancellations may roll back other entities, whose events then come first.
+                state.router.pending.insert(event);
+                self.apply_anti_messages(state);
+                continue;
+            }
+            self.save_and_handle(state, event);
+            prefetch_upcoming(&state.router, &state.slots, &state.samples);
+            executed += 1;
+        }
+        self.effects.route(&mut state.router);
+        self.recently_executed += executed;
+        debug_assert!(self.records.len() <= self.record_budget);
+        executed
+    }
+
+    /// Makes the record of `event`, and has its receiver handle it.
+    #[inline(always)]
+    fn save_and_handle(
+        &mut self,
+        state: &mut PartitionState<'_, E>,
+        event: ScheduledEvent<E::Event>,
+    ) {
+        let PartitionState { slots, router, samples, horizon, .. } = state;
+        let slot = &mut slots[event.receiver as usize];
+        let key = event.key;
+        debug_assert!(key >= self.gvt, "no event arrives before GVT");
+        let record = self.records.end();
+        let previous = mem::replace(&mut slot.last_event, LastEvent { time: key.time, record });
+        let effects = self.effects.ends();
+        self.records.push(|| Record {
+            event: event.clone(),
+            before: slot.process.clone(),
+            previous,
+            effects,
+            counts_as: 1,
+        });
+
+        let mut fault = None;
+        let sink = &mut LoggingSink { router, effects: &mut self.effects };
+        let environment = Environment { sink, samples, fault: &mut fault, horizon: *horizon };
+        let handle = || slot.process.handle(slot.id, key, event.event, environment);
+        match catch_unwind(AssertUnwindSafe(handle)) {
+            Ok(1) => (),
+            Ok(counts_as) => {
+                if let Some(record) = self.records.get(record) {
+                    record.counts_as = counts_as as u32;
+                }
+            }
+            Err(_) => fault = Some(Fault::Panic),
+        }
+        if let Some(fault) = fault {
+            self.faults.push(EventFault { key, entity: EntityId(slot.id), fault });
+        }
+        slot.work = slot.work.wrapping_add(1);
+    }
+
+    /// Undoes the events of the entity in `slot` from `key` on, and makes anti-messages for what they sent.
+    /// Returns whether there were any.
+    #[cold]
+    fn roll_back(&mut self, state: &mut PartitionState<'_, E>, slot: usize, key: Key) -> bool {
+        debug_assert!(key >= self.gvt, "nothing before GVT is rolled back");
+        let slot = &mut state.slots[slot];
+        let router = &mut state.router;
+        // An anti-message must not overtake its event, so every event that is only logged is sent first.
+        self.effects.route(router);
+
+        let mut undone = 0;
+        loop {
+            let number = slot.last_event.record;
+            let effects_end = self.records.get(number + 1).map(|next| next.effects);
+            let effects_end = effects_end.unwrap_or(self.effects.ends());
+            // A record that has been committed is no longer in the log.
+            let Some(record) = self.records.get(number).filter(|record| record.event.key >= key)
+            else {
+                break;
+            };
+            debug_assert!(!record.is_undone());
+            self.effects.undo(record.effects..effects_end, router, &mut self.anti_messages);
+            // The record's copy is not needed again, so swapping saves a clone.
+            mem::swap(&mut slot.process, &mut record.before);
+            slot.last_event = record.previous;
+            record.counts_as = 0;
+            router.pending.insert(record.event.clone());
+            undone += 1;
+        }
+        if undone == 0 {
+            return false;
+        }
+        let entity = EntityId(slot.id);
+        self.effects.end_rollback(entity, key);
+        self.faults.retain(|fault| fault.key < key || fault.entity != entity);
+        self.rollbacks += 1;
+        self.undone += undone as u64;
+        self.recently_undone += undone;
+        true
+    }
+
+    /// Applies or sends on every anti-message, including those that this gives rise to.
+    fn apply_anti_messages(&mut self, state: &mut PartitionState<'_, E>) {
+        while let Some(anti_message) = self.anti_messages.pop() {
+            match state.router.locate(anti_message.receiver) {
+                Location::Remote { worker } => state.router.send_anti_message(worker, anti_message),
+                Location::Local { slot } => {
+                    // If the event has been executed, this puts it back into the event list.
+                    self.roll_back(state, slot as usize, anti_message.key);
+                    state.router.cancelled.insert(&anti_message);
+                }
+            }
+        }
+    }
+
+    /// Empties the log, by undoing every event that is not yet committed.
+    fn roll_back_to_gvt(&mut self, state: &mut PartitionState<'_, E>) {
+        let standing = self.records.iter().filter(|record| !record.is_undone());
+        let slots: Vec<u32> = standing.map(|record| record.event.receiver).collect();
+        for slot in slots {
+            self.roll_back(state, slot as usize, self.gvt);
+        }
+        self.apply_anti_messages(state);
+        self.commit(state);
+    }
+
+    /// Commits the oldest records, up to the first that may still be undone, and frees them.
+    fn commit(&mut self, state: &mut PartitionState<'_, E>) {
+        let mut first_kept = self.records.first();
+        let clock = &mut state.clock;
+        for record in self.records.iter() {
+            if !record.is_undone() && record.event.key >= self.gvt {
+                break;
+            }
+            // Records are in the order of execution, which is not that of time. These are written as
+            // selections, because no processor could predict which records were undone.
+            let time = if record.is_undone() { 0.0 } else { record.event.key.time() };
+            clock.now = if time > clock.now { time } else { clock.now };
+            clock.events += u64::from(record.counts_as);
+            first_kept += 1;
+        }
+        self.records.free_before(first_kept);
+        let first_effects = self.records.get(first_kept).map(|record| record.effects);
+        let first_effects = first_effects.unwrap_or(self.effects.ends());
+        self.effects.commit(first_effects, self.gvt, &mut state.router.lines);
+        self.throttle();
+    }
+
+    /// Adjusts the limit on the records. Running far ahead is of use only while little of it is undone, so
+    /// the limit falls by a quarter if more than an eighth was, and otherwise rises by a sixteenth.
+    fn throttle(&mut self) {
+        if self.recently_executed < SLICE {
+            return;
+        }
+        let max_records = if 8 * self.recently_undone > self.recently_executed {
+            self.max_records * 3 / 4
+        } else {
+            self.max_records + self.max_records / 16
+        };
+        self.max_records = max_records.max(MIN_RECORDS).min(self.record_budget);
+        self.recently_executed = 0;
+        self.recently_undone = 0;
+    }
+}
