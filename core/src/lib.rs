@@ -14,16 +14,25 @@
 //! # Ok::<(), arng_core::ParameterError>(())
 //! ```
 //!
-//! A [`Generator`] yields the words at an [`Address`]. A [`Distribution`] turns a fixed number of
-//! them into a sample. A [`Stream`] joins the two. A [`Cache`] hands a stream's samples out one at
-//! a time from blocks, which [`Producer`]s can fill ahead on other cores or in an interrupt.
+//! # Where to look
+//!
+//! | Module | What it is for |
+//! |---|---|
+//! | [`generators`] | A [`Generator`] yields random words, from the stream that an [`Address`] names. |
+//! | [`distributions`] | A [`Distribution`] turns a fixed number of uniforms into one sample. |
+//! | [`stream`] | A [`Stream`] joins a generator to a distribution, and draws samples or blocks. |
+//! | [`cache`] | A [`Cache`] serves single samples from blocks, which [`Producer`]s can fill ahead. |
+//! | [`simd`] | A [`Simd`] level chooses the vector instructions that compute a block. |
+//! | [`rngs`] | Leemis & Park's `rngs` and `rvgs` libraries, for reproducing textbook programs. |
+//!
+//! Every item of the first five modules can also be named from the crate root.
 //!
 //! # Guarantees
 //!
 //! - A sample is a pure function of its generator, address, distribution and index. Block size,
 //!   producers, timing, [`Simd`] level, word size and processor never change a bit of it.
 //! - Sampling never waits, locks, allocates or panics.
-//! - A stream that can run out says so with [`Exhausted`].
+//! - A stream that runs out returns [`Exhausted`]. Only Lehmer streams can.
 //!
 //! # Features
 //!
@@ -31,7 +40,7 @@
 //! - `serde`: `Serialize` and `Deserialize` for generators and [`State`].
 
 #![no_std]
-// Kernels index by lane, which is how the compiler best sees that a loop is a shuffle.
+// Kernels loop over lane indices, because the compiler recognises that form as a shuffle.
 #![allow(clippy::needless_range_loop)]
 
 #[cfg(feature = "alloc")]
@@ -39,17 +48,19 @@ extern crate alloc;
 #[cfg(test)]
 extern crate std;
 
-mod cache;
-mod distributions;
-mod generators;
+pub mod cache;
+pub mod distributions;
+pub mod generators;
 mod math;
 pub mod rngs;
-mod simd;
-mod stream;
+pub mod simd;
+pub mod stream;
 
-pub use cache::{
-    Cache, CacheMemory, Counters, Layout, LayoutError, Producer, Progress, Supervisor, Tuning,
-};
+#[doc(hidden)]
+pub use cache::Supervisor;
+#[doc(no_inline)]
+pub use cache::{Cache, CacheMemory, Counters, Layout, LayoutError, Producer, Progress, Tuning};
+#[doc(no_inline)]
 pub use distributions::{
     Antithetic, Bernoulli, Beta, Binomial, Constant, Declared, Discrete, Distribution, Empirical,
     Exponential, FromBlocks, FromQuantile, FromRng, FromUniforms, Gamma, Geometric,
@@ -58,11 +69,16 @@ pub use distributions::{
 };
 #[doc(hidden)]
 pub use distributions::{Spread, decimal_places};
+#[doc(no_inline)]
 pub use generators::{
     Address, AddressError, AnyGenerator, Exhausted, FamilyError, Generator, GeneratorKind, Lehmer,
     LehmerFamily, MersenneTwister, Mrg32k3a, Mt19937, Mt19937_64, Philox, State, StateError,
     UnknownGenerator,
 };
 pub use rand_core;
-pub use simd::{Simd, SimdError, prefetch};
+#[doc(hidden)]
+pub use simd::prefetch;
+#[doc(no_inline)]
+pub use simd::{Simd, SimdError};
+#[doc(no_inline)]
 pub use stream::{Output, Raw, Stream};

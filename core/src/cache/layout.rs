@@ -2,9 +2,19 @@
 
 use core::fmt;
 
-/// How many lines a cache has, how many blocks each holds, and how many samples make a block.
+/// The dimensions of a cache: its production lines, the blocks in each line, and the samples in
+/// each block.
 ///
-/// The samples take (lines × depth + 1) × block places: one block is the consumer's own.
+/// A cache stores (lines × depth + 1) × block samples. The extra block is the one that the consumer
+/// computes into.
+///
+/// ```
+/// use arng_core::Layout;
+///
+/// let layout = Layout::new(2, 8, 1024)?;
+/// assert_eq!(layout.samples(), (2 * 8 + 1) * 1024);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Layout {
     pub(super) lines: usize,
@@ -13,8 +23,13 @@ pub struct Layout {
 }
 
 impl Layout {
-    /// Takes up to 1,024 lines of 1 to 1,024 blocks of 1 to 2^24 samples, and 2^28 samples in all.
-    /// A cache with no lines computes every block itself.
+    /// Creates a layout of `lines` production lines, each a ring of `depth` blocks of `block`
+    /// samples. A cache with no lines computes every block itself.
+    ///
+    /// # Errors
+    ///
+    /// Fails unless `lines` is at most 1,024, `depth` is from 1 to 1,024, `block` is from 1 to
+    /// 2^24, and the cache holds at most 2^28 samples in all.
     pub const fn new(lines: usize, depth: usize, block: usize) -> Result<Self, LayoutError> {
         if lines > 1024 {
             Err(LayoutError::Lines(lines))
@@ -29,38 +44,38 @@ impl Layout {
         }
     }
 
-    /// The number of lines, each with one producer.
+    /// Returns the number of production lines. Each has one producer.
     pub const fn lines(&self) -> usize {
         self.lines
     }
 
-    /// The blocks in each line.
+    /// Returns the number of blocks in each production line.
     pub const fn depth(&self) -> usize {
         self.depth
     }
 
-    /// The most samples in a block.
+    /// Returns the maximum number of samples in a block.
     pub const fn block(&self) -> usize {
         self.block
     }
 
-    /// The samples that the cache has room for.
+    /// Returns the total number of samples that the cache can store.
     pub const fn samples(&self) -> usize {
         (self.lines * self.depth + 1) * self.block
     }
 }
 
-/// These dimensions make no [`Layout`].
+/// The reason why [`Layout::new`] refused a set of dimensions.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum LayoutError {
-    /// This many lines are too many.
+    /// The number of production lines is above 1,024.
     Lines(usize),
-    /// This depth is zero or too great.
+    /// The depth is zero or above 1,024.
     Depth(usize),
-    /// This block size is zero or too great.
+    /// The block size is zero or above 2^24.
     Block(usize),
-    /// Together they would take too much memory.
+    /// The cache would hold more than 2^28 samples.
     TooLarge,
 }
 

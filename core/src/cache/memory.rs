@@ -1,17 +1,17 @@
-//! Where a cache lives: in memory that its user owns, or on the heap.
+//! Allocates a cache's rings and samples, either in memory that the user owns or on the heap.
 
 use core::fmt;
 use core::ptr::NonNull;
 
-use super::ring::{Line, Slot, split};
+use super::ring::{RingIndices, Slot, split};
 use super::{Cache, Hooks, Layout, LayoutError, Producer};
 use crate::{Generator, Output, Stream};
 
 /// The memory of a cache with `LINES` producers of `DEPTH` blocks each, for use without a heap.
 ///
-/// `S` holds the samples, and is an array or a borrowed slice. It is divided into
-/// `LINES × DEPTH + 1` equal blocks. The constructor is `const`, so the memory can be
-/// static, in a `ConstStaticCell` or the like.
+/// `S` is the storage for the samples: an array or a borrowed slice. It is divided into
+/// `LINES × DEPTH + 1` equal blocks. The constructor is `const`, so the memory can be static, for
+/// example in a `ConstStaticCell`.
 ///
 /// ```
 /// use arng_core::{CacheMemory, Exponential, Philox, Progress, Stream};
@@ -28,34 +28,39 @@ use crate::{Generator, Output, Stream};
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub struct CacheMemory<S, const LINES: usize, const DEPTH: usize> {
-    lines: [Line; LINES],
+    indices: [RingIndices; LINES],
     slots: [[Slot; DEPTH]; LINES],
     samples: S,
 }
 
 impl<S, const LINES: usize, const DEPTH: usize> CacheMemory<S, LINES, DEPTH> {
-    /// The values in `samples` do not matter.
+    /// Creates the memory around `samples`, whose initial values do not matter.
     #[cfg(not(loom))]
     pub const fn new(samples: S) -> Self {
         Self {
-            lines: [const { Line::new() }; LINES],
+            indices: [const { RingIndices::new() }; LINES],
             slots: [const { [const { Slot::new() }; DEPTH] }; LINES],
             samples,
         }
     }
 
-    /// The values in `samples` do not matter.
+    /// Creates the memory around `samples`, whose initial values do not matter.
     #[cfg(loom)]
     pub fn new(samples: S) -> Self {
         use core::array::from_fn;
         Self {
-            lines: from_fn(|_| Line::new()),
+            indices: from_fn(|_| RingIndices::new()),
             slots: from_fn(|_| from_fn(|_| Slot::new())),
             samples,
         }
     }
 
-    /// Makes a cache of `stream` here, and the producers that can fill it.
+    /// Creates a cache of `stream` in this memory, and the producers that can fill it.
+    ///
+    /// # Errors
+    ///
+    /// Fails if [`Layout::new`] refuses the dimensions. In particular, the storage must hold at
+    /// least one sample for each of the `LINES × DEPTH + 1` blocks.
     #[allow(clippy::type_complexity)]
     #[inline]
     pub fn split<G: Generator, D: Output<G> + Clone>(
@@ -69,15 +74,15 @@ impl<S, const LINES: usize, const DEPTH: usize> CacheMemory<S, LINES, DEPTH> {
         let blocks = LINES.saturating_mul(DEPTH).saturating_add(1);
         let layout = Layout::new(LINES, DEPTH, samples.len() / blocks)?;
         // An earlier cache may have left its indices here.
-        self.lines.fill_with(Line::new);
-        let lines = NonNull::from(&mut self.lines).cast();
+        self.indices.fill_with(RingIndices::new);
+        let indices = NonNull::from(&mut self.indices).cast();
         let slots = NonNull::from(&mut self.slots).cast();
-        // SAFETY: the arrays have the layout's sizes, and the ends keep `self` borrowed.
-        let (front, mut back) =
-            unsafe { split(lines, slots, NonNull::from(samples).cast(), layout, None) };
+        // SAFETY: the arrays have the layout's sizes, and the returned ends keep `self` borrowed.
+        let (consumer, mut next_producer) =
+            unsafe { split(indices, slots, NonNull::from(samples).cast(), layout, None) };
         let stream = stream.rebased();
-        let producers = core::array::from_fn(|_| Producer::new(back(), stream.clone()));
-        Ok((Cache::from_parts(front, stream, Hooks::default()), producers))
+        let producers = core::array::from_fn(|_| Producer::new(next_producer(), stream.clone()));
+        Ok((Cache::from_parts(consumer, stream, Hooks::default()), producers))
     }
 }
 
@@ -98,16 +103,16 @@ mod heap {
     use super::*;
     use crate::Supervisor;
 
-    /// Owns the memory, and never looks at it.
-    struct Heap<T>(#[allow(dead_code)] (Vec<Line>, Vec<Slot>, Vec<T>));
+    /// Keeps a cache's allocations alive. Only the raw pointers of the rings access them.
+    struct Heap<T>(#[allow(dead_code)] (Vec<RingIndices>, Vec<Slot>, Vec<T>));
 
-    // SAFETY: nothing can be done with a shared reference to it.
+    // SAFETY: `Heap` has no methods and its field is never read, so sharing it gives no access.
     unsafe impl<T> Sync for Heap<T> {}
 
     impl<G: Generator, D: Output<G> + Clone> Cache<'static, G, D> {
-        /// Makes a cache of `stream` on the heap, and a producer for each of the layout's lines.
+        /// Creates a cache of `stream` on the heap, and a producer for each production line.
         ///
-        /// The memory is freed when the last of them is dropped.
+        /// The memory is freed when the cache and all its producers have been dropped.
         pub fn with_layout(
             stream: Stream<G, D>,
             layout: Layout,
@@ -115,6 +120,8 @@ mod heap {
             Self::supervised(stream, layout, None)
         }
 
+        /// Like [`Self::with_layout`], with a supervisor that wakes the producers and tunes the
+        /// cache.
         #[doc(hidden)]
         pub fn supervised(
             stream: Stream<G, D>,
@@ -123,30 +130,29 @@ mod heap {
         ) -> (Self, Vec<Producer<'static, G, D>>) {
             // Vector stores are faster when they do not straddle hardware cache lines.
             const ALIGNMENT: usize = 64;
-            let spare = ALIGNMENT / size_of::<D::Item>();
-            let mut lines: Vec<Line> = repeat_with(Line::new).take(layout.lines).collect();
+            let padding = ALIGNMENT / size_of::<D::Item>();
+            let mut indices: Vec<RingIndices> =
+                repeat_with(RingIndices::new).take(layout.lines).collect();
             let mut slots: Vec<Slot> =
                 repeat_with(Slot::new).take(layout.lines * layout.depth).collect();
-            let mut samples = vec![D::Item::default(); layout.samples() + spare];
-            let skip = samples.as_ptr().align_offset(ALIGNMENT).min(spare);
+            let mut samples = vec![D::Item::default(); layout.samples() + padding];
+            let first_aligned = samples.as_ptr().align_offset(ALIGNMENT).min(padding);
 
-            let pointers = (
-                NonNull::from(&mut lines[..]).cast(),
-                NonNull::from(&mut slots[..]).cast(),
-                NonNull::from(&mut samples[skip..]).cast(),
-            );
-            let owner = Arc::new(Heap((lines, slots, samples)));
+            let indices_ptr = NonNull::from(&mut indices[..]).cast();
+            let slots_ptr = NonNull::from(&mut slots[..]).cast();
+            let samples_ptr = NonNull::from(&mut samples[first_aligned..]).cast();
+            let owner = Arc::new(Heap((indices, slots, samples)));
             // SAFETY: the vectors have the layout's sizes, and moving them did not move their
-            // contents. The owner keeps them alive and does not use them.
-            let (front, back) =
-                unsafe { split(pointers.0, pointers.1, pointers.2, layout, Some(owner)) };
+            // contents. `owner` keeps them alive and does not access them.
+            let (consumer, next_producer) =
+                unsafe { split(indices_ptr, slots_ptr, samples_ptr, layout, Some(owner)) };
             let stream = stream.rebased();
-            let backs = repeat_with(back).take(layout.lines);
-            let producers = backs.map(|back| Producer::new(back, stream.clone())).collect();
-            (Cache::from_parts(front, stream, Hooks { supervisor }), producers)
+            let ends = repeat_with(next_producer).take(layout.lines);
+            let producers = ends.map(|end| Producer::new(end, stream.clone())).collect();
+            (Cache::from_parts(consumer, stream, Hooks { supervisor }), producers)
         }
 
-        /// A cache with no producers, which computes 1,024 samples at a time.
+        /// Creates a cache with no producers, which computes 1,024 samples at a time.
         pub fn new(stream: Stream<G, D>) -> Self {
             Self::with_layout(stream, Layout { lines: 0, depth: 1, block: 1024 }).0
         }

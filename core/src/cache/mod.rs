@@ -1,5 +1,40 @@
-//! Asynchronous random number generation (Koors & Page), without locks or waiting.
+//! Caches, which serve single samples from blocks that other threads can fill in advance.
+//!
+//! Computing a block of samples is several times faster per sample than computing one. A [`Cache`]
+//! therefore reads from a *current block*, and replaces that block when it runs out. The code that
+//! draws from the cache is the *consumer*.
+//!
+//! A cache has any number of *production lines*. Each is a ring of blocks that one [`Producer`]
+//! fills ahead of the consumer, on another thread or in an interrupt handler.
+//!
+//! ```
+//! use arng_core::cache::{CacheMemory, Progress};
+//! use arng_core::{Exponential, Philox, Stream};
+//!
+//! let mut stream = Stream::new(Philox::new(42), Exponential::with_mean(2.0)?);
+//! // One production line of two blocks, plus the consumer's own block, of 16 samples each.
+//! let mut memory = CacheMemory::<_, 1, 2>::new([0.0; 3 * 16]);
+//! let (mut cache, [mut producer]) = memory.split(stream.clone())?;
+//!
+//! assert_eq!(producer.fill(), Progress::Filled);
+//! // The producer made only the first block. The cache computes the second, without waiting.
+//! for _ in 0..32 {
+//!     assert_eq!(cache.sample(), stream.sample());
+//! }
+//! assert_eq!((cache.counters().produced, cache.counters().computed), (1, 1));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! The design is Koors & Page's, from *ARNG: Accelerating Discrete Event Simulation RNGs by
+//! Asynchronous Random Number Generation*. Their consumer blocks when the next block is late. Here
+//! every stream can jump to any sample, so the consumer computes a late block itself. Nothing locks
+//! or waits, and the samples are exactly those of the stream, whoever computes them.
+//!
+//! The [`Layout`] of a cache is fixed. Its [`Tuning`] can change as it runs, and its [`Counters`]
+//! show who did the work.
 
+// `ring` is the lock-free protocol between the consumer and one producer. `plan` decides which
+// samples the consumer requests from which ring.
 mod layout;
 #[allow(unsafe_code)]
 mod memory;
@@ -20,21 +55,32 @@ pub use ring::Progress;
 pub use supervisor::Supervisor;
 
 use crate::{Generator, Output, Stream};
-use plan::{Plan, Step, wake_backlog};
-use ring::Front;
+use plan::{NextBlock, Plan, wake_backlog};
+use ring::ConsumerEnd;
 use supervisor::Hooks;
 
-/// Hands out a [`Stream`]'s samples one at a time, at the speed of blocks.
+/// Serves a [`Stream`]'s samples one at a time, at the speed of computing them in blocks.
 ///
-/// Its [`Producer`]s fill blocks ahead. When the next one is not ready, the cache computes it on
-/// the spot, so drawing never waits. Either way the samples are exactly the stream's.
+/// The cache's [`Producer`]s fill blocks in advance. When the next block is not ready, the cache
+/// computes it at once, so drawing never waits. Either way the samples are exactly the stream's.
 ///
-/// Get one from `arng::Pool::cache`, from `Cache::new`, or without a heap from [`CacheMemory`].
+/// Get a cache from `arng::Pool::cache`, from `Cache::new`, or without a heap from [`CacheMemory`].
+///
+/// ```
+/// use arng_core::{CacheMemory, Philox, Stream, Uniform};
+///
+/// let mut stream = Stream::new(Philox::new(42), Uniform::STANDARD);
+/// let mut memory = CacheMemory::<_, 0, 1>::new([0.0; 256]);
+/// let (mut cache, []) = memory.split(stream.clone())?;
+/// assert_eq!(cache.sample(), stream.sample());
+/// assert_eq!(cache.position(), 1);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub struct Cache<'a, G, D: Output<G>> {
-    front: Front<'a, D::Item>,
-    /// The number of the sample after the window.
+    rings: ConsumerEnd<'a, D::Item>,
+    /// The index of the first sample after the current block.
     position: u64,
-    /// The number of the sample after the stream's last, or the largest.
+    /// The number of samples in the stream, or `u64::MAX` if the stream does not end.
     end: u64,
     plan: Plan,
     stream: Stream<G, D>,
@@ -45,30 +91,31 @@ pub struct Cache<'a, G, D: Output<G>> {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Tuning {
-    /// The lines that get new orders. The other producers are laid off.
+    /// The number of production lines that get new requests. The other producers fall idle.
     pub lines: usize,
-    /// The samples in each new block.
+    /// The number of samples in each new block.
     pub block: usize,
 }
 
-/// What became of a [`Cache`]'s blocks so far.
+/// Counts a [`Cache`]'s blocks by who computed them.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Counters {
     /// Blocks that a producer filled and the consumer read.
     pub produced: u64,
-    /// Blocks that the consumer computed: its share of the work, and those that came too late.
+    /// Blocks that the consumer computed, either as planned or because the producer was late.
     pub computed: u64,
-    /// Blocks that were ordered and then given up, because they were late or were jumped over.
+    /// Blocks that were requested and then abandoned, because they were late or a seek skipped
+    /// them.
     pub discarded: u64,
 }
 
 impl<'a, G: Generator, D: Output<G>> Cache<'a, G, D> {
     #[inline]
-    fn from_parts(front: Front<'a, D::Item>, stream: Stream<G, D>, hooks: Hooks) -> Self {
-        let Layout { lines, block, .. } = front.layout();
+    fn from_parts(rings: ConsumerEnd<'a, D::Item>, stream: Stream<G, D>, hooks: Hooks) -> Self {
+        let Layout { lines, block, .. } = rings.layout();
         let mut cache = Self {
-            front,
+            rings,
             position: 0,
             end: stream.remaining().unwrap_or(u64::MAX),
             plan: Plan::new(Tuning { lines, block }),
@@ -76,39 +123,54 @@ impl<'a, G: Generator, D: Output<G>> Cache<'a, G, D> {
             hooks,
         };
         cache.retune(|supervisor, tuning| supervisor.start(tuning));
-        cache.plan.order(&mut cache.front, 0, cache.end, false);
+        // No producer has had time to start, so the backlog says nothing of their speed: no gaps.
+        cache.plan.request_blocks(&mut cache.rings, 0, cache.end, false);
         cache
     }
 
-    /// The next sample, unless the stream has ended.
+    /// Returns the next sample.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the stream has ended.
     #[inline(always)]
     pub fn try_sample(&mut self) -> Result<D::Item, G::Error> {
         loop {
-            if let Some(sample) = self.front.pop() {
+            if let Some(sample) = self.rings.pop() {
                 return Ok(sample);
             }
             self.refill(&mut [])?;
         }
     }
 
-    /// The next samples, in place: at least one and at most `most`, unless that is 0 or the
-    /// stream has ended.
+    /// Returns from 1 to `max` of the next samples, without copying them. The slice is empty only
+    /// if `max` is 0.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the stream has ended and `max` is not 0.
     #[inline]
-    pub fn try_samples(&mut self, most: usize) -> Result<&[D::Item], G::Error> {
-        if self.front.unread() == 0 && most > 0 {
+    pub fn try_samples(&mut self, max: usize) -> Result<&[D::Item], G::Error> {
+        if self.rings.unread() == 0 && max > 0 {
             self.refill(&mut [])?;
         }
-        Ok(self.front.read(most))
+        Ok(self.rings.read(max))
     }
 
-    /// Fills `out` with the next samples. If fewer are left, it takes none.
+    /// Fills `out` with the next samples.
+    ///
+    /// # Errors
+    ///
+    /// Fails, and takes no samples, if the stream has too few left.
     pub fn try_fill(&mut self, mut out: &mut [D::Item]) -> Result<(), G::Error> {
-        self.stream.has(self.position().saturating_add(out.len() as u64))?;
+        self.stream.check_length(self.position().saturating_add(out.len() as u64))?;
         while !out.is_empty() {
-            let mut done = if self.front.unread() == 0 { self.refill(out)? } else { 0 };
+            let mut done = if self.rings.unread() == 0 { self.refill(out)? } else { 0 };
             if done == 0 {
-                let samples = self.front.read(out.len());
-                out.iter_mut().zip(samples).for_each(|(place, sample)| *place = *sample);
+                let samples = self.rings.read(out.len());
+                for (target, sample) in out.iter_mut().zip(samples) {
+                    *target = *sample;
+                }
                 done = samples.len();
             }
             out = out.get_mut(done..).unwrap_or_default();
@@ -116,29 +178,34 @@ impl<'a, G: Generator, D: Output<G>> Cache<'a, G, D> {
         Ok(())
     }
 
-    /// The number of the next sample. The first that the cache gave was 0.
+    /// Returns the index of the next sample. The cache's first sample has index 0.
     #[inline]
     pub fn position(&self) -> u64 {
-        self.position.wrapping_sub(self.front.unread() as u64)
+        self.position.wrapping_sub(self.rings.unread() as u64)
     }
 
-    /// Moves to sample `index`, ahead or behind. Blocks filled ahead are discarded, unless `index`
-    /// is in the current one.
+    /// Moves to sample `index`, forwards or backwards. The blocks that were filled in advance are
+    /// discarded, unless `index` is in the unread part of the current block.
+    ///
+    /// # Errors
+    ///
+    /// Fails, and does not move, if `index` is past the end of the stream.
     pub fn seek(&mut self, index: u64) -> Result<(), G::Error> {
-        self.stream.has(index)?;
+        self.stream.check_length(index)?;
         match index.checked_sub(self.position()) {
-            Some(ahead) if ahead <= self.front.unread() as u64 => {
-                self.front.read(ahead as usize);
+            Some(ahead) if ahead <= self.rings.unread() as u64 => {
+                self.rings.read(ahead as usize);
             }
             _ => {
-                self.plan.clear(&mut self.front);
+                self.plan.clear(&mut self.rings);
                 self.position = index;
             }
         }
         Ok(())
     }
 
-    /// The stream, at the next sample. To save a cache, save this stream's generator.
+    /// Returns a copy of the stream, positioned at the cache's next sample. To save a cache, save
+    /// the generator of this stream.
     pub fn to_stream(&self) -> Stream<G, D>
     where
         D: Clone,
@@ -148,88 +215,103 @@ impl<'a, G: Generator, D: Output<G>> Cache<'a, G, D> {
         stream
     }
 
-    /// The dimensions, which are fixed.
+    /// Returns the cache's dimensions, which never change.
     pub fn layout(&self) -> Layout {
-        self.front.layout()
+        self.rings.layout()
     }
 
-    /// The current settings. At first they are the whole layout.
+    /// Returns the current settings. Until it is tuned, a cache uses its whole layout.
     pub fn tuning(&self) -> Tuning {
         self.plan.tuning
     }
 
-    /// Changes the settings, as far as the layout allows. Blocks already ordered are still read.
+    /// Changes the settings, within the limits of the layout. Blocks that have already been
+    /// requested are still read.
     pub fn tune(&mut self, tuning: Tuning) {
         let Layout { lines, block, .. } = self.layout();
         self.plan.tuning =
             Tuning { lines: tuning.lines.min(lines), block: tuning.block.min(block).max(1) };
     }
 
-    /// What became of the blocks so far.
+    /// Returns the numbers of blocks produced, computed and discarded so far.
     pub fn counters(&self) -> Counters {
         self.plan.counters
     }
 
-    /// Gets the next block, and returns how much of `out` it filled. A block of the consumer's own
-    /// goes straight into `out` if it fits. Any other becomes the window.
+    /// Obtains the next block, and returns the number of samples that it wrote to `out`.
+    ///
+    /// A block that the consumer computes goes straight into `out` if it fits, which saves a copy.
+    /// Any other block becomes the current block, and the result is 0.
     #[cold]
     #[inline(never)]
     fn refill(&mut self, out: &mut [D::Item]) -> Result<usize, G::Error> {
         let start = self.position;
-        self.stream.has(start.saturating_add(1))?;
+        self.stream.check_length(start.saturating_add(1))?;
         if let Some(supervisor) = self.hooks.get() {
             supervisor.begin_block();
         }
 
-        let step = self.plan.step(&mut self.front, start);
-        let (Step::Read(len) | Step::Compute(len)) = step;
+        let next = self.plan.next_block(&mut self.rings, start);
+        let (NextBlock::Ready(len) | NextBlock::Compute(len)) = next;
+        // An endless stream has `end` = `u64::MAX`, and that last index holds one more sample.
         let len = (self.end - start).min(len as u64).max(1) as usize;
-        // Order before computing, so that the producers work meanwhile.
-        self.plan.order(&mut self.front, start.saturating_add(len as u64), self.end, true);
-        if let Some(supervisor) = self.hooks.get() {
-            let Layout { lines, depth, .. } = self.front.layout();
-            let backlogs =
-                (0..lines).filter(|line| self.front.load(*line).pending >= wake_backlog(depth));
-            backlogs.for_each(|line| supervisor.wake(line));
-        }
+        // Make the requests before computing, so that the producers work in the meantime.
+        self.plan.request_blocks(&mut self.rings, start.saturating_add(len as u64), self.end, true);
+        self.wake_producers_with_backlog();
 
-        let direct = out.get_mut(..len).filter(|_| matches!(step, Step::Compute(_)));
-        let done = direct.as_ref().map_or(0, |out| out.len());
-        match (step, direct) {
-            (Step::Read(_), _) => {}
-            (_, Some(out)) => self.stream.fill_from(start, out),
-            (_, None) => self.front.open_own(len, |own| self.stream.fill_from(start, own)),
+        let mut written = 0;
+        if let NextBlock::Compute(_) = next {
+            if let Some(out) = out.get_mut(..len) {
+                self.stream.fill_from(start, out);
+                written = len;
+            } else {
+                self.rings.open_own_block(len, |own| self.stream.fill_from(start, own));
+            }
         }
         self.position = start.wrapping_add(len as u64);
+        // The plan compares indices, so it must start again when they wrap round.
         if self.position < start {
-            self.plan.clear(&mut self.front);
+            self.plan.clear(&mut self.rings);
         }
         self.retune(|supervisor, tuning| supervisor.end_block(len, tuning));
-        Ok(done)
+        Ok(written)
     }
 
+    #[inline(always)]
+    fn wake_producers_with_backlog(&mut self) {
+        let Some(supervisor) = self.hooks.get() else { return };
+        let Layout { lines, depth, .. } = self.rings.layout();
+        for line in 0..lines {
+            if self.rings.occupancy(line).pending >= wake_backlog(depth) {
+                supervisor.wake(line);
+            }
+        }
+    }
+
+    /// Lets the supervisor, if there is one, change the settings through `adjust`.
     #[inline]
-    fn retune(&mut self, ask: impl FnOnce(&mut dyn Supervisor, &mut Tuning)) {
+    fn retune(&mut self, adjust: impl FnOnce(&mut dyn Supervisor, &mut Tuning)) {
         if let Some(supervisor) = self.hooks.get() {
             let mut tuning = self.plan.tuning;
-            ask(supervisor, &mut tuning);
+            adjust(supervisor, &mut tuning);
             self.tune(tuning);
         }
     }
 }
 
 impl<G: Generator<Error = Infallible>, D: Output<G>> Cache<'_, G, D> {
-    /// The next sample.
+    /// Returns the next sample.
     #[inline(always)]
     pub fn sample(&mut self) -> D::Item {
         let Ok(sample) = self.try_sample();
         sample
     }
 
-    /// The next samples, in place: at least one and at most `most`, unless that is 0.
+    /// Returns from 1 to `max` of the next samples, without copying them. The slice is empty only
+    /// if `max` is 0.
     #[inline]
-    pub fn samples(&mut self, most: usize) -> &[D::Item] {
-        let Ok(samples) = self.try_samples(most);
+    pub fn samples(&mut self, max: usize) -> &[D::Item] {
+        let Ok(samples) = self.try_samples(max);
         samples
     }
 
@@ -241,9 +323,12 @@ impl<G: Generator<Error = Infallible>, D: Output<G>> Cache<'_, G, D> {
 
 impl<G, D: Output<G>> Drop for Cache<'_, G, D> {
     fn drop(&mut self) {
-        self.front.hang_up();
+        self.rings.disconnect();
         if let Some(supervisor) = self.hooks.get() {
-            (0..self.front.layout().lines).for_each(|line| supervisor.wake(line));
+            // A sleeping producer must run once more to see that the cache is gone.
+            for line in 0..self.rings.layout().lines {
+                supervisor.wake(line);
+            }
         }
     }
 }

@@ -1,26 +1,29 @@
-//! The hooks by which a pool of threads looks after a cache.
+//! The hooks through which a pool of threads wakes a cache's producers and tunes the cache.
 
 use super::Tuning;
 
-/// Looks after a [`Cache`](super::Cache) whose producers run on threads that sleep.
+/// Manages a [`Cache`](super::Cache) whose producers run on threads that can sleep.
 ///
-/// The cache calls it on the consumer's thread, at block boundaries only.
+/// The cache calls these methods on the consumer's thread, and only at block boundaries.
 #[doc(hidden)]
 pub trait Supervisor: Send {
-    /// `line` has a backlog of orders, or has been closed. Its producer should run.
+    /// Asks for the producer of `line` to run, because it has a backlog of requests or the cache
+    /// has been dropped.
     fn wake(&mut self, line: usize);
 
-    /// May change the settings before the first block is ordered.
+    /// Is called once, before the first block is requested. It may change the settings.
     fn start(&mut self, _tuning: &mut Tuning) {}
 
-    /// The consumer has run out of samples.
+    /// Is called when the consumer has used up its current block.
     fn begin_block(&mut self) {}
 
-    /// The consumer has its next `_samples` samples. May change the settings.
+    /// Is called when the consumer has obtained its next block, of `_samples` samples. It may
+    /// change the settings.
     fn end_block(&mut self, _samples: usize, _tuning: &mut Tuning) {}
 }
 
-/// A cache's supervisor, if it has one. Without a heap it cannot, and this takes no space.
+/// Holds a cache's supervisor, if it has one. Without `alloc` there is never a supervisor, and this
+/// type takes no space.
 #[derive(Default)]
 pub(super) struct Hooks {
     #[cfg(feature = "alloc")]

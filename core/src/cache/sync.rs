@@ -1,4 +1,4 @@
-//! The primitives of the ring: the real ones, or loom's under `--cfg loom`.
+//! The atomics and cells that the ring uses: the real ones, or loom's under `--cfg loom`.
 
 #[cfg(loom)]
 pub(super) use loom::cell::{ConstPtr as Reading, UnsafeCell};
@@ -9,14 +9,14 @@ pub(super) use portable_atomic::AtomicU32;
 #[cfg(not(loom))]
 pub(super) use real::{Reading, UnsafeCell};
 
-/// The part of loom's interface that the ring uses.
+/// Implements the part of loom's interface that the ring uses, at no cost.
 #[cfg(not(loom))]
 mod real {
     use core::marker::PhantomData;
 
     pub(crate) struct UnsafeCell<T>(core::cell::UnsafeCell<T>);
 
-    /// Loom counts the cell as being read for as long as this lives.
+    /// A read guard. Loom counts the cell as being read for as long as its version of this lives.
     pub(crate) struct Reading<T>(PhantomData<T>);
 
     impl<T> UnsafeCell<T> {

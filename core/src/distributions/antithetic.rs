@@ -7,10 +7,10 @@ use super::law::Description;
 use super::{Distribution, Sealed};
 use crate::Simd;
 
-/// The same distribution, drawn with 1 - u in place of u.
+/// Another distribution, sampled with 1 - u in place of each uniform u.
 ///
-/// On the same stream, each sample is high where the plain one is low. Averaging a run of each
-/// kind usually varies less than averaging two independent runs.
+/// On the same stream, each antithetic sample is high where the plain one is low. The average of a
+/// plain run and an antithetic run usually varies less than the average of two independent runs.
 ///
 /// ```
 /// use arng_core::{Antithetic, Normal, Philox, Stream};
@@ -25,6 +25,10 @@ use crate::Simd;
 pub struct Antithetic<D>(D);
 
 impl<D: Distribution> Antithetic<D> {
+    /// Creates the antithetic partner of `distribution`.
+    ///
+    /// # Errors
+    ///
     /// Fails unless `distribution` [is sampled by inversion](Distribution::is_inversion).
     pub fn new(distribution: D) -> Result<Self, NotInversion> {
         if distribution.is_inversion() { Ok(Self(distribution)) } else { Err(NotInversion) }
@@ -39,7 +43,7 @@ impl<D: Distribution> Distribution for Antithetic<D> {
         self.0.uniforms()
     }
 
-    /// It decreases.
+    /// Returns `false`, because the samples decrease as their uniform increases.
     fn is_inversion(&self) -> bool {
         false
     }
@@ -66,17 +70,20 @@ impl<D: Distribution> Distribution for Antithetic<D> {
         Description { antithetic: true, ..self.0.describe() }
     }
 
-    fn place(&self, simd: Simd, variates: &mut [f64]) {
-        self.0.place(simd, variates);
+    fn variates_to_samples(&self, simd: Simd, variates: &mut [f64]) {
+        self.0.variates_to_samples(simd, variates);
     }
 
     fn transform(&self, simd: Simd, values: &mut [f64]) {
-        values.iter_mut().for_each(|u| *u = 1.0 - *u);
+        for u in values.iter_mut() {
+            *u = 1.0 - *u;
+        }
         self.0.transform(simd, values);
     }
 }
 
-/// A distribution has no [`Antithetic`] partner.
+/// The error of asking for the [`Antithetic`] partner of a distribution that is not sampled by
+/// inversion.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct NotInversion;

@@ -8,14 +8,26 @@ use super::parameter::{Check, PROBABILITY};
 use super::{Distribution, ParameterError, Sealed};
 use crate::simd::{Reals, Simd};
 
-/// 1 with probability `p`, or else 0, by inversion.
+/// The Bernoulli distribution: 1 with probability `p`, or else 0. It is sampled by inversion.
+///
+/// ```
+/// use arng_core::{Bernoulli, Philox, Stream};
+///
+/// let is_faulty = Stream::new(Philox::new(42), Bernoulli::new(0.1)?).sample();
+/// assert!(is_faulty == 0.0 || is_faulty == 1.0);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Bernoulli {
     p: f64,
 }
 
 impl Bernoulli {
-    /// `p` is from 0 to 1.
+    /// Creates the distribution with probability `p` of a 1.
+    ///
+    /// # Errors
+    ///
+    /// Fails unless `p` is from 0 to 1.
     pub fn new(p: f64) -> Result<Self, ParameterError> {
         Check("bernoulli").within("p", p, PROBABILITY)?;
         Ok(Self { p })

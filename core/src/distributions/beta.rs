@@ -10,10 +10,17 @@ use super::{Distribution, ParameterError, Sealed};
 use crate::math::{EXP_LIMIT, exp, ln};
 use crate::simd::{Reals, Simd};
 
-/// The beta distribution, as X / (X + Y) for two gamma variates.
+/// The beta distribution, sampled as X / (X + Y) for two gamma variates X and Y.
 ///
-/// A sample takes four uniforms, or six if a shape is below 1. Then the variates are compared by
-/// their logarithms, since both may be too small for an `f64`.
+/// A sample takes four uniforms, or six if either shape is below 1. In that case the variates are
+/// compared by their logarithms, since both may be too small for an `f64`.
+///
+/// ```
+/// use arng_core::{Beta, Distribution};
+///
+/// assert_eq!(Beta::new(2.0, 6.0)?.mean(), Some(0.25));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Beta {
     x: StandardGamma,
@@ -21,7 +28,11 @@ pub struct Beta {
 }
 
 impl Beta {
-    /// `alpha` and `beta` are from 1e-6 to 1e12.
+    /// Creates the distribution with shapes `alpha` and `beta`.
+    ///
+    /// # Errors
+    ///
+    /// Fails unless both shapes are from 1e-6 to 1e12.
     pub fn new(alpha: f64, beta: f64) -> Result<Self, ParameterError> {
         let check = Check("beta");
         check.within("alpha", alpha, SHAPE)?;
@@ -62,7 +73,7 @@ impl Distribution for Beta {
 impl Formula<4> for Beta {
     #[inline(always)]
     fn sample<V: Reals>(&self, u: [V; 4]) -> V {
-        share(self.x.sample([u[0], u[1]]), self.y.sample([u[2], u[3]]))
+        fraction_of_sum(self.x.sample([u[0], u[1]]), self.y.sample([u[2], u[3]]))
     }
 }
 
@@ -70,15 +81,16 @@ impl Formula<6> for Beta {
     #[inline(always)]
     fn sample<V: Reals>(&self, u: [V; 6]) -> V {
         let boosted = self.x.sample([u[0], u[1]]) / self.y.sample([u[2], u[3]]);
-        let ln_odds = ln(boosted) + (self.x.ln_shrinkage(u[4]) - self.y.ln_shrinkage(u[5]));
+        let ln_odds = ln(boosted) + (self.x.ln_unboost(u[4]) - self.y.ln_unboost(u[5]));
         let odds = exp(ln_odds.max(V::splat(-EXP_LIMIT)).min(V::splat(100.0)));
-        share(odds, V::splat(1.0))
+        fraction_of_sum(odds, V::splat(1.0))
     }
 }
 
-/// x / (x + y). It divides the smaller of the two, so that samples next to 1 are rounded only once.
+/// Returns x / (x + y). It computes the smaller of the two fractions, so that a result close to 1
+/// is rounded only once.
 #[inline(always)]
-pub(super) fn share<V: Reals>(x: V, y: V) -> V {
+pub(super) fn fraction_of_sum<V: Reals>(x: V, y: V) -> V {
     let smaller = x.min(y) / (x + y);
     V::select(x.lt(y), smaller, V::splat(1.0) - smaller)
 }

@@ -2,46 +2,59 @@
 
 use core::ops::RangeInclusive;
 
-use super::counting::{Counting, weights};
-use super::hat::Hat;
+use super::counting::{CountingMethod, weights};
 use super::law::{Description, Law};
 use super::parameter::{Check, PROBABILITY, range};
-use super::table::{LARGEST_MEAN, LENGTH, Table};
+use super::table::{CdfTable, MAX_TABLE_MEAN, TABLE_LEN};
+use super::transformed_rejection::TransformedRejection;
 use super::{Distribution, ParameterError, Sealed};
 use crate::Simd;
 
-/// The number of successes in `n` trials.
+/// The binomial distribution: the number of successes in `n` independent trials.
 ///
-/// It is sampled by inversion when `n` is below 64, or when at most 16 successes or 16 failures
-/// are expected. Otherwise a sample takes two uniforms, and Hörmann's transformed rejection.
+/// It is sampled by inversion when `n` is below 64, or when at most 16 successes or 16 failures are
+/// expected. Otherwise it is sampled by Hörmann's transformed rejection, and a sample takes two
+/// uniforms.
+///
+/// ```
+/// use arng_core::{Binomial, Distribution};
+///
+/// assert_eq!(Binomial::new(20, 0.25)?.mean(), Some(5.0));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug, PartialEq)]
 pub struct Binomial {
     n: f64,
     p: f64,
-    method: Counting,
+    method: CountingMethod,
 }
 
 impl Binomial {
-    /// `n` is at most 1e12, and `p`, the chance of each success, is from 0 to 1.
+    /// Creates the distribution of `n` trials, each of which succeeds with probability `p`.
+    ///
+    /// # Errors
+    ///
+    /// Fails unless `n` is at most 1e12 and `p` is from 0 to 1.
     pub fn new(n: u64, p: f64) -> Result<Self, ParameterError> {
-        let (check, n) = (Check("binomial"), n as f64);
+        let check = Check("binomial");
+        let n = n as f64;
         check.within("n", n, range!(0, 1e12))?;
         check.within("p", p, PROBABILITY)?;
 
-        // Both methods count the rarer outcome.
+        // Both methods count the rarer outcome. If that is failure, the count is mirrored.
         let mirrored = p > 0.5;
         let rare = if mirrored { 1.0 - p } else { p };
-        let method = if n * rare <= LARGEST_MEAN || n < LENGTH as f64 {
+        let method = if n * rare <= MAX_TABLE_MEAN || n < TABLE_LEN as f64 {
             let mut weights = weights(|k| (n - k).max(0.0) * (rare / (1.0 - rare)));
             if mirrored {
                 weights.reverse();
             }
-            Counting::Table(Table::new(
-                if mirrored { n + 1.0 - LENGTH as f64 } else { 0.0 },
+            CountingMethod::Table(CdfTable::new(
+                if mirrored { n + 1.0 - TABLE_LEN as f64 } else { 0.0 },
                 weights,
             ))
         } else {
-            Counting::Hat(Hat::binomial(n, rare, mirrored))
+            CountingMethod::Rejection(TransformedRejection::binomial(n, rare, mirrored))
         };
         Ok(Self { n, p, method })
     }
@@ -70,7 +83,8 @@ impl Distribution for Binomial {
 
     #[cfg(feature = "alloc")]
     fn identify(&self, add: &mut dyn FnMut(f64)) {
-        [*self.support().end()].into_iter().chain(self.mean()).for_each(add);
+        add(self.n);
+        add(self.n * self.p);
     }
 
     fn describe(&self) -> Description<'_> {

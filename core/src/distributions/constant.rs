@@ -1,4 +1,4 @@
-//! The same value every time.
+//! The constant distribution.
 
 use core::ops::RangeInclusive;
 
@@ -7,14 +7,25 @@ use super::parameter::{Check, LOCATION};
 use super::{Distribution, ParameterError, Sealed};
 use crate::simd::{Isa, Kernel, Simd};
 
-/// Always the same value. It takes no words from its stream.
+/// A distribution that always gives the same value. It takes no words from its stream.
+///
+/// ```
+/// use arng_core::{Constant, Philox, Stream};
+///
+/// assert_eq!(Stream::new(Philox::new(42), Constant::new(3.0)?).sample(), 3.0);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Constant {
     pub(super) value: f64,
 }
 
 impl Constant {
-    /// `value` is from -1e100 to 1e100.
+    /// Creates the distribution that always gives `value`.
+    ///
+    /// # Errors
+    ///
+    /// Fails unless `value` is from -1e100 to 1e100.
     pub fn new(value: f64) -> Result<Self, ParameterError> {
         Check("constant").within("value", value, LOCATION)?;
         Ok(Self { value })
@@ -46,7 +57,8 @@ impl Distribution for Constant {
     }
 }
 
-/// The compiler vectorises this by itself, once it may use the level's instructions.
+/// The kernel that fills a slice with one value. It is a kernel only so that the compiler may
+/// vectorise it with the level's instructions.
 struct Fill<'a>(f64, &'a mut [f64]);
 
 impl Kernel for Fill<'_> {

@@ -1,13 +1,10 @@
-//! Distributions of the user's own. They get blocks, jumps and producers like any other.
-//!
-//! Each function must depend on its argument alone: it may be called on any thread, in any order,
-//! and more than once for a sample. Its bits are as portable as its arithmetic. `libm` is the same
-//! on every target, whereas `std`'s `ln` and `exp` are the platform's.
+//! Distributions that the user defines by a function. They support blocks, jumps and producers like
+//! any other.
 
 use core::fmt;
 use core::ops::RangeInclusive;
 
-use super::formula::each_group;
+use super::formula::map_groups;
 use super::law::{Description, Law};
 use super::parameter::{Check, range};
 use super::{Distribution, KeyedRng, MAX_UNIFORMS, ParameterError, Sealed};
@@ -25,7 +22,8 @@ use crate::Simd;
 pub struct FromQuantile<F>(F);
 
 impl<F: Fn(f64) -> f64 + Send + Sync> FromQuantile<F> {
-    /// `quantile` must depend on its argument alone.
+    /// Creates the distribution. `quantile` must [depend on its argument
+    /// alone](super#your-own-distributions).
     pub const fn new(quantile: F) -> Self {
         Self(quantile)
     }
@@ -43,16 +41,18 @@ impl<F: Fn(f64) -> f64 + Send + Sync> FromQuantile<F> {
 pub struct FromUniforms<F, const N: usize>(F);
 
 impl<F: Fn([f64; N]) -> f64 + Send + Sync, const N: usize> FromUniforms<F, N> {
-    /// `function` must depend on its argument alone.
+    /// Creates the distribution. `function` must [depend on its argument
+    /// alone](super#your-own-distributions).
     pub const fn new(function: F) -> Self {
         const { assert!(0 < N && N <= MAX_UNIFORMS, "take 1 to 8 uniforms, or use FromRng") };
         Self(function)
     }
 }
 
-/// A distribution that draws as much as it likes from a generator, such as any of `rand_distr`'s.
+/// A distribution given by a function that draws any amount from a generator, as those of
+/// `rand_distr` do.
 ///
-/// Each sample gets a [`KeyedRng`] of its own, for two uniforms of the stream.
+/// Each sample takes two uniforms from the stream, and uses them to seed a [`KeyedRng`] of its own.
 ///
 /// ```
 /// use arng_core::{FromRng, Philox, Stream};
@@ -66,15 +66,17 @@ impl<F: Fn([f64; N]) -> f64 + Send + Sync, const N: usize> FromUniforms<F, N> {
 pub struct FromRng<F>(F);
 
 impl<F: Fn(&mut KeyedRng) -> f64 + Send + Sync> FromRng<F> {
-    /// `draw` must depend on its argument alone.
+    /// Creates the distribution. `draw` must [depend on its argument
+    /// alone](super#your-own-distributions).
     pub const fn new(draw: F) -> Self {
         Self(draw)
     }
 }
 
-/// A distribution given by its own [`transform`](Distribution::transform), of whole blocks.
+/// A distribution given by a [`transform`](Distribution::transform) function that works on whole
+/// blocks.
 ///
-/// Use it to build on another distribution without losing its vector kernel.
+/// Use it to build on another distribution without losing that distribution's vectorised code.
 ///
 /// ```
 /// use arng_core::{Distribution, FromBlocks, Gamma, Philox, Stream};
@@ -95,7 +97,12 @@ pub struct FromBlocks<F> {
 }
 
 impl<F: Fn(Simd, &mut [f64]) + Send + Sync> FromBlocks<F> {
-    /// Each sample must depend on its own group of 0 to 8 `uniforms` alone.
+    /// Creates a distribution whose samples each take `uniforms` uniforms. `transform` must make
+    /// each sample from that sample's own group of uniforms alone.
+    ///
+    /// # Errors
+    ///
+    /// Fails if `uniforms` is above 8.
     #[inline]
     pub fn new(uniforms: usize, transform: F) -> Result<Self, ParameterError> {
         Check("FromBlocks").within("uniforms", uniforms as f64, range!(0, 8))?;
@@ -103,6 +110,8 @@ impl<F: Fn(Simd, &mut [f64]) + Send + Sync> FromBlocks<F> {
     }
 }
 
+/// Implements [`Distribution`] for a wrapper of a user's function. The arguments are the type,
+/// whether it is sampled by inversion, its uniforms per sample, its law, and its transform.
 macro_rules! custom {
     ([$($generics:tt)*] $name:ident $type:ty, $inversion:literal, |$self:ident| $uniforms:expr, $law:expr, |$simd:pat_param, $values:ident| $transform:expr) => {
         impl<$($generics)*> Sealed for $type {}
@@ -144,15 +153,15 @@ macro_rules! custom {
 
 custom!(
     [F: Fn(f64) -> f64 + Send + Sync] FromQuantile FromQuantile<F>, true,
-    |self| 1, Law::Quantile(&self.0), |_, values| each_group(values, |[u]| (self.0)(u))
+    |self| 1, Law::Quantile(&self.0), |_, values| map_groups(values, |[u]| (self.0)(u))
 );
 custom!(
     [F: Fn([f64; N]) -> f64 + Send + Sync, const N: usize] FromUniforms FromUniforms<F, N>, false,
-    |self| N, Law::Unknown, |_, values| each_group(values, &self.0)
+    |self| N, Law::Unknown, |_, values| map_groups(values, &self.0)
 );
 custom!(
     [F: Fn(&mut KeyedRng) -> f64 + Send + Sync] FromRng FromRng<F>, false,
-    |self| 2, Law::Unknown, |_, values| each_group(values, |key| (self.0)(&mut KeyedRng::new(key)))
+    |self| 2, Law::Unknown, |_, values| map_groups(values, |key| (self.0)(&mut KeyedRng::new(key)))
 );
 custom!(
     [F: Fn(Simd, &mut [f64]) + Send + Sync] FromBlocks FromBlocks<F>, false,

@@ -1,9 +1,10 @@
 //! Recognises values that were written as short decimals.
 
-/// Nanoseconds, where the unit is the second.
-const MOST_PLACES: u32 = 9;
+/// Nine places are enough for nanoseconds, where the unit of time is the second.
+const MAX_PLACES: u32 = 9;
 
-/// The fewest decimal places, up to 9, in which all of `values` can be written.
+/// Returns the fewest decimal places in which all of `values` can be written, or `None` if that is
+/// more than 9.
 ///
 /// A value has k places if it is the `f64` nearest to a whole multiple of 10^-k.
 #[doc(hidden)]
@@ -12,7 +13,7 @@ pub fn decimal_places(values: impl IntoIterator<Item = f64>) -> Option<u32> {
     let mut scale = 1.0;
     for value in values {
         while libm::rint(value * scale) / scale != value {
-            if places == MOST_PLACES {
+            if places == MAX_PLACES {
                 return None;
             }
             places += 1;

@@ -1,16 +1,18 @@
-//! A distribution of the user's own, with what the user knows of it.
+//! A user's distribution, with the mean and support that the user declares for it.
 
 use core::ops::RangeInclusive;
 
 use super::law::Description;
-use super::parameter::{Check, Range};
+use super::parameter::{Check, ValidRange};
 use super::{Distribution, ParameterError, Sealed};
 use crate::Simd;
 
-/// The same samples, with a [`mean`](Distribution::mean) and a [`support`](Distribution::support).
+/// Gives another distribution a known [`mean`](Distribution::mean) and
+/// [`support`](Distribution::support), without changing its samples.
 ///
-/// Those of your own distribution are otherwise unknown. A network needs them to find an overload
-/// before it runs, and the lookahead of a transit time. They are taken on trust.
+/// arng cannot work these out for a distribution of your own. A queueing network needs the mean to
+/// detect an overload before it runs, and the support to find the lookahead of a transit time. The
+/// values are not checked against the samples.
 ///
 /// ```
 /// use arng_core::{Declared, Distribution, FromQuantile};
@@ -28,14 +30,19 @@ pub struct Declared<D> {
 }
 
 impl<D: Distribution> Declared<D> {
-    /// `mean` lies in `support`. Any of the three numbers may be infinite.
+    /// Declares the `mean` and `support` of `distribution`. The mean and either bound may be
+    /// infinite.
+    ///
+    /// # Errors
+    ///
+    /// Fails unless `mean` lies in `support`.
     pub fn new(
         distribution: D,
         mean: f64,
         support: RangeInclusive<f64>,
     ) -> Result<Self, ParameterError> {
         let (min, max) = support.into_inner();
-        Check("Declared").within("mean", mean, Range(min, max, "within `support`"))?;
+        Check("Declared").within("mean", mean, ValidRange(min, max, "within `support`"))?;
         Ok(Self { distribution, mean, support: (min, max) })
     }
 }
@@ -74,8 +81,8 @@ impl<D: Distribution> Distribution for Declared<D> {
         self.distribution.describe()
     }
 
-    fn place(&self, simd: Simd, variates: &mut [f64]) {
-        self.distribution.place(simd, variates);
+    fn variates_to_samples(&self, simd: Simd, variates: &mut [f64]) {
+        self.distribution.variates_to_samples(simd, variates);
     }
 
     fn transform(&self, simd: Simd, values: &mut [f64]) {

@@ -1,20 +1,21 @@
-//! Given values with given weights.
+//! The distribution of given values with given weights.
 
 use core::fmt::Debug;
 use core::ops::RangeInclusive;
 
 use super::formula::Formula;
 use super::law::{Description, Law};
-use super::parameter::{Check, LOCATION, Range, SPREAD};
+use super::parameter::{Check, LOCATION, NON_NEGATIVE, ValidRange};
 use super::{Distribution, ParameterError, Sealed};
 use crate::simd::{Reals, Simd};
 
-/// Up to this many values, comparing every lane with each is quicker than searching for each lane.
-const MOST_SCANNED: usize = 16;
+/// Up to this many values, a vectorised scan of the whole table is quicker than a binary search for
+/// each sample.
+const MAX_SCANNED: usize = 16;
 
-/// Given values with given weights, by inversion.
+/// A distribution over given values with given weights. It is sampled by inversion.
 ///
-/// The table lives in the storage that you hand over: an array, or a `Vec`.
+/// Its table is kept in the storage that you pass in, such as an array or a `Vec`.
 ///
 /// ```
 /// use arng_core::{Discrete, Distribution};
@@ -25,38 +26,50 @@ const MOST_SCANNED: usize = 16;
 /// ```
 #[derive(Clone, Debug, PartialEq)]
 pub struct Discrete<S> {
-    /// Each value, in rising order, with the probability of it or a lower one.
+    /// The values in increasing order, each with its cumulative probability.
     table: S,
     mean: f64,
 }
 
 impl<S: AsMut<[(f64, f64)]>> Discrete<S> {
-    /// Takes (value, weight) pairs, in any order, and overwrites them with its table: do not use
-    /// borrowed pairs for a second distribution.
+    /// Creates the distribution from (value, weight) pairs, in any order. The weights need not add
+    /// up to 1.
     ///
-    /// Values are from -1e100 to 1e100. Weights are from 0 to 1e100, and need not add up to 1.
+    /// The pairs are overwritten with the table, so do not use borrowed pairs for a second
+    /// distribution.
+    ///
+    /// # Errors
+    ///
+    /// Fails unless every value is from -1e100 to 1e100, every weight is from 0 to 1e100, and the
+    /// total weight is above 0.
     pub fn new(mut pairs: S) -> Result<Self, ParameterError> {
         let mean = accumulate(pairs.as_mut())?;
         Ok(Self { table: pairs, mean })
     }
 }
 
-/// Turns weights into cumulative probabilities, and returns the mean.
+/// Checks and sorts the pairs, turns their weights into cumulative probabilities, and returns the
+/// mean.
 fn accumulate(pairs: &mut [(f64, f64)]) -> Result<f64, ParameterError> {
     let check = Check("discrete");
     for &(value, weight) in &*pairs {
         check.within("values", value, LOCATION)?;
-        check.within("weights", weight, SPREAD)?;
+        check.within("weights", weight, NON_NEGATIVE)?;
     }
     pairs.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(a.1.total_cmp(&b.1)));
     let total = pairs.iter().fold(0.0, |total, (_, weight)| total + weight);
-    check.within("weights", total, Range(f64::MIN_POSITIVE, f64::MAX, "more than 0 in total"))?;
+    check.within(
+        "weights",
+        total,
+        ValidRange(f64::MIN_POSITIVE, f64::MAX, "more than 0 in total"),
+    )?;
 
-    let (mut below, mut mean) = (0.0, 0.0);
+    let mut cumulative = 0.0;
+    let mut mean = 0.0;
     for (value, weight) in pairs {
-        below += *weight;
+        cumulative += *weight;
         mean += *value * (*weight / total);
-        *weight = below / total;
+        *weight = cumulative / total;
     }
     Ok(mean)
 }
@@ -69,7 +82,7 @@ impl<S: AsRef<[(f64, f64)]> + Debug + Send + Sync> Distribution for Discrete<S> 
     }
 
     fn support(&self) -> RangeInclusive<f64> {
-        let table = Steps(self.table.as_ref());
+        let table = StepCdf(self.table.as_ref());
         table.search(f64::MIN_POSITIVE)..=table.search(1.0)
     }
 
@@ -80,7 +93,10 @@ impl<S: AsRef<[(f64, f64)]> + Debug + Send + Sync> Distribution for Discrete<S> 
 
     #[cfg(feature = "alloc")]
     fn identify(&self, add: &mut dyn FnMut(f64)) {
-        self.table.as_ref().iter().flat_map(|(value, below)| [*value, *below]).for_each(add);
+        for &(value, cumulative) in self.table.as_ref() {
+            add(value);
+            add(cumulative);
+        }
     }
 
     fn describe(&self) -> Description<'_> {
@@ -88,28 +104,31 @@ impl<S: AsRef<[(f64, f64)]> + Debug + Send + Sync> Distribution for Discrete<S> 
     }
 
     fn transform(&self, simd: Simd, values: &mut [f64]) {
-        Steps(self.table.as_ref()).transform(simd, values);
+        StepCdf(self.table.as_ref()).transform(simd, values);
     }
 }
 
-pub(super) struct Steps<'a>(pub(super) &'a [(f64, f64)]);
+/// A step distribution function: values in increasing order, each with its cumulative probability.
+pub(super) struct StepCdf<'a>(pub(super) &'a [(f64, f64)]);
 
-impl Steps<'_> {
-    /// The first value whose cumulative probability is at least `u`.
+impl StepCdf<'_> {
+    /// Returns the first value whose cumulative probability is at least `u`.
     fn search(&self, u: f64) -> f64 {
         self.0.get(self.0.partition_point(|step| step.1 < u)).map_or(f64::NAN, |step| step.0)
     }
 
     pub(super) fn transform(&self, simd: Simd, values: &mut [f64]) {
-        if self.0.len() <= MOST_SCANNED {
+        if self.0.len() <= MAX_SCANNED {
             self.apply(simd, values);
         } else {
-            values.iter_mut().for_each(|value| *value = self.search(*value));
+            for value in values {
+                *value = self.search(*value);
+            }
         }
     }
 }
 
-impl Formula<1> for Steps<'_> {
+impl Formula<1> for StepCdf<'_> {
     #[inline(always)]
     fn sample<V: Reals>(&self, [u]: [V; 1]) -> V {
         let mut sample = V::splat(f64::NAN);

@@ -4,14 +4,24 @@ use core::fmt::Debug;
 use core::ops::RangeInclusive;
 
 use super::law::{Description, Law};
-use super::parameter::{Check, LOCATION, Range};
+use super::parameter::{Check, LOCATION, ValidRange};
 use super::{Distribution, ParameterError, Sealed};
 use crate::Simd;
 
-/// Each of some observed values equally often, by inversion of their distribution function.
+/// The empirical distribution, which draws each observed value with equal probability. It is
+/// sampled by inversion.
 ///
-/// Nothing is interpolated, so samples have the data's own values, mean and variance. The data
-/// lives in the storage that you hand over: an array, or a `Vec`.
+/// Nothing is interpolated, so the samples have the data's own values, mean and variance. The data
+/// is kept in the storage that you pass in, such as an array or a `Vec`.
+///
+/// ```
+/// use arng_core::{Distribution, Empirical};
+///
+/// let observed = Empirical::new([4.0, 1.0, 1.0])?;
+/// assert_eq!(observed.mean(), Some(2.0));
+/// assert_eq!(observed.support(), 1.0..=4.0);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug, PartialEq)]
 pub struct Empirical<S> {
     sorted: S,
@@ -19,12 +29,19 @@ pub struct Empirical<S> {
 }
 
 impl<S: AsMut<[f64]>> Empirical<S> {
-    /// Takes at least one value, in any order. Each is from -1e100 to 1e100.
+    /// Creates the distribution of `values`, which it sorts.
+    ///
+    /// # Errors
+    ///
+    /// Fails unless there is at least one value, and every value is from -1e100 to 1e100.
     pub fn new(mut values: S) -> Result<Self, ParameterError> {
-        let (check, data) = (Check("empirical"), values.as_mut());
+        let check = Check("empirical");
+        let data = values.as_mut();
         let count = data.len() as f64;
-        check.within("number of values", count, Range(1.0, f64::MAX, "at least 1"))?;
-        data.iter().try_for_each(|value| check.within("values", *value, LOCATION))?;
+        check.within("number of values", count, ValidRange(1.0, f64::MAX, "at least 1"))?;
+        for &value in &*data {
+            check.within("values", value, LOCATION)?;
+        }
         data.sort_unstable_by(f64::total_cmp);
         let mean = data.iter().sum::<f64>() / count;
         Ok(Self { sorted: values, mean })
@@ -50,14 +67,16 @@ impl<S: AsRef<[f64]> + Debug + Send + Sync> Distribution for Empirical<S> {
 
     #[cfg(feature = "alloc")]
     fn identify(&self, add: &mut dyn FnMut(f64)) {
-        self.sorted.as_ref().iter().copied().for_each(add);
+        for &value in self.sorted.as_ref() {
+            add(value);
+        }
     }
 
     fn describe(&self) -> Description<'_> {
         Law::Empirical(self.sorted.as_ref()).into()
     }
 
-    // A look-up per sample: there is nothing here for lanes to share.
+    // Each sample is one table look-up, which vectors would not speed up.
     fn transform(&self, _: Simd, values: &mut [f64]) {
         resample(self.sorted.as_ref(), values);
     }

@@ -9,21 +9,37 @@ use super::{Distribution, ParameterError, Sealed};
 use crate::math::Logarithm;
 use crate::simd::{Reals, Simd};
 
-/// The time between events that occur at a constant rate: -mean · ln(1 - u).
+/// The exponential distribution: the time between events that occur at a constant rate. It is
+/// sampled by inversion, as -mean · ln(1 - u).
+///
+/// ```
+/// use arng_core::{Distribution, Exponential};
+///
+/// assert_eq!(Exponential::with_rate(0.5)?.mean(), Some(2.0));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Exponential {
     logarithm: Logarithm,
 }
 
 impl Exponential {
-    /// `mean` is from 1e-100 to 1e100.
+    /// Creates the distribution with this `mean`.
+    ///
+    /// # Errors
+    ///
+    /// Fails unless `mean` is from 1e-100 to 1e100.
     #[inline]
     pub fn with_mean(mean: f64) -> Result<Self, ParameterError> {
         Check("exponential").within("mean", mean, SCALE)?;
         Ok(Self { logarithm: Logarithm::times(-mean) })
     }
 
-    /// `rate`, the reciprocal of the mean, is from 1e-100 to 1e100.
+    /// Creates the distribution with this `rate`, which is the reciprocal of the mean.
+    ///
+    /// # Errors
+    ///
+    /// Fails unless `rate` is from 1e-100 to 1e100.
     #[inline]
     pub fn with_rate(rate: f64) -> Result<Self, ParameterError> {
         Check("exponential").within("rate", rate, SCALE)?;

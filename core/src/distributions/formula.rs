@@ -1,10 +1,20 @@
 //! Runs a distribution's formula over a block, at any lane width.
+//!
+//! A distribution implements [`Formula::sample`] once, over generic lanes, and [`Formula::apply`]
+//! turns it into a kernel. The block is transformed in place. Sample i is made from values K·i to
+//! K·i + K - 1 and is stored at index i, so no write reaches a uniform that is still unread. With K
+//! = 2:
+//!
+//! ```text
+//! before   | u0 | v0 | u1 | v1 | u2 | v2 |
+//! after    | x0 | x1 | x2 |    unused    |
+//! ```
 
 use crate::simd::{Isa, Kernel, MAX_LANES, Reals, Simd};
 
-/// A sample as a function of `K` uniforms, written once over lanes.
+/// A sample as a function of `K` uniforms, written once for every lane width.
 pub(super) trait Formula<const K: usize>: Sized {
-    /// Must be `#[inline(always)]`.
+    /// Returns one sample in each lane. Implementations must be `#[inline(always)]`.
     fn sample<V: Reals>(&self, uniforms: [V; K]) -> V;
 
     /// Does the work of [`Distribution::transform`](super::Distribution::transform).
@@ -14,11 +24,11 @@ pub(super) trait Formula<const K: usize>: Sized {
     }
 }
 
-/// A block whose uniforms are being turned into samples, in place.
+/// The kernel that turns a block of uniforms into samples, in place.
 pub(super) struct Apply<'a, F, const K: usize> {
     pub(super) formula: &'a F,
     pub(super) values: &'a mut [f64],
-    /// The samples made so far.
+    /// The number of samples made so far.
     pub(super) done: usize,
 }
 
@@ -28,25 +38,28 @@ impl<'a, F: Formula<K>, const K: usize> Apply<'a, F, K> {
         Self { formula, values, done: 0 }
     }
 
-    /// A kernel comes by pointer, so its own fields would be stored after every vector.
+    /// Returns a local copy of a kernel that has not started. A kernel is passed by pointer, so
+    /// without the copy the compiler would store its fields to memory after every vector.
     #[inline(always)]
     pub(super) fn into_registers(self) -> Self {
+        debug_assert_eq!(self.done, 0);
         Self::new(self.formula, self.values)
     }
 
-    /// The uniforms of the next vector of samples, if there are that many.
+    /// Returns the uniforms for the next vector of samples, or `None` if too few are left.
     #[inline(always)]
     pub(super) fn next_uniforms<V: Reals>(&self) -> Option<[V; K]> {
         let group = self.values.get(K * self.done..)?.get(..K * V::LANES)?;
         let mut uniforms = [V::load(group); K];
         if K > 1 {
             for (offset, uniform) in uniforms.iter_mut().enumerate() {
-                *uniform = V::load_every::<K>(group, offset).in_order();
+                *uniform = V::load_every::<K>(group, offset).barrier();
             }
         }
         Some(uniforms)
     }
 
+    /// Stores the next vector of samples.
     #[inline(always)]
     pub(super) fn put<V: Reals>(&mut self, samples: V) {
         if let Some(out) =
@@ -59,19 +72,19 @@ impl<'a, F: Formula<K>, const K: usize> Apply<'a, F, K> {
 
     /// Makes as many whole vectors of samples as there are uniforms for.
     #[inline(always)]
-    fn take<V: Reals>(&mut self) {
+    fn fill_vectors<V: Reals>(&mut self) {
         while let Some(uniforms) = self.next_uniforms::<V>() {
             self.put(self.formula.sample(uniforms));
         }
     }
 
-    /// Makes the rest of the samples, a register at a time and then singly.
+    /// Makes the rest of the samples, first a register at a time and then singly.
     #[inline(always)]
     pub(super) fn finish<I: Isa>(mut self) {
         if I::Vector::LANES > 1 {
-            self.take::<I::Vector>();
+            self.fill_vectors::<I::Vector>();
         }
-        self.take::<I::One>();
+        self.fill_vectors::<I::One>();
     }
 }
 
@@ -82,15 +95,16 @@ impl<F: Formula<K>, const K: usize> Kernel for Apply<'_, F, K> {
     fn run<I: Isa>(self) {
         let mut block = self.into_registers();
         if I::Wide::LANES > 1 {
-            block.take::<I::Wide>();
+            block.fill_vectors::<I::Wide>();
         }
         block.finish::<I>();
     }
 }
 
-/// Replaces the lanes of `samples` named in `lanes` with `slow` of that lane's `inputs`.
+/// Replaces each lane of `samples` whose bit is set in `lanes` with the result of `slow` on that
+/// lane's `inputs`.
 #[inline(always)]
-pub(super) fn patch<V: Reals, const N: usize>(
+pub(super) fn patch_lanes<V: Reals, const N: usize>(
     samples: V,
     mut lanes: u32,
     inputs: [V; N],
@@ -113,22 +127,26 @@ pub(super) fn patch<V: Reals, const N: usize>(
     V::load(&values)
 }
 
-/// Appends the lanes named in `lanes` to a list of `len` items, by `put(place, lane)`.
+/// Appends each lane whose bit is set in `lanes` to a list of `len` items, by calling
+/// `put(list_index, lane)`.
 ///
-/// The mask comes at the end of a long chain, so a wrong guess at it idles the vector units for that long.
-/// The first `BLIND` calls are therefore made in any case: those too many write some lane past the list's end.
+/// The mask is the end of a long dependency chain, so a mispredicted branch on it idles the vector
+/// units for the whole chain. The first `UNCONDITIONAL` calls are therefore made without a branch.
+/// If too few bits are set, the surplus calls write just past the end of the list and do not
+/// lengthen it.
 #[inline(always)]
-pub(super) fn append<V: Reals, const BLIND: usize>(
+pub(super) fn append_lanes<V: Reals, const UNCONDITIONAL: usize>(
     mut lanes: u32,
     len: &mut usize,
     mut put: impl FnMut(usize, usize),
 ) {
     let mut step = |lanes: &mut u32| {
+        // The extra bit selects the last lane when the mask is empty.
         put(*len, (*lanes | 1 << (V::LANES - 1)).trailing_zeros() as usize % V::LANES);
         *len += usize::from(*lanes != 0);
         *lanes &= lanes.wrapping_sub(1);
     };
-    for _ in 0..BLIND {
+    for _ in 0..UNCONDITIONAL {
         step(&mut lanes);
     }
     while lanes != 0 {
@@ -136,15 +154,15 @@ pub(super) fn append<V: Reals, const BLIND: usize>(
     }
 }
 
-/// The lanes in which `a < b` is false.
+/// Returns a bit mask of the lanes in which `a < b` is false, which includes those with a NaN.
 #[inline(always)]
-pub(super) fn unless_less<V: Reals>(a: V, b: V) -> u32 {
+pub(super) fn not_less_mask<V: Reals>(a: V, b: V) -> u32 {
     V::bitmask(a.lt(b)) ^ (u32::MAX >> (32 - V::LANES))
 }
 
-/// Like [`Formula::apply`], for a function that has no form over lanes.
+/// Does the work of [`Formula::apply`] for a function that is not vectorised.
 #[inline]
-pub(super) fn each_group<const K: usize>(values: &mut [f64], sample: impl Fn([f64; K]) -> f64) {
+pub(super) fn map_groups<const K: usize>(values: &mut [f64], sample: impl Fn([f64; K]) -> f64) {
     for index in 0..values.len() / K {
         let group = values.get(index * K..).and_then(<[f64]>::first_chunk).copied();
         if let (Some(group), Some(value)) = (group, values.get_mut(index)) {

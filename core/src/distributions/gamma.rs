@@ -2,20 +2,28 @@
 
 use core::ops::RangeInclusive;
 
-use super::formula::{Formula, unless_less};
+use super::formula::{Formula, not_less_mask};
 use super::law::{Description, Law};
-use super::parameter::{Check, Range, SCALE, range};
-use super::rejection::Rejection;
+use super::parameter::{Check, SCALE, ValidRange, range};
+use super::rejection::{Attempt, Rejection};
 use super::{Distribution, ParameterError, Sealed};
 use crate::math::{EXP_LIMIT, exp, ln, normal_centre, normal_quantile};
 use crate::simd::{Reals, Simd};
 
-pub(super) const SHAPE: Range = range!(1e-6, 1e12);
+pub(super) const SHAPE: ValidRange = range!(1e-6, 1e12);
 
-/// The gamma distribution, by Marsaglia and Tsang's rejection method.
+/// The gamma distribution, sampled by Marsaglia and Tsang's rejection method.
 ///
-/// A sample takes two uniforms, or three for a shape below 1. Samples that would be smaller than
-/// 3.3e-308, as they often are for tiny shapes, are raised to that.
+/// A sample takes two uniforms, or three for a shape below 1. A sample that would be smaller than
+/// 3.3e-308, as many are for tiny shapes, is raised to that value.
+///
+/// ```
+/// use arng_core::{Distribution, Gamma};
+///
+/// assert_eq!(Gamma::new(2.5, 2.0)?.mean(), Some(5.0));
+/// assert_eq!(Gamma::erlang(4, 6.0)?, Gamma::new(4.0, 1.5)?);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Gamma {
     standard: StandardGamma,
@@ -23,7 +31,11 @@ pub struct Gamma {
 }
 
 impl Gamma {
-    /// `shape` is from 1e-6 to 1e12, and `scale` from 1e-100 to 1e100.
+    /// Creates the distribution with this `shape` and `scale`. Its mean is their product.
+    ///
+    /// # Errors
+    ///
+    /// Fails unless `shape` is from 1e-6 to 1e12 and `scale` is from 1e-100 to 1e100.
     pub fn new(shape: f64, scale: f64) -> Result<Self, ParameterError> {
         let check = Check("gamma");
         check.within("shape", shape, SHAPE)?;
@@ -31,8 +43,12 @@ impl Gamma {
         Ok(Self { standard: StandardGamma::new(shape), scale })
     }
 
-    /// The Erlang distribution: the sum of `k` exponentials (1 to 1e12), whose total has this
-    /// `mean` (1e-100 to 1e100). Its cost does not grow with `k`.
+    /// Creates the Erlang distribution: the sum of `k` exponentials, where the sum has this `mean`.
+    /// The cost of a sample does not grow with `k`.
+    ///
+    /// # Errors
+    ///
+    /// Fails unless `k` is from 1 to 1e12 and `mean` is from 1e-100 to 1e100.
     pub fn erlang(k: u64, mean: f64) -> Result<Self, ParameterError> {
         let check = Check("erlang");
         check.within("k", k as f64, range!(1, 1e12))?;
@@ -72,9 +88,9 @@ impl Distribution for Gamma {
 
 impl Rejection for Gamma {
     #[inline(always)]
-    fn attempt<V: Reals>(&self, uniforms: [V; 2], thorough: bool) -> (V, u32) {
-        let (candidate, failed) = self.standard.attempt(uniforms, thorough);
-        (candidate * V::splat(self.scale), failed)
+    fn attempt<V: Reals>(&self, uniforms: [V; 2], full_test: bool) -> Attempt<V> {
+        let Attempt { candidate, failed } = self.standard.attempt(uniforms, full_test);
+        Attempt { candidate: candidate * V::splat(self.scale), failed }
     }
 
     fn mode(&self) -> f64 {
@@ -86,12 +102,15 @@ impl Formula<3> for Gamma {
     #[inline(always)]
     fn sample<V: Reals>(&self, [u, v, w]: [V; 3]) -> V {
         let boosted = self.standard.sample([u, v]) * V::splat(self.scale);
-        exp((ln(boosted) + self.standard.ln_shrinkage(w)).max(V::splat(-EXP_LIMIT)))
+        exp((ln(boosted) + self.standard.ln_unboost(w)).max(V::splat(-EXP_LIMIT)))
     }
 }
 
-/// A gamma variate of scale 1 is d·(1 + c·x)³, for a normal x that is accepted at least 95% of the
-/// time. A shape below 1 is *boosted* by 1, and the variate then shrunk by u^(1 / shape).
+/// The gamma distribution of scale 1.
+///
+/// A candidate is d·(1 + c·x)³ for a standard normal x, and is accepted at least 95% of the time.
+/// The method needs a shape of at least 1. A smaller shape is *boosted* by adding 1, and the
+/// variate is then multiplied by u^(1 / shape) for a further uniform u.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct StandardGamma {
     pub(super) shape: f64,
@@ -109,39 +128,41 @@ impl StandardGamma {
         self.shape < 1.0
     }
 
-    /// What to add to the logarithm of a sample to undo the boost.
+    /// Returns ln(u) / shape, which undoes the boost when added to the logarithm of a variate.
+    /// Returns 0 if the shape was not boosted.
     #[inline(always)]
-    pub(super) fn ln_shrinkage<V: Reals>(&self, u: V) -> V {
+    pub(super) fn ln_unboost<V: Reals>(&self, u: V) -> V {
         if self.is_boosted() { ln(u) * V::splat(1.0 / self.shape) } else { V::splat(0.0) }
     }
 }
 
-/// Variates of the boosted shape.
+/// Draws variates of the boosted shape. The caller undoes the boost.
 impl Rejection for StandardGamma {
     #[inline(always)]
-    fn attempt<V: Reals>(&self, [u, v]: [V; 2], thorough: bool) -> (V, u32) {
-        // With t = c·x, the log of the chance of acceptance is -3d·(t⁴/4 - t⁵/5 + ...), which is at
-        // least -0.75·d·t⁴ / min(1, 1 + t). This squeeze is far tighter than the paper's: hardly a
-        // sample that is going to be accepted needs a logarithm.
+    fn attempt<V: Reals>(&self, [u, v]: [V; 2], full_test: bool) -> Attempt<V> {
+        // With t = c·x, the log of the acceptance probability is -3d·(t⁴/4 - t⁵/5 + ...), which is
+        // at least -0.75·d·t⁴ / min(1, 1 + t). That bound is the squeeze. It is far tighter than
+        // the paper's, so few of the candidates that will be accepted need a logarithm.
         let one = V::splat(1.0);
-        let (x, tails) = if thorough {
+        let (x, tails) = if full_test {
             (normal_quantile(u), 0)
         } else {
+            // A lane in a normal tail has the wrong x here, so it is left to the full test.
             let (x, in_tail) = normal_centre(u);
             (x, V::bitmask(in_tail))
         };
         let t = x * V::splat(self.c);
         let y = one + t;
         let square = t * t;
-        let mut failed =
-            tails | unless_less(square * square * V::splat(0.75 * self.d), (one - v) * y.min(one));
-        if thorough {
+        let mut failed = tails
+            | not_less_mask(square * square * V::splat(0.75 * self.d), (one - v) * y.min(one));
+        if full_test {
             let t = y - one;
             let cubic = t * (one - t * (V::splat(0.5) - t / V::splat(3.0)));
-            let ln_chance = V::splat(3.0 * self.d) * (ln(y) - cubic);
-            failed &= unless_less(V::splat(0.0), y) | unless_less(ln(v), ln_chance);
+            let ln_acceptance = V::splat(3.0 * self.d) * (ln(y) - cubic);
+            failed &= not_less_mask(V::splat(0.0), y) | not_less_mask(ln(v), ln_acceptance);
         }
-        (y * y * (y * V::splat(self.d)), failed)
+        Attempt { candidate: y * y * (y * V::splat(self.d)), failed }
     }
 
     fn mode(&self) -> f64 {

@@ -9,7 +9,15 @@ use super::{Distribution, ParameterError, Sealed};
 use crate::math::Logarithm;
 use crate::simd::{Reals, Simd};
 
-/// The number of failures before the first success: ⌊ln(1 - u) / ln(1 - p)⌋.
+/// The geometric distribution: the number of failures before the first success. It is sampled by
+/// inversion, as ⌊ln(1 - u) / ln(1 - p)⌋.
+///
+/// ```
+/// use arng_core::{Distribution, Geometric};
+///
+/// assert_eq!(Geometric::new(0.25)?.mean(), Some(3.0));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Geometric {
     p: f64,
@@ -17,10 +25,15 @@ pub struct Geometric {
 }
 
 impl Geometric {
-    /// `p`, the chance of success, is from 1e-12 to 1.
+    /// Creates the distribution in which each trial succeeds with probability `p`.
+    ///
+    /// # Errors
+    ///
+    /// Fails unless `p` is from 1e-12 to 1.
     pub fn new(p: f64) -> Result<Self, ParameterError> {
         Check("geometric").within("p", p, range!(1e-12, 1))?;
-        // For p = 1 the divisor is infinite; any so large that every sample is 0 will do.
+        // For p = 1 the divisor would be infinite. No ln(1 - u) is below -37, so -100 also makes
+        // every sample 0.
         let divisor = if p < 1.0 { Simd::scalar().ln_1p(-p) } else { -100.0 };
         Ok(Self { p, logarithm: Logarithm::times(1.0 / divisor) })
     }

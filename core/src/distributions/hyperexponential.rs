@@ -9,25 +9,39 @@ use super::{Distribution, ParameterError, Sealed};
 use crate::math::ln;
 use crate::simd::{Reals, Simd};
 
-/// A mixture of two exponentials that contribute equally to the mean (balanced means).
+/// A mixture of two exponential phases that contribute equally to the mean (balanced means).
 ///
-/// One uniform chooses the phase, and another gives the exponential.
+/// A sample takes two uniforms: one chooses the phase, and the other gives the exponential variate.
+///
+/// ```
+/// use arng_core::{Distribution, Hyperexponential};
+///
+/// // The variance is 4 times that of an exponential with the same mean.
+/// assert_eq!(Hyperexponential::new(2.0, 4.0)?.mean(), Some(2.0));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Hyperexponential {
     mean: f64,
     /// The probability of the long phase.
-    rare: f64,
+    p_long: f64,
 }
 
 impl Hyperexponential {
-    /// `mean` is from 1e-100 to 1e100, and `scv`, the variance over the squared mean, from 1 to 1e6.
+    /// Creates the distribution with this `mean` and squared coefficient of variation `scv`, which
+    /// is the variance divided by the squared mean.
+    ///
+    /// # Errors
+    ///
+    /// Fails unless `mean` is from 1e-100 to 1e100 and `scv` is from 1 to 1e6.
     pub fn new(mean: f64, scv: f64) -> Result<Self, ParameterError> {
         let check = Check("hyperexponential");
         check.within("mean", mean, SCALE)?;
         check.within("scv", scv, range!(1, 1e6))?;
-        // (1 - root) / 2, without the cancellation.
+        // The long phase has probability (1 - root) / 2. The form below avoids that subtraction,
+        // which cancels for a large `scv`.
         let root = libm::sqrt((scv - 1.0) / (scv + 1.0));
-        Ok(Self { mean, rare: 1.0 / ((scv + 1.0) * (1.0 + root)) })
+        Ok(Self { mean, p_long: 1.0 / ((scv + 1.0) * (1.0 + root)) })
     }
 }
 
@@ -48,7 +62,7 @@ impl Distribution for Hyperexponential {
     }
 
     fn describe(&self) -> Description<'_> {
-        Law::Hyperexponential { mean: self.mean, rare: self.rare }.into()
+        Law::Hyperexponential { mean: self.mean, p_long: self.p_long }.into()
     }
 
     fn transform(&self, simd: Simd, values: &mut [f64]) {
@@ -59,8 +73,8 @@ impl Distribution for Hyperexponential {
 impl Formula<2> for Hyperexponential {
     #[inline(always)]
     fn sample<V: Reals>(&self, [u, v]: [V; 2]) -> V {
-        let long = V::splat(-self.mean / (2.0 * self.rare));
-        let short = V::splat(-self.mean / (2.0 * (1.0 - self.rare)));
-        V::select(u.lt(V::splat(self.rare)), long, short) * ln(V::splat(1.0) - v)
+        let long = V::splat(-self.mean / (2.0 * self.p_long));
+        let short = V::splat(-self.mean / (2.0 * (1.0 - self.p_long)));
+        V::select(u.lt(V::splat(self.p_long)), long, short) * ln(V::splat(1.0) - v)
     }
 }

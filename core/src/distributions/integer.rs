@@ -2,20 +2,28 @@
 
 use core::ops::RangeInclusive;
 
-use super::formula::{Formula, each_group};
+use super::formula::{Formula, map_groups};
 use super::keyed::{KeyedRng, MAX_ATTEMPTS};
 use super::law::{Description, Law};
-use super::parameter::{Check, Range, range};
+use super::parameter::{Check, ValidRange, range};
 use super::{Distribution, ParameterError, Sealed};
 use crate::simd::{Reals, Simd};
 
 /// Beyond this many values, one 31-bit uniform would favour some by more than 1%.
-const MOST_BY_INVERSION: u64 = 1 << 24;
+const MAX_INVERTED_COUNT: u64 = 1 << 24;
 
-/// Each integer from `min` to `max`, both included, equally often.
+/// The discrete uniform distribution on the integers from `min` to `max`, both included.
 ///
-/// Up to 2^24 values are sampled by inversion. More are drawn exactly, by Lemire's method, from a
-/// [`KeyedRng`].
+/// A range of up to 2^24 values is sampled by inversion. A larger one takes two uniforms, and is
+/// sampled exactly by Lemire's method from a [`KeyedRng`].
+///
+/// ```
+/// use arng_core::{Integer, Philox, Stream};
+///
+/// let die = Stream::new(Philox::new(42), Integer::new(1, 6)?).sample();
+/// assert!((1.0..=6.0).contains(&die) && die.fract() == 0.0);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Integer {
     min: f64,
@@ -23,20 +31,28 @@ pub struct Integer {
 }
 
 impl Integer {
-    /// -4e15 ≤ `min` ≤ `max` ≤ 4e15, so that `f64` holds each value and each difference.
+    /// Creates the distribution on `min..=max`.
+    ///
+    /// # Errors
+    ///
+    /// Fails unless -4e15 ≤ `min` ≤ `max` ≤ 4e15. Within those limits, an `f64` holds every value
+    /// and every difference exactly.
     pub fn new(min: i64, max: i64) -> Result<Self, ParameterError> {
         let check = Check("integer");
         check.within("min", min as f64, range!(-4e15, 4e15))?;
-        check.within("max", max as f64, Range(min as f64, 4e15, "from `min` to 4e15"))?;
+        check.within("max", max as f64, ValidRange(min as f64, 4e15, "from `min` to 4e15"))?;
         Ok(Self { min: min as f64, count: max.abs_diff(min) + 1 })
     }
 
-    fn exact(&self, key: [f64; 2]) -> f64 {
+    /// Draws one sample by Lemire's method: the high half of word × count, unless the low half is
+    /// one of the 2^64 mod count values that would bias it.
+    fn sample_exactly(&self, key: [f64; 2]) -> f64 {
         let mut rng = KeyedRng::new(key);
         let mut product = 0;
         for _ in 0..MAX_ATTEMPTS {
             product = u128::from(rng.word()) * u128::from(self.count);
             let fraction = product as u64;
+            // The first test is only a shortcut, which nearly always saves the division.
             if fraction >= self.count || fraction >= self.count.wrapping_neg() % self.count.max(1) {
                 break;
             }
@@ -50,7 +66,7 @@ impl Sealed for Integer {}
 impl Distribution for Integer {
     #[inline]
     fn uniforms(&self) -> usize {
-        if self.count <= MOST_BY_INVERSION { 1 } else { 2 }
+        if self.count <= MAX_INVERTED_COUNT { 1 } else { 2 }
     }
 
     fn mean(&self) -> Option<f64> {
@@ -71,10 +87,10 @@ impl Distribution for Integer {
     }
 
     fn transform(&self, simd: Simd, values: &mut [f64]) {
-        if self.count <= MOST_BY_INVERSION {
+        if self.count <= MAX_INVERTED_COUNT {
             self.apply(simd, values);
         } else {
-            each_group(values, |key| self.exact(key));
+            map_groups(values, |key| self.sample_exactly(key));
         }
     }
 }
@@ -82,7 +98,7 @@ impl Distribution for Integer {
 impl Formula<1> for Integer {
     #[inline(always)]
     fn sample<V: Reals>(&self, [u]: [V; 1]) -> V {
-        // The largest uniform is 1 - 2^-53, and the product of that never rounds up to the count.
+        // Even for the largest uniform, 1 - 2^-53, the product does not round up to the count.
         (u * V::splat(self.count as f64)).floor() + V::splat(self.min)
     }
 }

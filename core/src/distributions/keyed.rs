@@ -1,4 +1,5 @@
-//! The private generator of a sample that needs more than its fixed uniforms.
+//! The private generator of a sample that needs more than its fixed number of uniforms.
+//! [`super::rejection`] explains why there is one.
 
 use core::convert::Infallible;
 
@@ -6,24 +7,34 @@ use rand_core::{TryRng, utils};
 
 use crate::math::uniform_of;
 
-/// A rejection sampler gives up after this many attempts, and returns its mode. Each succeeds with
-/// probability above 0.5, so this bounds the time without changing the law by 1e-38.
+/// A rejection method gives up after this many attempts. Each attempt succeeds with probability
+/// above 0.5, so the limit bounds the time and affects fewer than one sample in 1e38.
 pub(super) const MAX_ATTEMPTS: usize = 128;
 
-/// A generator that serves one sample: SplitMix64 (Steele, Lea & Flood 2014), keyed by that
-/// sample's uniforms. However much is drawn from it, the stream moves on by the same amount.
+/// A generator that serves one sample, and is seeded (keyed) by two of that sample's uniforms.
+///
+/// However much is drawn from it, the stream advances by the same number of words. The algorithm is
+/// SplitMix64 (Steele, Lea & Flood 2014). [`FromRng`](super::FromRng) passes one to your function.
+///
+/// ```
+/// use arng_core::rand_core::Rng;
+///
+/// let heads = arng_core::FromRng::new(|rng| f64::from(rng.next_u32().count_ones()));
+/// ```
 #[derive(Debug)]
 pub struct KeyedRng(u64);
 
 impl KeyedRng {
-    /// Holds a place in an array.
+    /// A placeholder for the unused elements of an array.
     pub(super) const BLANK: Self = Self(0);
 
-    /// A copy. Users get none, since they would draw the same values twice.
+    /// Returns a copy. The type is not `Clone`, because a user's copy would draw the same values
+    /// twice.
     pub(super) fn fork(&self) -> Self {
         Self(self.0)
     }
 
+    /// Creates the generator for the sample that has these two uniforms.
     pub(super) fn new([first, second]: [f64; 2]) -> Self {
         Self(mix(mix(first.to_bits()) ^ second.to_bits()))
     }
@@ -38,6 +49,7 @@ impl KeyedRng {
     }
 }
 
+/// SplitMix64's output function, a bijection in which every input bit affects every output bit.
 fn mix(mut z: u64) -> u64 {
     z = (z ^ z >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
     z = (z ^ z >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);

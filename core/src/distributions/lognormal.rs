@@ -3,14 +3,22 @@
 use core::ops::RangeInclusive;
 
 use super::formula::Formula;
-use super::gaussian::Gaussian;
 use super::law::{Description, Law};
-use super::parameter::{Check, Range, SCALE, range};
+use super::normal_transform::NormalTransform;
+use super::parameter::{Check, SCALE, ValidRange, range};
 use super::{Distribution, ParameterError, Sealed};
 use crate::math::exp;
 use crate::simd::{Reals, Simd};
 
-/// The exponential of a normal sample, by inversion.
+/// The lognormal distribution: the exponential of a normal variate. It is sampled by inversion.
+///
+/// ```
+/// use arng_core::{Distribution, Lognormal};
+///
+/// let repair = Lognormal::with_mean(3.0, 1.5)?;
+/// assert!(repair.mean().is_some_and(|mean| (mean - 3.0).abs() < 1e-12));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Lognormal {
     mu: f64,
@@ -18,7 +26,11 @@ pub struct Lognormal {
 }
 
 impl Lognormal {
-    /// From the mean `mu` (-250 to 250) and standard deviation `sigma` (0 to 50) of the logarithm.
+    /// Creates the distribution whose logarithm has mean `mu` and standard deviation `sigma`.
+    ///
+    /// # Errors
+    ///
+    /// Fails unless `mu` is from -250 to 250 and `sigma` is from 0 to 50.
     pub fn new(mu: f64, sigma: f64) -> Result<Self, ParameterError> {
         let check = Check("lognormal");
         check.within("mu", mu, range!(-250, 250))?;
@@ -26,12 +38,15 @@ impl Lognormal {
         Ok(Self { mu, sigma })
     }
 
-    /// From the samples' own `mean` (1e-100 to 1e100) and standard deviation `sd` (up to a million
-    /// times that).
+    /// Creates the distribution whose samples have this `mean` and standard deviation `sd`.
+    ///
+    /// # Errors
+    ///
+    /// Fails unless `mean` is from 1e-100 to 1e100 and `sd` is from 0 to a million times `mean`.
     pub fn with_mean(mean: f64, sd: f64) -> Result<Self, ParameterError> {
         let check = Check("lognormal");
         check.within("mean", mean, SCALE)?;
-        check.within("sd", sd, Range(0.0, 1e6 * mean, "from 0 to 1e6 times `mean`"))?;
+        check.within("sd", sd, ValidRange(0.0, 1e6 * mean, "from 0 to 1e6 times `mean`"))?;
         let simd = Simd::scalar();
         let variance = simd.ln_1p((sd / mean) * (sd / mean));
         Ok(Self { mu: simd.ln(mean) - variance / 2.0, sigma: libm::sqrt(variance) })
@@ -51,7 +66,8 @@ impl Distribution for Lognormal {
 
     #[cfg(feature = "alloc")]
     fn identify(&self, add: &mut dyn FnMut(f64)) {
-        [self.mu, self.sigma].into_iter().for_each(add);
+        add(self.mu);
+        add(self.sigma);
     }
 
     fn describe(&self) -> Description<'_> {
@@ -68,7 +84,7 @@ impl Distribution for Lognormal {
     }
 }
 
-impl Gaussian for Lognormal {
+impl NormalTransform for Lognormal {
     #[inline(always)]
     fn of<V: Reals>(&self, z: V) -> V {
         exp(z.mul_add(V::splat(self.sigma), V::splat(self.mu)))

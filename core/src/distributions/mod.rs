@@ -1,4 +1,38 @@
-//! The distributions. Each turns a fixed number of uniforms into one sample.
+//! Probability distributions, each of which turns a fixed number of uniforms into one sample.
+//!
+//! A constructor checks its parameters, and sampling then cannot fail. To draw samples, join a
+//! distribution to a generator in a [`Stream`](crate::Stream).
+//!
+//! ```
+//! use arng_core::distributions::{Distribution, Exponential, Shifted, Truncated};
+//! use arng_core::{Philox, Stream};
+//!
+//! // A set-up time of 1, plus an exponential time, given that the total is at most 10.
+//! let service = Truncated::new(Shifted::new(Exponential::with_mean(2.0)?, 1.0)?, ..=10.0)?;
+//! assert_eq!(service.support(), 1.0..=10.0);
+//!
+//! let time = Stream::new(Philox::new(42), service).sample();
+//! assert!((1.0..=10.0).contains(&time));
+//! # Ok::<(), arng_core::ParameterError>(())
+//! ```
+//!
+//! | Kind | Types |
+//! |---|---|
+//! | Continuous | [`Uniform`], [`Exponential`], [`Normal`], [`Lognormal`], [`Weibull`], [`Pareto`], [`Triangular`], [`Gamma`] (and Erlang), [`Beta`], [`Hyperexponential`] |
+//! | Whole numbers | [`Integer`], [`Bernoulli`], [`Geometric`], [`Binomial`], [`Poisson`] |
+//! | Given values | [`Constant`], [`Discrete`], [`Empirical`] |
+//! | Made from another | [`Shifted`], [`Truncated`], [`Antithetic`] |
+//! | Your own | [`FromQuantile`], [`FromUniforms`], [`FromRng`], [`FromBlocks`], [`Declared`] |
+//!
+//! Most distributions are sampled by inversion, from one uniform. Those that use rejection still
+//! take a fixed number of uniforms from the stream, because any further attempts come from a
+//! [`KeyedRng`]. So every stream can jump to any sample.
+//!
+//! # Your own distributions
+//!
+//! A function that you supply must depend on its argument alone. It may be called on any thread, in
+//! any order, and more than once for a sample. Its samples are only as portable as its arithmetic:
+//! `libm` gives the same bits on every target, whereas `std`'s `ln` and `exp` are the platform's.
 
 mod antithetic;
 mod bernoulli;
@@ -14,29 +48,28 @@ mod empirical;
 mod exponential;
 mod formula;
 mod gamma;
-mod gaussian;
 mod geometric;
-mod hat;
 mod hyperexponential;
 mod integer;
 mod keyed;
 mod law;
 mod lognormal;
 mod normal;
+mod normal_transform;
 pub(crate) mod parameter;
 mod pareto;
 mod poisson;
 mod rejection;
+mod sealed;
 mod shifted;
 mod spread;
 mod table;
+mod transformed_rejection;
 mod triangular;
 mod truncated;
 mod uniform;
 mod weibull;
 
-#[cfg(not(target_os = "none"))]
-use core::fmt::Debug as HostedDebug;
 use core::ops::RangeInclusive;
 
 pub use antithetic::{Antithetic, NotInversion};
@@ -68,61 +101,79 @@ pub use uniform::Uniform;
 pub use weibull::Weibull;
 
 use self::law::Description;
+use self::sealed::{HostedDebug, Sealed};
 use crate::Simd;
 
-/// No sample takes more uniforms.
+/// The most uniforms that one sample can take.
 pub(crate) const MAX_UNIFORMS: usize = 8;
 
-/// A probability distribution, to be drawn from through a [`Stream`](crate::Stream).
+/// A probability distribution, which is sampled through a [`Stream`](crate::Stream).
 ///
-/// Samples are `f64`, whole-numbered for counting distributions. Parameters are checked when a
-/// distribution is made, and sampling then cannot fail. For a distribution of your own, see
-/// [`FromQuantile`], [`FromUniforms`], [`FromRng`], [`FromBlocks`] and [`Declared`].
+/// Samples are `f64`, and are whole numbers for counting distributions. This trait is sealed. For a
+/// distribution of your own, see [`FromQuantile`], [`FromUniforms`], [`FromRng`], [`FromBlocks`]
+/// and [`Declared`].
+///
+/// ```
+/// use arng_core::{Distribution, Simd, Uniform};
+///
+/// let uniform: &dyn Distribution = &Uniform::new(10.0, 20.0)?;
+/// assert_eq!(uniform.mean(), Some(15.0));
+/// let mut values = [0.25, 0.5];
+/// uniform.transform(Simd::best(), &mut values);
+/// assert_eq!(values, [12.5, 15.0]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub trait Distribution: Sealed + HostedDebug + Send + Sync {
-    /// The uniforms that each sample takes.
+    /// Returns the number of uniforms that each sample takes.
     #[inline]
     fn uniforms(&self) -> usize {
         1
     }
 
-    /// Whether a sample is an increasing function of one uniform. Such samples stay in step when a
-    /// parameter changes (common random numbers), and have [`Antithetic`] partners.
+    /// Returns whether a sample is an increasing function of one uniform. Such samples stay in step
+    /// when a parameter changes (common random numbers), and have [`Antithetic`] partners.
     fn is_inversion(&self) -> bool {
         self.uniforms() <= 1
     }
 
-    /// The mean, where it is known. It may be infinite.
+    /// Returns the mean, if it is known. It may be infinite.
     fn mean(&self) -> Option<f64>;
 
-    /// Bounds that no sample exceeds.
+    /// Returns a range that contains every sample.
     fn support(&self) -> RangeInclusive<f64>;
 
     /// Turns each group of [`uniforms`](Self::uniforms) values into a sample, and leaves the
     /// samples at the front of `values`.
     ///
-    /// This is for uniforms from elsewhere, such as quasi-random points. They must be from 2^-53
-    /// to 1 - 2^-53; others give meaningless samples.
+    /// Call this to use uniforms from another source, such as quasi-random points. They must be
+    /// from 2^-53 to 1 - 2^-53, or the samples are meaningless.
     fn transform(&self, simd: Simd, values: &mut [f64]);
 
-    /// The innermost law, and the net effect of any wrappers around it.
+    /// Returns the innermost distribution's family and parameters, and the net effect of any
+    /// wrappers around it.
     #[doc(hidden)]
     fn describe(&self) -> Description<'_>;
 
-    /// Turns variates of the [described](Self::describe) law into samples, with the very rounding
-    /// that `transform` applies. It never reverses the order of two variates.
+    /// Applies the wrappers' shifts and bounds to variates of the [described](Self::describe) law,
+    /// with exactly the rounding that `transform` applies. It never reverses the order of two
+    /// variates.
     #[doc(hidden)]
-    fn place(&self, _simd: Simd, _variates: &mut [f64]) {}
+    fn variates_to_samples(&self, _simd: Simd, _variates: &mut [f64]) {}
 
-    /// Hands over the numbers that tell it from any other of its kind, where a few samples would not.
-    /// Checkpoints store their hash, so they must be the same bits in every release.
+    /// Passes to `add` the numbers that distinguish this distribution from others of its family,
+    /// where comparing a few samples would not. Checkpoints store a hash of these numbers, so they
+    /// must have the same bits in every release.
     #[doc(hidden)]
     #[cfg(feature = "alloc")]
     fn identify(&self, add: &mut dyn FnMut(f64)) {
-        self.mean().into_iter().for_each(add);
+        if let Some(mean) = self.mean() {
+            add(mean);
+        }
     }
 
-    /// The decimal places in which every sample can be written: 0 for counts, and none for a
-    /// continuous or unknown distribution. Sums of such times can tie.
+    /// Returns the number of decimal places in which every sample can be written: 0 for counts, and
+    /// `None` for a continuous or unknown distribution. Models use it to find event times that can
+    /// tie.
     #[doc(hidden)]
     #[cfg(feature = "alloc")]
     fn decimal_places(&self) -> Option<u32> {
@@ -131,17 +182,6 @@ pub trait Distribution: Sealed + HostedDebug + Send + Sync {
     }
 }
 
-/// Cannot be named outside the crate, which seals [`Distribution`].
-pub trait Sealed {}
-
-/// Takes the place of `Debug` on bare metal. There it would put the formatting of floats, and its
-/// panics, into every image that has a `dyn Distribution`.
-#[cfg(target_os = "none")]
-pub trait HostedDebug {}
-
-#[cfg(target_os = "none")]
-impl<T: ?Sized> HostedDebug for T {}
-
 #[cfg(target_os = "none")]
 impl core::fmt::Debug for dyn Distribution + '_ {
     fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
@@ -149,6 +189,7 @@ impl core::fmt::Debug for dyn Distribution + '_ {
     }
 }
 
+/// Implements [`Distribution`] for a pointer to a distribution, by forwarding every method.
 macro_rules! behind_pointer {
     ($pointer:ty) => {
         impl<D: Distribution + ?Sized> Sealed for $pointer {}
@@ -180,8 +221,8 @@ macro_rules! behind_pointer {
                 D::describe(self)
             }
 
-            fn place(&self, simd: Simd, variates: &mut [f64]) {
-                D::place(self, simd, variates);
+            fn variates_to_samples(&self, simd: Simd, variates: &mut [f64]) {
+                D::variates_to_samples(self, simd, variates);
             }
 
             #[cfg(feature = "alloc")]

@@ -3,14 +3,23 @@
 use core::ops::RangeInclusive;
 
 use super::formula::Formula;
-use super::gaussian::Gaussian;
 use super::law::{Description, Law};
-use super::parameter::{Check, LOCATION, SPREAD};
+use super::normal_transform::NormalTransform;
+use super::parameter::{Check, LOCATION, NON_NEGATIVE};
 use super::{Distribution, ParameterError, Sealed};
 use crate::math::NORMAL_LIMIT;
 use crate::simd::{Reals, Simd};
 
-/// The normal distribution, by inversion. Its tails reach 8.21 standard deviations.
+/// The normal distribution, sampled by inversion. Samples lie within 8.21 standard deviations of
+/// the mean.
+///
+/// ```
+/// use arng_core::{Normal, Philox, Stream};
+///
+/// let error = Stream::new(Philox::new(42), Normal::new(0.0, 1.0)?).sample();
+/// assert!(error.abs() < 8.21);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Normal {
     mean: f64,
@@ -18,11 +27,15 @@ pub struct Normal {
 }
 
 impl Normal {
-    /// `mean` is from -1e100 to 1e100, and the standard deviation `sd` from 0 to 1e100.
+    /// Creates the distribution with this `mean` and standard deviation `sd`.
+    ///
+    /// # Errors
+    ///
+    /// Fails unless `mean` is from -1e100 to 1e100 and `sd` is from 0 to 1e100.
     pub fn new(mean: f64, sd: f64) -> Result<Self, ParameterError> {
         let check = Check("normal");
         check.within("mean", mean, LOCATION)?;
-        check.within("sd", sd, SPREAD)?;
+        check.within("sd", sd, NON_NEGATIVE)?;
         Ok(Self { mean, sd })
     }
 }
@@ -52,7 +65,7 @@ impl Distribution for Normal {
     }
 }
 
-impl Gaussian for Normal {
+impl NormalTransform for Normal {
     #[inline(always)]
     fn of<V: Reals>(&self, z: V) -> V {
         z.mul_add(V::splat(self.sd), V::splat(self.mean))

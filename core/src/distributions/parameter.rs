@@ -2,7 +2,15 @@
 
 use core::fmt;
 
-/// A parameter lies outside the range in which its distribution is defined and accurate.
+/// The error of giving a parameter outside the range in which its distribution is defined and
+/// accurate.
+///
+/// ```
+/// use arng_core::Exponential;
+///
+/// let error = Exponential::with_mean(-1.0).unwrap_err();
+/// assert_eq!(error.parameter(), "mean");
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct ParameterError {
     distribution: &'static str,
@@ -12,7 +20,7 @@ pub struct ParameterError {
 }
 
 impl ParameterError {
-    /// The parameter's name, as the constructor spells it.
+    /// Returns the parameter's name, as the constructor spells it.
     pub fn parameter(&self) -> &'static str {
         self.parameter
     }
@@ -33,13 +41,15 @@ impl fmt::Display for ParameterError {
 
 impl core::error::Error for ParameterError {}
 
-/// A closed range, and the words for it.
+/// The minimum and maximum of a parameter, both included, and the words that describe them in an
+/// error message.
 #[derive(Clone, Copy)]
-pub(crate) struct Range(pub(crate) f64, pub(crate) f64, pub(crate) &'static str);
+pub(crate) struct ValidRange(pub(crate) f64, pub(crate) f64, pub(crate) &'static str);
 
+/// Builds a [`ValidRange`] from two literals, and describes it as "from MIN to MAX".
 macro_rules! range {
     ($min:literal, $max:literal) => {
-        $crate::distributions::parameter::Range(
+        $crate::distributions::parameter::ValidRange(
             $min as f64,
             $max as f64,
             concat!("from ", stringify!($min), " to ", stringify!($max)),
@@ -48,28 +58,29 @@ macro_rules! range {
 }
 pub(crate) use range;
 
-// Within these, no formula overflows or loses bits to subnormal numbers.
-pub(super) const LOCATION: Range = range!(-1e100, 1e100);
-pub(super) const SCALE: Range = range!(1e-100, 1e100);
-pub(super) const SPREAD: Range = range!(0, 1e100);
-pub(super) const PROBABILITY: Range = range!(0, 1);
+// Within these ranges, no formula overflows or loses bits to subnormal numbers.
+pub(super) const LOCATION: ValidRange = range!(-1e100, 1e100);
+pub(super) const SCALE: ValidRange = range!(1e-100, 1e100);
+pub(super) const NON_NEGATIVE: ValidRange = range!(0, 1e100);
+pub(super) const PROBABILITY: ValidRange = range!(0, 1);
 
-/// Checks the parameters of the distribution of this name.
+/// Checks parameters on behalf of the distribution that it names.
 #[derive(Clone, Copy)]
 pub(crate) struct Check(pub(crate) &'static str);
 
 impl Check {
+    /// Fails unless `value` is in the range. NaN is in no range.
     #[inline]
     pub(crate) const fn within(
         self,
         parameter: &'static str,
         value: f64,
-        Range(min, max, valid): Range,
+        ValidRange(min, max, valid): ValidRange,
     ) -> Result<(), ParameterError> {
         if min <= value && value <= max { Ok(()) } else { Err(self.error(parameter, value, valid)) }
     }
 
-    /// `valid` completes "`parameter` is `value`, but must be".
+    /// Builds an error. `valid` completes the sentence "`parameter` is `value`, but must be ...".
     #[inline]
     pub(super) const fn error(
         self,
@@ -83,6 +94,6 @@ impl Check {
     /// Checks the ends of an interval.
     pub(super) fn interval(self, min: f64, max: f64) -> Result<(), ParameterError> {
         self.within("min", min, LOCATION)?;
-        self.within("max", max, Range(min, LOCATION.1, "from `min` to 1e100"))
+        self.within("max", max, ValidRange(min, LOCATION.1, "from `min` to 1e100"))
     }
 }

@@ -9,21 +9,34 @@ use super::{Distribution, ParameterError, Sealed};
 use crate::math::{Logarithm, exp};
 use crate::simd::{Reals, Simd};
 
-/// The Pareto distribution of type I: scale · (1 - u)^(-1 / shape), which is never below `scale`.
+/// The Pareto distribution of type I, whose samples are never below `scale`. It is sampled by
+/// inversion, as scale · (1 - u)^(-1 / shape).
+///
+/// ```
+/// use arng_core::{Distribution, Pareto};
+///
+/// assert_eq!(Pareto::new(2.0, 1.0)?.mean(), Some(2.0));
+/// assert_eq!(Pareto::new(1.0, 1.0)?.mean(), Some(f64::INFINITY));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Pareto {
-    /// -ln(x) / shape.
-    root: Logarithm,
+    /// The function -ln(x) / shape.
+    ln_root: Logarithm,
     scale: f64,
 }
 
 impl Pareto {
-    /// `shape` is from 0.1 to 1e6, and `scale` from 1e-100 to 1e100.
+    /// Creates the distribution with this `shape` (the tail index) and `scale` (the minimum).
+    ///
+    /// # Errors
+    ///
+    /// Fails unless `shape` is from 0.1 to 1e6 and `scale` is from 1e-100 to 1e100.
     pub fn new(shape: f64, scale: f64) -> Result<Self, ParameterError> {
         let check = Check("pareto");
         check.within("shape", shape, range!(0.1, 1e6))?;
         check.within("scale", scale, SCALE)?;
-        Ok(Self { root: Logarithm::times(-1.0 / shape), scale })
+        Ok(Self { ln_root: Logarithm::times(-1.0 / shape), scale })
     }
 }
 
@@ -31,7 +44,7 @@ impl Sealed for Pareto {}
 
 impl Distribution for Pareto {
     fn mean(&self) -> Option<f64> {
-        Some(self.scale / (1.0 + self.root.factor()).max(0.0))
+        Some(self.scale / (1.0 + self.ln_root.factor()).max(0.0))
     }
 
     fn support(&self) -> RangeInclusive<f64> {
@@ -39,7 +52,7 @@ impl Distribution for Pareto {
     }
 
     fn describe(&self) -> Description<'_> {
-        Law::Pareto { shape: -1.0 / self.root.factor(), scale: self.scale }.into()
+        Law::Pareto { shape: -1.0 / self.ln_root.factor(), scale: self.scale }.into()
     }
 
     fn transform(&self, simd: Simd, values: &mut [f64]) {
@@ -50,6 +63,6 @@ impl Distribution for Pareto {
 impl Formula<1> for Pareto {
     #[inline(always)]
     fn sample<V: Reals>(&self, [u]: [V; 1]) -> V {
-        exp(self.root.of(V::splat(1.0) - u)) * V::splat(self.scale)
+        exp(self.ln_root.of(V::splat(1.0) - u)) * V::splat(self.scale)
     }
 }

@@ -2,32 +2,44 @@
 
 use core::ops::RangeInclusive;
 
-use super::counting::{Counting, weights};
-use super::hat::Hat;
+use super::counting::{CountingMethod, weights};
 use super::law::{Description, Law};
 use super::parameter::{Check, range};
-use super::table::{LARGEST_MEAN, Table};
+use super::table::{CdfTable, MAX_TABLE_MEAN};
+use super::transformed_rejection::TransformedRejection;
 use super::{Distribution, ParameterError, Sealed};
 use crate::Simd;
 
-/// The number of events in an interval, when they occur independently.
+/// The Poisson distribution: the number of independent events in an interval.
 ///
-/// Means up to 16 are sampled by inversion. Larger ones take two uniforms, and Hörmann's
-/// transformed rejection.
+/// A mean of up to 16 is sampled by inversion. A larger one is sampled by Hörmann's transformed
+/// rejection, and a sample takes two uniforms.
+///
+/// ```
+/// use arng_core::{Distribution, Poisson};
+///
+/// assert!(Poisson::new(5.0)?.is_inversion());
+/// assert_eq!(Poisson::new(1000.0)?.uniforms(), 2);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug, PartialEq)]
 pub struct Poisson {
     mean: f64,
-    method: Counting,
+    method: CountingMethod,
 }
 
 impl Poisson {
-    /// `mean` is from 0 to 1e12.
+    /// Creates the distribution with this `mean`.
+    ///
+    /// # Errors
+    ///
+    /// Fails unless `mean` is from 0 to 1e12.
     pub fn new(mean: f64) -> Result<Self, ParameterError> {
         Check("poisson").within("mean", mean, range!(0, 1e12))?;
-        let method = if mean <= LARGEST_MEAN {
-            Counting::Table(Table::new(0.0, weights(|_| mean)))
+        let method = if mean <= MAX_TABLE_MEAN {
+            CountingMethod::Table(CdfTable::new(0.0, weights(|_| mean)))
         } else {
-            Counting::Hat(Hat::poisson(mean))
+            CountingMethod::Rejection(TransformedRejection::poisson(mean))
         };
         Ok(Self { mean, method })
     }

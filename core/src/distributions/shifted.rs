@@ -8,10 +8,11 @@ use super::parameter::{Check, LOCATION};
 use super::{Distribution, ParameterError, Sealed, decimal_places};
 use crate::simd::{Reals, Simd};
 
-/// Each sample of another distribution, plus a constant.
+/// Another distribution, with a constant added to each sample.
 ///
-/// Where the samples and the constant are decimals of up to 9 places, the result is the `f64`
-/// nearest to their decimal sum. So it ties with a time that is written as that sum.
+/// If the samples and the constant are decimals of up to 9 places, the result is the `f64` nearest
+/// to their decimal sum. So 0.1 shifted by 0.2 ties with a time that is written as 0.3, which plain
+/// addition would miss.
 ///
 /// ```
 /// use arng_core::{Constant, Distribution, Exponential, Philox, Shifted, Stream};
@@ -27,7 +28,7 @@ use crate::simd::{Reals, Simd};
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Shifted<D> {
     distribution: D,
-    sum: Sum,
+    shift: Shift,
 }
 
 impl<D: Distribution> Shifted<D> {
@@ -39,8 +40,8 @@ impl<D: Distribution> Shifted<D> {
     pub fn new(distribution: D, by: f64) -> Result<Self, ParameterError> {
         Check("shifted").within("by", by, LOCATION)?;
         let by_places = decimal_places([by]);
-        let places = most(distribution.describe().decimal_places(), by_places);
-        Ok(Self { distribution, sum: Sum { by, by_places, places } })
+        let places = max_places(distribution.describe().decimal_places(), by_places);
+        Ok(Self { distribution, shift: Shift { by, by_places, places } })
     }
 }
 
@@ -59,65 +60,67 @@ impl<D: Distribution> Distribution for Shifted<D> {
     fn mean(&self) -> Option<f64> {
         // Decimal rounding can move the support past the plain sum, as it does for a constant.
         let (min, max) = self.support().into_inner();
-        Some((self.distribution.mean()? + self.sum.by).max(min).min(max))
+        Some((self.distribution.mean()? + self.shift.by).max(min).min(max))
     }
 
     fn support(&self) -> RangeInclusive<f64> {
         let mut ends: [f64; 2] = self.distribution.support().into_inner().into();
-        self.sum.apply(Simd::scalar(), &mut ends);
+        self.shift.apply(Simd::scalar(), &mut ends);
         ends[0]..=ends[1]
     }
 
     fn transform(&self, simd: Simd, values: &mut [f64]) {
         self.distribution.transform(simd, values);
         let count = values.len() / self.uniforms().max(1);
-        self.sum.apply(simd, values.get_mut(..count).unwrap_or_default());
+        self.shift.apply(simd, values.get_mut(..count).unwrap_or_default());
     }
 
     fn describe(&self) -> Description<'_> {
         let inner = self.distribution.describe();
         Description {
-            shift: inner.shift + self.sum.by,
-            shift_places: most(inner.shift_places, self.sum.by_places),
+            shift: inner.shift + self.shift.by,
+            shift_places: max_places(inner.shift_places, self.shift.by_places),
             ..inner
         }
     }
 
-    fn place(&self, simd: Simd, variates: &mut [f64]) {
-        self.distribution.place(simd, variates);
-        self.sum.apply(simd, variates);
+    fn variates_to_samples(&self, simd: Simd, variates: &mut [f64]) {
+        self.distribution.variates_to_samples(simd, variates);
+        self.shift.apply(simd, variates);
     }
 
     #[cfg(feature = "alloc")]
     fn identify(&self, add: &mut dyn FnMut(f64)) {
         self.distribution.identify(add);
         self.describe().law.identify(add);
-        add(self.sum.by);
+        add(self.shift.by);
     }
 
     #[cfg(feature = "alloc")]
     fn decimal_places(&self) -> Option<u32> {
-        self.sum.places
+        self.shift.places
     }
 }
 
-/// The decimal places of a sum, from those of its terms.
-fn most(first: Option<u32>, second: Option<u32>) -> Option<u32> {
+/// Returns the decimal places of a sum, given those of its terms.
+fn max_places(first: Option<u32>, second: Option<u32>) -> Option<u32> {
     Some(first?.max(second?))
 }
 
-/// Adds `by`, and rounds to `places` decimal places.
+/// The formula that adds `by`, and rounds to `places` decimal places if that is given.
 #[derive(Clone, Copy, Debug, PartialEq)]
-struct Sum {
+struct Shift {
     by: f64,
+    /// The decimal places of `by` alone.
     by_places: Option<u32>,
     places: Option<u32>,
 }
 
-/// Below this many units of the last place, binary rounding errs by less than half a unit.
-const MOST_UNITS: f64 = (1u64 << 50) as f64;
+/// While a sum is below this many units of its last decimal place, its binary rounding error is
+/// under half a unit. Larger sums are not rounded to decimal places.
+const MAX_UNITS: f64 = (1u64 << 50) as f64;
 
-impl Formula<1> for Sum {
+impl Formula<1> for Shift {
     #[inline(always)]
     fn sample<V: Reals>(&self, [x]: [V; 1]) -> V {
         let sum = x + V::splat(self.by);
@@ -125,6 +128,6 @@ impl Formula<1> for Sum {
         let scale = f64::from(10u32.wrapping_pow(places));
         let rounded = sum.mul_add(V::splat(scale), V::splat(0.5)).floor() / V::splat(scale);
         let magnitude = x.max(V::splat(0.0) - x);
-        V::select(magnitude.lt(V::splat(MOST_UNITS / scale - self.by.abs())), rounded, sum)
+        V::select(magnitude.lt(V::splat(MAX_UNITS / scale - self.by.abs())), rounded, sum)
     }
 }

@@ -1,40 +1,43 @@
-//! How heavy a distribution's upper tail is, for output analysis.
+//! Measures how heavy a distribution's upper tail is, for output analysis.
 
 use super::Distribution;
 use super::law::Law;
 use crate::Simd;
 
-/// The cells into which each halving of the upper tail's probability is cut.
+/// The number of quadrature cells for each halving of the upper tail's probability.
 const CELLS_PER_HALVING: i32 = 4;
 
-/// No uniform is nearer to 1 than 2^-53.
+/// The number of halvings. No uniform is nearer to 1 than 2^-53.
 const HALVINGS: i32 = 52;
 
-/// Of a distribution that is never negative.
+/// The tail index and variability of a distribution that is never negative.
 #[doc(hidden)]
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Spread {
     /// Moments of this order and above are infinite.
     pub tail_index: f64,
-    /// The squared coefficient of variation of a sample, and of its square. They are right to a few
-    /// percent, and leave out what lies beyond the largest uniform.
+    /// The squared coefficient of variation of a sample. It is accurate to a few percent, and
+    /// ignores the tail beyond the largest uniform.
     pub scv: f64,
+    /// The same measure for the square of a sample.
     pub scv_of_square: f64,
 }
 
 impl Spread {
-    /// Unless the law of `distribution` is unknown.
+    /// Returns the measures of `distribution`, or `None` if it is a user's function.
     pub fn of(distribution: &dyn Distribution) -> Option<Self> {
         let description = distribution.describe();
-        let (shift, mean) = (description.shift, distribution.mean()?);
+        let shift = description.shift;
+        let mean = distribution.mean()?;
         let tail_index = match description.law {
             Law::Pareto { shape, .. } if description.high == f64::INFINITY => shape,
             Law::Quantile(_) | Law::Unknown => return None,
             _ => f64::INFINITY,
         };
+        // The rising factorial: from·(from + 1)·...·(from + order - 1).
         let rising =
             |from: f64, order: i32| (0..order).map(|k| from + f64::from(k)).product::<f64>();
-        // Of the variate before any shift, each over that power of its mean.
+        // Find the moments E[X^k] / E[X]^k, for k = 2, 3 and 4, of the variate X before any shift.
         let by_order = |moment: &dyn Fn(i32) -> f64| [2, 3, 4].map(moment);
         let [second, third, fourth] = match description.law {
             _ if mean == 0.0 || distribution.uniforms() == 0 => [1.0; 3],
@@ -45,7 +48,8 @@ impl Spread {
                     ..Self::by_quadrature(distribution, description.antithetic)
                 });
             }
-            // Truncation only lightens these, but a bound may lie far out.
+            // These three use the moments of the untruncated law. Truncation only lightens the
+            // tail, and a bound may be too far out to matter.
             Law::Gamma { shape, .. } => {
                 by_order(&|k| rising(shape, k) / libm::pow(shape, k.into()))
             }
@@ -53,14 +57,15 @@ impl Spread {
                 rising(alpha, k) / rising(alpha + beta, k)
                     * libm::pow((alpha + beta) / alpha, k.into())
             }),
-            Law::Hyperexponential { rare, .. } => by_order(&|k| {
-                let phase = |chance: f64| chance / libm::pow(2.0 * chance, k.into());
-                rising(1.0, k) * (phase(rare) + phase(1.0 - rare))
+            Law::Hyperexponential { p_long, .. } => by_order(&|k| {
+                let phase = |p: f64| p / libm::pow(2.0 * p, k.into());
+                rising(1.0, k) * (phase(p_long) + phase(1.0 - p_long))
             }),
-            // The counts that are not inverted are large, and close to their mean.
+            // Counts that are sampled by rejection are large, and lie close to their mean.
             _ => [1.0; 3],
         };
-        // The shares of the mean that the variate and the shift are.
+        // `a` and `b` are the fractions of the mean that come from the variate and from the shift.
+        // The moments of the sample follow by the binomial theorem.
         let a = if mean == 0.0 { 1.0 } else { 1.0 - shift / mean };
         let b = 1.0 - a;
         let squares = a * a * second + b * (2.0 * a + b);
@@ -73,7 +78,8 @@ impl Spread {
         })
     }
 
-    /// By the midpoint rule, on cells of the uniform that shrink geometrically towards the tail.
+    /// Integrates the quantile function by the midpoint rule, on cells that shrink geometrically
+    /// towards the upper tail.
     fn by_quadrature(distribution: &dyn Distribution, is_decreasing: bool) -> Self {
         const CELLS: usize = (CELLS_PER_HALVING * HALVINGS) as usize;
         let ratio = libm::exp2(-1.0 / f64::from(CELLS_PER_HALVING));

@@ -4,11 +4,19 @@ use core::ops::RangeInclusive;
 
 use super::formula::Formula;
 use super::law::{Description, Law};
-use super::parameter::{Check, Range};
+use super::parameter::{Check, ValidRange};
 use super::{Distribution, ParameterError, Sealed};
 use crate::simd::{Reals, Simd};
 
-/// A density that rises in a straight line from `min` to `mode` and falls to `max`, by inversion.
+/// The triangular distribution, whose density rises linearly from `min` to `mode` and falls
+/// linearly to `max`. It is sampled by inversion.
+///
+/// ```
+/// use arng_core::{Distribution, Triangular};
+///
+/// assert_eq!(Triangular::new(1.0, 2.0, 6.0)?.mean(), Some(3.0));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Triangular {
     min: f64,
@@ -20,13 +28,17 @@ pub struct Triangular {
 }
 
 impl Triangular {
-    /// -1e100 ≤ `min` ≤ `mode` ≤ `max` ≤ 1e100.
+    /// Creates the distribution on `min..=max` with its peak at `mode`.
+    ///
+    /// # Errors
+    ///
+    /// Fails unless -1e100 ≤ `min` ≤ `mode` ≤ `max` ≤ 1e100.
     pub fn new(min: f64, mode: f64, max: f64) -> Result<Self, ParameterError> {
         let check = Check("triangular");
         check.interval(min, max)?;
-        check.within("mode", mode, Range(min, max, "from `min` to `max`"))?;
-        let share = |part: f64| if min < max { part / (max - min) } else { 0.0 };
-        Ok(Self { min, mode, max, below: share(mode - min), above: share(max - mode) })
+        check.within("mode", mode, ValidRange(min, max, "from `min` to `max`"))?;
+        let fraction = |part: f64| if min < max { part / (max - min) } else { 0.0 };
+        Ok(Self { min, mode, max, below: fraction(mode - min), above: fraction(max - mode) })
     }
 }
 
@@ -58,11 +70,12 @@ impl Distribution for Triangular {
 impl Formula<1> for Triangular {
     #[inline(always)]
     fn sample<V: Reals>(&self, [u]: [V; 1]) -> V {
-        let (min, max) = (V::splat(self.min), V::splat(self.max));
+        let min = V::splat(self.min);
+        let max = V::splat(self.max);
         let rising = u.lt(V::splat(self.below));
         let area =
             V::select(rising, u * V::splat(self.below), (V::splat(1.0) - u) * V::splat(self.above));
-        let reach = area.sqrt() * (max - min);
-        V::select(rising, min + reach, max - reach).max(min).min(max)
+        let distance = area.sqrt() * (max - min);
+        V::select(rising, min + distance, max - distance).max(min).min(max)
     }
 }

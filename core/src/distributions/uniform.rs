@@ -8,7 +8,15 @@ use super::parameter::Check;
 use super::{Distribution, ParameterError, Sealed};
 use crate::simd::{Reals, Simd};
 
-/// Evenly spread from `min` to `max`.
+/// The continuous uniform distribution from `min` to `max`.
+///
+/// ```
+/// use arng_core::{Philox, Stream, Uniform};
+///
+/// let delay = Stream::new(Philox::new(42), Uniform::new(1.0, 2.0)?).sample();
+/// assert!((1.0..=2.0).contains(&delay));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Uniform {
     min: f64,
@@ -19,7 +27,11 @@ impl Uniform {
     /// The generator's own uniforms, which are never 0 or 1.
     pub const STANDARD: Self = Self { min: 0.0, max: 1.0 };
 
-    /// -1e100 ≤ `min` ≤ `max` ≤ 1e100.
+    /// Creates the distribution on `min..=max`.
+    ///
+    /// # Errors
+    ///
+    /// Fails unless -1e100 ≤ `min` ≤ `max` ≤ 1e100.
     pub fn new(min: f64, max: f64) -> Result<Self, ParameterError> {
         Check("uniform").interval(min, max)?;
         Ok(Self { min, max })
@@ -56,7 +68,7 @@ impl Distribution for Uniform {
 impl Formula<1> for Uniform {
     #[inline(always)]
     fn sample<V: Reals>(&self, [u]: [V; 1]) -> V {
-        // The width may have been rounded up.
+        // The width may have been rounded up, which could carry a sample past `max`.
         u.mul_add(V::splat(self.max - self.min), V::splat(self.min)).min(V::splat(self.max))
     }
 }

@@ -9,21 +9,33 @@ use super::{Distribution, ParameterError, Sealed};
 use crate::math::{Logarithm, exp};
 use crate::simd::{Reals, Simd};
 
-/// The Weibull distribution: scale · (-ln(1 - u))^(1 / shape).
+/// The Weibull distribution. It is sampled by inversion, as scale · (-ln(1 - u))^(1 / shape).
+///
+/// ```
+/// use arng_core::{Distribution, Weibull};
+///
+/// // A shape of 1 gives the exponential distribution.
+/// assert_eq!(Weibull::new(1.0, 3.0)?.mean(), Some(3.0));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Weibull {
-    /// ln(x) / shape.
-    root: Logarithm,
+    /// The function ln(x) / shape.
+    ln_root: Logarithm,
     scale: f64,
 }
 
 impl Weibull {
-    /// `shape` is from 0.1 to 1e6, and `scale` from 1e-100 to 1e100.
+    /// Creates the distribution with this `shape` and `scale`.
+    ///
+    /// # Errors
+    ///
+    /// Fails unless `shape` is from 0.1 to 1e6 and `scale` is from 1e-100 to 1e100.
     pub fn new(shape: f64, scale: f64) -> Result<Self, ParameterError> {
         let check = Check("weibull");
         check.within("shape", shape, range!(0.1, 1e6))?;
         check.within("scale", scale, SCALE)?;
-        Ok(Self { root: Logarithm::times(1.0 / shape), scale })
+        Ok(Self { ln_root: Logarithm::times(1.0 / shape), scale })
     }
 }
 
@@ -31,7 +43,7 @@ impl Sealed for Weibull {}
 
 impl Distribution for Weibull {
     fn mean(&self) -> Option<f64> {
-        Some(self.scale * libm::tgamma(1.0 + self.root.factor()))
+        Some(self.scale * libm::tgamma(1.0 + self.ln_root.factor()))
     }
 
     fn support(&self) -> RangeInclusive<f64> {
@@ -40,11 +52,12 @@ impl Distribution for Weibull {
 
     #[cfg(feature = "alloc")]
     fn identify(&self, add: &mut dyn FnMut(f64)) {
-        [self.root.factor(), self.scale].into_iter().for_each(add);
+        add(self.ln_root.factor());
+        add(self.scale);
     }
 
     fn describe(&self) -> Description<'_> {
-        Law::Weibull { shape: 1.0 / self.root.factor(), scale: self.scale }.into()
+        Law::Weibull { shape: 1.0 / self.ln_root.factor(), scale: self.scale }.into()
     }
 
     fn transform(&self, simd: Simd, values: &mut [f64]) {
@@ -56,6 +69,6 @@ impl Formula<1> for Weibull {
     #[inline(always)]
     fn sample<V: Reals>(&self, [u]: [V; 1]) -> V {
         let exponential = const { Logarithm::times(-1.0) }.of(V::splat(1.0) - u);
-        exp(self.root.of(exponential)) * V::splat(self.scale)
+        exp(self.ln_root.of(exponential)) * V::splat(self.scale)
     }
 }

@@ -1,4 +1,4 @@
-//! Where a stream is.
+//! The address that names one stream of a generator.
 
 /// Names one stream of a generator: a seed, a stream number and a replication.
 ///
@@ -19,48 +19,48 @@ pub struct Address {
     pub(crate) seed: u64,
     pub(crate) stream: u32,
     pub(crate) replication: u32,
-    /// The highest replication known to be in use beside this one.
+    /// The highest replication of the same experiment, if `of_replications` has declared one.
     pub(crate) last_replication: u32,
 }
 
 impl Address {
-    /// Stream 0 and replication 0 of `seed`.
+    /// Returns the address of stream 0 and replication 0 of `seed`.
     pub const fn new(seed: u64) -> Self {
         Self { seed, stream: 0, replication: 0, last_replication: 0 }
     }
 
-    /// The same address in another stream.
+    /// Returns this address with another stream number.
     #[must_use]
     pub const fn stream(self, stream: u32) -> Self {
         Self { stream, ..self }
     }
 
-    /// The same address in another replication.
+    /// Returns this address with another replication number.
     #[must_use]
     pub const fn replication(self, replication: u32) -> Self {
         Self { replication, ..self }
     }
 
-    /// Declares that replications 0 to `count - 1` are all in use. It changes no value.
+    /// Declares that replications 0 to `count - 1` are all in use. This changes no word.
     ///
-    /// Only [`Lehmer`](crate::Lehmer) needs this. Its replications share a stream, so it must know
-    /// how many there are to report that one has run into another.
+    /// Only [`Lehmer`](crate::Lehmer) needs the count. Its replications divide one stream between
+    /// them, so it must know how many there are to report that one has run into the next.
     #[must_use]
     pub const fn of_replications(self, count: u32) -> Self {
         Self { last_replication: count.saturating_sub(1), ..self }
     }
 
-    /// The seed.
+    /// Returns the seed.
     pub const fn seed(self) -> u64 {
         self.seed
     }
 
-    /// The number of the stream.
+    /// Returns the stream number.
     pub const fn stream_number(self) -> u32 {
         self.stream
     }
 
-    /// The number of the replication.
+    /// Returns the replication number.
     pub const fn replication_number(self) -> u32 {
         self.replication
     }

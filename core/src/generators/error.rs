@@ -1,4 +1,4 @@
-//! What can go wrong with a generator.
+//! The errors of opening a stream and of drawing from one.
 
 use core::convert::Infallible;
 use core::fmt;
@@ -6,7 +6,7 @@ use core::ops::RangeInclusive;
 
 use super::GeneratorKind;
 
-/// A generator has no stream at this [`Address`](crate::Address).
+/// The error that a generator returns when it has no stream at an [`Address`](crate::Address).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct AddressError {
     generator: GeneratorKind,
@@ -17,6 +17,7 @@ pub struct AddressError {
 }
 
 impl AddressError {
+    /// Fails unless `value`, the address's `field`, is in the `valid` range of `generator`.
     pub(super) fn check(
         generator: GeneratorKind,
         field: &'static str,
@@ -31,7 +32,7 @@ impl AddressError {
         }
     }
 
-    /// The part of the address at fault: `seed`, `stream` or `replication`.
+    /// Returns the part of the address that is out of range: `seed`, `stream` or `replication`.
     pub fn field(&self) -> &'static str {
         self.field
     }
@@ -50,7 +51,8 @@ impl fmt::Display for AddressError {
 
 impl core::error::Error for AddressError {}
 
-/// A Lehmer stream has come to its end: its next words belong to another.
+/// The error of drawing past the end of a Lehmer stream. The words that would come next belong to
+/// another stream or replication.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Exhausted {
     pub(super) stream: u32,
@@ -59,12 +61,12 @@ pub struct Exhausted {
 }
 
 impl Exhausted {
-    /// The stream that ran out.
+    /// Returns the number of the stream that ran out.
     pub fn stream(&self) -> u32 {
         self.stream
     }
 
-    /// The replication in which it did.
+    /// Returns the replication in which the stream ran out.
     pub fn replication(&self) -> u32 {
         self.replication
     }

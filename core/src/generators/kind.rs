@@ -14,7 +14,7 @@ use core::{fmt, str::FromStr};
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum GeneratorKind {
-    // Saved states hold these numbers.
+    // Saved states store these discriminants, so they must never change.
     /// [`Philox`](crate::Philox).
     #[default]
     Philox = 1,
@@ -33,7 +33,7 @@ impl GeneratorKind {
     pub const ALL: &[Self] =
         &[Self::Philox, Self::Lehmer, Self::Mt19937, Self::Mt19937_64, Self::Mrg32k3a];
 
-    /// The name that [`FromStr`] reads.
+    /// Returns the generator's name, as [`FromStr`] reads it.
     pub const fn name(self) -> &'static str {
         match self {
             Self::Philox => "philox",
@@ -44,7 +44,7 @@ impl GeneratorKind {
         }
     }
 
-    /// The size of the generator's words: 4 or 8.
+    /// Returns the size of the generator's words in bytes: 4 or 8.
     pub const fn word_bytes(self) -> usize {
         match self {
             Self::Mt19937_64 => 8,
@@ -67,7 +67,7 @@ impl FromStr for GeneratorKind {
     }
 }
 
-/// A name that is no [`GeneratorKind`]'s.
+/// The error of parsing a name that belongs to no [`GeneratorKind`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct UnknownGenerator;

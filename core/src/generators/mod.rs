@@ -1,4 +1,30 @@
-//! The five generators, and what they have in common.
+//! The random-number generators, and the addresses of their streams.
+//!
+//! Each generator divides its sequence into streams. An [`Address`] names one stream by a seed, a
+//! stream number and a replication, and a [`Generator`] yields the words of that stream. Every
+//! generator can jump to any position in at most logarithmic time, and can be saved as a 64-byte
+//! [`State`].
+//!
+//! ```
+//! use arng_core::generators::{Address, Generator, Philox};
+//!
+//! // Give each random component of a model its own stream.
+//! let mut arrivals = Philox::new(Address::new(42).stream(0));
+//! let mut service = Philox::new(Address::new(42).stream(1));
+//! assert_ne!(arrivals.next_word(), service.next_word());
+//!
+//! service.jump(1_000_000);
+//! assert_eq!(service.position(), 1_000_001);
+//! ```
+//!
+//! | Generator | Use it for |
+//! |---|---|
+//! | [`Philox`] | New models. It is the default, takes any address, and jumps in constant time. |
+//! | [`Mrg32k3a`] | The streams of RngStreams and of R's `L'Ecuyer-CMRG` |
+//! | [`Mt19937`], [`Mt19937_64`] | The sequences of C++'s Mersenne Twisters |
+//! | [`Lehmer`] | Leemis & Park's textbook results, and the smallest chips. Its streams are short. |
+//!
+//! To choose a generator at run time, parse a [`GeneratorKind`] and open an [`AnyGenerator`].
 
 mod address;
 mod any;
@@ -8,6 +34,7 @@ mod lehmer;
 mod mrg32k3a;
 mod philox;
 mod rand;
+mod sealed;
 #[cfg(feature = "serde")]
 mod serde;
 mod state;
@@ -27,13 +54,14 @@ pub use philox::Philox;
 pub use state::{State, StateError};
 pub use twister::{MersenneTwister, Mt19937, Mt19937_64};
 
-use crate::Simd;
+use sealed::GeneratorCore;
 
-/// One stream of random words, with a position that can be moved at will.
+/// One stream of random words, which can move to any position.
 ///
-/// Wrap it in a [`Stream`](crate::Stream) to draw samples or blocks of words. Each generator is
-/// also a [`rand_core`] generator. Its `Error` is [`Exhausted`] where a stream can end, and
-/// [`Infallible`](core::convert::Infallible) where none can.
+/// Wrap a generator in a [`Stream`](crate::Stream) to draw samples or blocks of words. Each
+/// generator also implements the [`rand_core`] traits. Its `Error` type is [`Exhausted`] if its
+/// streams can end, and [`Infallible`](core::convert::Infallible) if they cannot. This trait is
+/// sealed.
 ///
 /// ```
 /// use arng_core::{Generator, Philox};
@@ -52,67 +80,53 @@ use crate::Simd;
 /// # Ok::<(), arng_core::StateError>(())
 /// ```
 pub trait Generator:
-    TryRng<Error: Into<Exhausted>> + Words<Self::Word> + Clone + Debug + Send + Sync + 'static
+    TryRng<Error: Into<Exhausted>> + GeneratorCore<Self::Word> + Clone + Debug + Send + Sync + 'static
 {
-    /// What one step yields.
+    /// The integer that one step of the generator yields.
     type Word: Copy + Debug + Default + Eq + Into<u64> + Send + Sync + 'static;
 
-    /// How many words of the stream lie behind.
+    /// Returns the index of the next word in the stream.
     fn position(&self) -> u128;
 
-    /// Everything needed to carry on from here, in a form that any target can store and read.
+    /// Returns the generator's address and position, in a form that any target can store and read.
     fn save(&self) -> State;
 
-    /// Carries on from a saved state. It costs as much as opening the stream and jumping.
+    /// Reopens a saved generator. This costs as much as opening the stream and jumping.
+    ///
+    /// # Errors
+    ///
+    /// Fails if `state` belongs to another generator, or holds an address or position that this
+    /// generator does not have.
     fn restore(state: &State) -> Result<Self, StateError>;
 
-    /// Takes the next word.
+    /// Returns the next word.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the stream has ended.
     #[inline]
     fn next_word(&mut self) -> Result<Self::Word, Self::Error> {
-        self.ensure(1)?;
+        self.check_remaining(1)?;
         Ok(self.word())
     }
 
-    /// Moves to any position, ahead or behind, in logarithmic time.
+    /// Moves to any position, forwards or backwards, in logarithmic time.
+    ///
+    /// # Errors
+    ///
+    /// Fails, and does not move, if `position` is past the end of the stream.
     fn seek(&mut self, position: u128) -> Result<(), Self::Error> {
-        self.ensure(position.saturating_sub(self.position()))?;
-        self.place(position);
+        self.check_remaining(position.saturating_sub(self.position()))?;
+        self.set_position(position);
         Ok(())
     }
 
-    /// Passes over `words` words, in logarithmic time.
+    /// Skips `words` words, in logarithmic time.
+    ///
+    /// # Errors
+    ///
+    /// Fails, and does not move, if the stream has too few words left.
     fn jump(&mut self, words: u64) -> Result<(), Self::Error> {
         self.seek(self.position().wrapping_add(words.into()))
     }
-}
-
-/// The workings of a generator. It cannot be named outside the crate, which seals [`Generator`].
-///
-/// Only `ensure` looks at the stream's end. The rest carry on past it, without panicking.
-pub trait Words<W>: TryRng {
-    /// 1 or 2.
-    fn words_per_uniform(&self) -> u32;
-
-    /// The words left in a stream that can end.
-    #[inline]
-    fn left(&self) -> Option<u32> {
-        None
-    }
-
-    /// Fails unless that many more words are left.
-    #[inline]
-    fn ensure(&self, _words: u128) -> Result<(), Self::Error> {
-        Ok(())
-    }
-
-    #[doc(hidden)]
-    fn place(&mut self, position: u128);
-    #[doc(hidden)]
-    fn word(&mut self) -> W;
-    #[doc(hidden)]
-    fn uniform(&mut self) -> f64;
-    #[doc(hidden)]
-    fn fill_words(&mut self, simd: Simd, out: &mut [W]);
-    #[doc(hidden)]
-    fn fill_uniforms(&mut self, simd: Simd, out: &mut [f64]);
 }

@@ -1,23 +1,51 @@
 //! Philox4x32-10 (Salmon, Moraes, Dror & Shaw 2011).
+//!
+//! Philox is counter-based: it has no recurrence, and enciphers a 128-bit counter under a 64-bit
+//! key to get a *cipher block* of four words. A jump only sets the counter. An address maps to the
+//! cipher's inputs like this:
+//!
+//! ```text
+//! key      | seed, low half  | seed, high half  |
+//! counter  | block, low half | block, high half | stream | replication |
+//! ```
+//!
+//! So word i of a stream is word i mod 4 of block i / 4. Each of the ten rounds takes the 64-bit
+//! products p = M0·x0 and q = M1·x2, and then adds a constant to each half (k0, k1) of the key:
+//!
+//! ```text
+//! (x0, x1, x2, x3) <- (high(q) ^ x1 ^ k0, low(q), high(p) ^ x3 ^ k1, low(p))
+//! ```
+//!
+//! The kernel enciphers one block in each lane. `plain_philox` in the tests is the plain version.
 
-use super::{Address, Generator, GeneratorKind, State, StateError, Words};
+use super::{Address, Generator, GeneratorCore, GeneratorKind, State, StateError};
 use crate::simd::{Bits, Isa, Kernel, Lane, Reals, Register, Simd};
 use crate::{Distribution, math};
 
 const MULTIPLIERS: [u64; 2] = [0xD251_1F53, 0xCD9E_8D57];
+/// What each round adds to the two halves of the key.
 const KEY_STEPS: [u32; 2] = [0x9E37_79B9, 0xBB67_AE85];
 const ROUND_PAIRS: usize = 5;
 
-/// The default generator: Philox4x32-10, a counter enciphered under the seed.
+/// The default generator: Philox4x32-10, which enciphers a counter with the seed as its key.
 ///
 /// Every [`Address`] is valid, and opening a stream or jumping takes constant time. A stream is a
-/// cycle of 2^66 words, which is some centuries' worth.
+/// cycle of 2^66 words, which would take centuries to draw.
+///
+/// ```
+/// use arng_core::{Address, Exponential, Philox, Stream};
+///
+/// let generator = Philox::new(Address::new(42).stream(7));
+/// let mut service = Stream::new(generator, Exponential::with_mean(2.0)?);
+/// assert!(service.sample() > 0.0);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Philox {
     address: Address,
     /// The counter of the next block of four words.
     counter: u64,
-    /// The block before that, of which the last `unread` words are still to come.
+    /// The block before `counter`. Its last `unread` words have not been returned yet.
     block: [u32; 4],
     unread: u8,
 }
@@ -28,8 +56,8 @@ impl Philox {
         Self { address: address.into(), counter: 0, block: [0; 4], unread: 0 }
     }
 
-    /// Sample `index` of the stream at `address`, for a `distribution` that takes one uniform. It is
-    /// for engines with more streams than they can keep open.
+    /// Returns sample `index` of the stream at `address`, for a `distribution` that takes one
+    /// uniform. It serves simulations that have too many streams to keep open.
     #[doc(hidden)]
     #[inline]
     pub fn sample_at(
@@ -38,6 +66,7 @@ impl Philox {
         distribution: &dyn Distribution,
         simd: Simd,
     ) -> f64 {
+        // A cipher block holds two uniforms.
         let [[Lane(first), Lane(second)]] =
             Cipher::new(address, index / 2).encipher([Lane(index / 2)], false);
         let mut value = [math::uniform_of(core::hint::select_unpredictable(
@@ -45,10 +74,11 @@ impl Philox {
             first,
             second,
         ))];
-        distribution.transform(simd.narrow(), &mut value);
+        distribution.transform(simd.one_lane(), &mut value);
         value[0]
     }
 
+    /// Enciphers the next block into `self.block`.
     fn next_block(&mut self) {
         let cipher = Cipher::new(self.address, self.counter);
         let [[first, second]] = cipher.encipher([Lane(self.counter)], false);
@@ -58,8 +88,8 @@ impl Philox {
         self.unread = 4;
     }
 
-    /// Fills `out`: with the kernel from the first block boundary to the last, and with `single`
-    /// around that.
+    /// Fills `out`. Whole cipher blocks go through the kernel, and the items before and after them
+    /// through `single`.
     #[inline(always)]
     fn fill<T: Item>(&mut self, simd: Simd, mut out: &mut [T], single: impl Fn(&mut Self) -> T) {
         while !out.is_empty() {
@@ -68,6 +98,7 @@ impl Philox {
             let blocks = to_carry.min((out.len() / T::PER_BLOCK) as u64);
             let count = if self.unread == 0 { blocks as usize * T::PER_BLOCK } else { 0 };
             let Some((now, later)) = out.split_at_mut_checked(count.max(1)) else { break };
+            // A cipher block makes at least two items, so a single item is never the kernel's.
             match now {
                 [only] => *only = single(self),
                 _ => {
@@ -96,14 +127,14 @@ impl Generator for Philox {
     }
 }
 
-impl Words<u32> for Philox {
+impl GeneratorCore<u32> for Philox {
     #[inline]
     fn words_per_uniform(&self) -> u32 {
         2
     }
 
     #[inline]
-    fn place(&mut self, position: u128) {
+    fn set_position(&mut self, position: u128) {
         self.counter = (position / 4) as u64;
         self.unread = 0;
         if !position.is_multiple_of(4) {
@@ -131,15 +162,16 @@ impl Words<u32> for Philox {
         self.fill(simd, out, Self::word);
     }
 
-    // From an odd word no uniform ever ends on a block boundary, so all are drawn singly.
+    // At an odd position no uniform ends on a block boundary, so `fill` draws them all singly.
     fn fill_uniforms(&mut self, simd: Simd, out: &mut [f64]) {
         self.fill(simd, out, Self::uniform);
     }
 }
 
-/// What is the same for 2^32 consecutive blocks.
+/// The inputs that 2^32 consecutive blocks have in common.
 struct Cipher<B> {
-    /// For each pair of rounds and each half of the key: the first round's above the second's.
+    /// The round keys, by pair of rounds and then by half of the key. Each lane holds the first
+    /// round's key in its high 32 bits and the second round's in its low 32 bits.
     keys: [[B; 2]; ROUND_PAIRS],
     /// The counter's upper three words.
     counter: [u32; 3],
@@ -159,7 +191,8 @@ impl<B: Register> Cipher<B> {
         Self { keys, counter: [(counter >> 32) as u32, address.stream, address.replication] }
     }
 
-    /// Enciphers a block in each lane of `N` registers, and returns its first and second 64 bits.
+    /// Enciphers one block in each lane of `N` registers, and returns the first and second 64 bits
+    /// of each block.
     ///
     /// Each word sits in the low half of a lane. The high half is never read, so it is not cleared.
     #[inline(always)]
@@ -170,20 +203,24 @@ impl<B: Register> Cipher<B> {
         for i in 0..N {
             blocks[i][0] = counters[i];
         }
-        // Much of the first two rounds is the same for every block. Set apart, it is done once.
+        // Much of the first two rounds is the same for every block. Keeping them out of the loop
+        // lets the compiler compute that part once.
         let [first, middle @ .., [k0, k1]] = &self.keys;
         two_rounds(&mut blocks, first, |key| *key, false);
         for keys in middle {
             two_rounds(&mut blocks, keys, B::reload, three_way_xor);
-            // Or the compiler moves work across the loop's ends, and runs out of registers.
+            // Without this barrier the compiler moves work between iterations, and runs out of
+            // registers.
             for word in blocks.as_flattened_mut() {
                 *word = word.opaque();
             }
         }
         let mut halves = [[counters[0]; 2]; N];
-        let (k0, k1) = (k0.reload(), k1.reload());
+        let k0 = k0.reload();
+        let k1 = k1.reload();
         round(&mut blocks, [high_half(k0), high_half(k1)]);
-        // In the last round, a product's halves stay together.
+        // The last round outputs both halves of each product side by side, so it swaps them in
+        // place.
         for (halves, x) in halves.iter_mut().zip(blocks) {
             let [q, p] = products(x);
             *halves = [q.swap_and_xor(x[1], k0), p.swap_and_xor(x[3], k1)];
@@ -192,18 +229,23 @@ impl<B: Register> Cipher<B> {
     }
 }
 
-/// If the compiler saw the shift, it would xor the key in before a product's, and lose a three-way xor.
+/// Returns the first round's key of a pair.
+///
+/// The shift is hidden from the compiler. Otherwise it would merge it with the product's shift, by
+/// xoring the key in first, and could not use one three-way xor.
 #[inline(always)]
 fn high_half<B: Register>(keys: B) -> B {
     (keys >> 32).opaque()
 }
 
+/// Returns a round's two products, q and p.
 #[inline(always)]
 fn products<B: Bits>(x: [B; 4]) -> [B; 2] {
     [x[2].mul_low(B::splat(MULTIPLIERS[1])), x[0].mul_low(B::splat(MULTIPLIERS[0]))]
 }
 
-/// A round is one long dependency chain, so the registers take turns.
+/// Applies one round to every block. A block's rounds form one long dependency chain, so the
+/// registers take turns to keep the multipliers busy.
 #[inline(always)]
 fn round<B: Bits, const N: usize>(blocks: &mut [[B; 4]; N], [k0, k1]: [B; 2]) {
     for x in blocks {
@@ -212,6 +254,7 @@ fn round<B: Bits, const N: usize>(blocks: &mut [[B; 4]; N], [k0, k1]: [B; 2]) {
     }
 }
 
+/// Applies two rounds to every block, in the form that suits the instruction set.
 #[inline(always)]
 fn two_rounds<B: Register, const N: usize>(
     blocks: &mut [[B; 4]; N],
@@ -223,19 +266,22 @@ fn two_rounds<B: Register, const N: usize>(
         round(blocks, [high_half(*k0), high_half(*k1)]);
         return round(blocks, [*k0, *k1]);
     }
-    // A product's high half meets this round's key, and its low half the next round's. So one 64-bit
-    // xor applies both.
+    // A product's high half is xored with this round's key, and its low half with the next round's.
+    // So one 64-bit xor applies both keys, and the second round needs none.
     for x in &mut *blocks {
         let [q, p] = products(*x);
-        let (q, p) = (q ^ read(k0), p ^ read(k1));
+        let q = q ^ read(k0);
+        let p = p ^ read(k1);
         *x = [(q >> 32) ^ x[1], q, (p >> 32) ^ x[3], p];
     }
     round(blocks, [B::splat(0); 2]);
 }
 
-/// A word or a uniform.
+/// What a slice can be filled with: words or uniforms.
 trait Item: Sized {
+    /// The number of items that one cipher block makes.
     const PER_BLOCK: usize;
+    /// Converts the 64 bits in each lane, and writes the results to the front of `out`.
     fn store<V: Reals>(bits: V::Bits, out: &mut [Self]);
 }
 
@@ -257,7 +303,8 @@ impl Item for f64 {
     }
 }
 
-/// Fills `out` with whole blocks, which all share the counter's high half.
+/// The kernel that fills `out` with whole cipher blocks, whose counters all have the same high
+/// half.
 struct Blocks<'a, T> {
     address: Address,
     counter: u64,
@@ -265,20 +312,23 @@ struct Blocks<'a, T> {
 }
 
 impl<T: Item> Blocks<'_, T> {
-    /// Fills as many whole groups of `N` vectors as fit.
+    /// Fills as many whole groups of `N` vectors of blocks as fit, and returns the remaining work.
     #[inline(always)]
-    fn take<I: Isa, V: Reals<Bits: Register>, const N: usize>(mut self) -> Self {
+    fn fill_vectors<I: Isa, V: Reals<Bits: Register>, const N: usize>(mut self) -> Self {
         let items = T::PER_BLOCK * V::LANES;
         if self.out.len() < N * items {
             return self;
         }
         let cipher = Cipher::new(self.address, self.counter);
+        // The counters are permuted across the lanes, so that `zip` leaves the output in stream
+        // order.
         let mut next = V::Bits::splat(self.counter) + V::Bits::zip_order();
         let mut groups = self.out.chunks_exact_mut(N * items);
         for group in &mut groups {
             let mut counters = [next; N];
             for counter in &mut counters {
-                (*counter, next) = (next, next + V::Bits::splat(V::LANES as u64));
+                *counter = next;
+                next = next + V::Bits::splat(V::LANES as u64);
             }
             let halves = cipher.encipher(counters, I::THREE_WAY_XOR);
             for i in 0..N {
@@ -298,13 +348,13 @@ impl<T: Item> Kernel for Blocks<'_, T> {
     #[inline(always)]
     fn run<I: Isa>(mut self) {
         if I::Vector::LANES > 1 {
-            // A block takes four registers, and the constants need some too.
+            // Each vector of blocks takes four registers, and the constants need some too.
             self = match I::REGISTERS {
-                ..32 => self.take::<I, I::Vector, 3>(),
-                _ => self.take::<I, I::Vector, 6>().take::<I, I::Vector, 4>(),
+                ..32 => self.fill_vectors::<I, I::Vector, 3>(),
+                _ => self.fill_vectors::<I, I::Vector, 6>().fill_vectors::<I, I::Vector, 4>(),
             };
-            self = self.take::<I, I::Vector, 1>();
+            self = self.fill_vectors::<I, I::Vector, 1>();
         }
-        self.take::<I, I::One, 1>();
+        self.fill_vectors::<I, I::One, 1>();
     }
 }

@@ -1,7 +1,7 @@
-//! The `rand_core` traits of every generator.
+//! Implements the `rand_core` traits for every generator.
 //!
-//! `SeedableRng` cannot fail, so a seed that a generator does not have is folded into its range.
-//! Any other seed opens stream 0 and replication 0, as `new` does.
+//! `SeedableRng` cannot fail, so a seed that is out of a generator's range is reduced into that
+//! range. A valid seed opens stream 0 and replication 0, as `new` does.
 
 use core::convert::Infallible;
 
@@ -52,7 +52,7 @@ rand_core!(Philox, Infallible, |rng| rng.next_word(), utils::next_u64_via_u32(rn
     Self::new(seed)
 });
 rand_core!(Mt19937, Infallible, |rng| rng.next_word(), utils::next_u64_via_u32(rng), |seed| {
-    Self::at(Address::new((seed ^ seed >> 32) & u64::from(u32::MAX)))
+    Self::open_valid(Address::new((seed ^ seed >> 32) & u64::from(u32::MAX)))
 });
 rand_core!(
     Mt19937_64,
@@ -64,35 +64,37 @@ rand_core!(
 rand_core!(
     Lehmer,
     Exhausted,
-    |rng| unbiased(rng.family().modulus() - 1, rng),
+    |rng| unbiased_u32(rng.family().modulus() - 1, rng),
     utils::next_u64_via_u32(rng),
     |seed| {
         let family = LehmerFamily::STANDARD;
-        Self::at(family, fold(seed, (family.modulus() - 1).into()))
+        Self::open_valid(family, reduce_seed(seed, (family.modulus() - 1).into()))
     }
 );
 rand_core!(
     Mrg32k3a,
     Infallible,
-    |rng| unbiased(mrg32k3a::M1 as u32, rng),
+    |rng| unbiased_u32(mrg32k3a::M1 as u32, rng),
     utils::next_u64_via_u32(rng),
-    |seed| Self::at(fold(seed, mrg32k3a::M2 - 1))
+    |seed| Self::open_valid(reduce_seed(seed, mrg32k3a::M2 - 1))
 );
 
-/// The seed from 1 to `largest` that is congruent to `seed`.
-fn fold(seed: u64, largest: u64) -> Address {
-    Address::new(seed.wrapping_sub(1) % largest + 1)
+/// Returns the address whose seed is from 1 to `max`, and is congruent to `seed` modulo `max`
+/// unless `seed` is 0.
+fn reduce_seed(seed: u64, max: u64) -> Address {
+    Address::new(seed.wrapping_sub(1) % max + 1)
 }
 
-/// 32 unbiased bits from a generator whose words run from 1 to `largest`.
+/// Returns 32 unbiased bits from a generator whose words run from 1 to `max`.
 ///
-/// It takes the low half of each word's bits, and drops the few words of the last, incomplete
-/// round of those bits.
+/// Each word contributes its low `width` bits, about half of those that it has. The few words at
+/// the top of the range, which would make some patterns more likely than others, are rejected.
 #[inline]
-fn unbiased<G: Generator<Word = u32>>(largest: u32, generator: &mut G) -> Result<u32, G::Error> {
-    let width = largest.ilog2() / 2 + 1;
-    let limit = largest >> width << width;
-    let (mut value, mut bits) = (0, 0);
+fn unbiased_u32<G: Generator<Word = u32>>(max: u32, generator: &mut G) -> Result<u32, G::Error> {
+    let width = max.ilog2() / 2 + 1;
+    let limit = max >> width << width;
+    let mut value = 0;
+    let mut bits = 0;
     while bits < 32 {
         let word = generator.next_word()? - 1;
         if word < limit {

@@ -1,6 +1,6 @@
-//! Generators and their states in `serde`: each is its [`State`], in hexadecimal.
+//! Implements `serde`'s traits. A generator is serialised as its [`State`], in hexadecimal.
 //!
-//! A string survives every format, including those without 64- and 128-bit integers.
+//! A string works in every format, including those without 64- and 128-bit integers.
 
 use core::fmt;
 

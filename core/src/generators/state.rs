@@ -1,4 +1,4 @@
-//! A generator's place, in a form that can be stored.
+//! The stored form of a generator's address and position.
 
 use core::{fmt, str::FromStr};
 
@@ -7,34 +7,45 @@ use super::{Address, Generator, GeneratorKind};
 const MAGIC: [u8; 4] = *b"arng";
 const FORMAT: u16 = 1;
 
-/// A saved generator: which one, its address and its position.
+/// A saved generator: its kind, its address and its position.
 ///
-/// A word is a pure function of those, so even a Mersenne Twister takes 64 bytes. The bytes are
-/// versioned and checksummed, and mean the same on every target. `Display` and `FromStr` write and
-/// read them in hexadecimal, and so does the `serde` feature.
+/// Those determine every later word, so even a Mersenne Twister is saved in 64 bytes. The bytes
+/// have a version and a checksum, and mean the same on every target. `Display`, `FromStr` and the
+/// `serde` feature write and read them in hexadecimal.
+///
+/// ```
+/// use arng_core::{Generator, Philox, State};
+///
+/// let mut generator = Philox::new(42);
+/// let text = generator.save().to_string();
+/// let mut restored = Philox::restore(&text.parse::<State>()?)?;
+/// assert_eq!(restored.next_word(), generator.next_word());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct State {
     generator: GeneratorKind,
     pub(super) address: Address,
     position: u128,
-    /// Lehmer's modulus, multiplier, spacing and streams; zero for the others.
+    /// A Lehmer family's modulus, multiplier, spacing and number of streams. They are zero for
+    /// other generators.
     pub(super) parameters: [u32; 4],
 }
 
 impl State {
-    /// The length of the stored form.
+    /// The length of the stored form, in bytes.
     pub const BYTES: usize = 64;
 
     pub(super) fn new(generator: GeneratorKind, address: Address, position: u128) -> Self {
         Self { generator, address, position, parameters: [0; 4] }
     }
 
-    /// The generator that was saved.
+    /// Returns the kind of generator that was saved.
     pub fn generator(&self) -> GeneratorKind {
         self.generator
     }
 
-    /// The stored form, which `State::try_from` reads. docs/streams.md gives its layout.
+    /// Returns the stored form, which `State::try_from` reads. docs/streams.md gives its layout.
     pub fn to_bytes(&self) -> [u8; Self::BYTES] {
         let Address { seed, stream, replication, last_replication } = self.address;
         let mut bytes = [0; Self::BYTES];
@@ -44,8 +55,8 @@ impl State {
         bytes[8..16].copy_from_slice(&seed.to_le_bytes());
         bytes[16..32].copy_from_slice(&self.position.to_le_bytes());
         let words = [stream, replication, last_replication].into_iter().chain(self.parameters);
-        for (place, word) in bytes[32..60].chunks_exact_mut(4).zip(words) {
-            place.copy_from_slice(&word.to_le_bytes());
+        for (field, word) in bytes[32..60].chunks_exact_mut(4).zip(words) {
+            field.copy_from_slice(&word.to_le_bytes());
         }
         let checksum = checksum(&bytes[..60]);
         bytes[60..].copy_from_slice(&checksum.to_le_bytes());
@@ -55,10 +66,10 @@ impl State {
     /// Opens the saved stream with `open`, and moves to the saved position.
     pub(super) fn reopen<G: Generator>(
         &self,
-        wanted: GeneratorKind,
+        expected: GeneratorKind,
         open: impl FnOnce(Address) -> Option<G>,
     ) -> Result<G, StateError> {
-        if self.generator != wanted {
+        if self.generator != expected {
             return Err(StateError::OtherGenerator(self.generator));
         }
         let mut generator = open(self.address).ok_or(StateError::Damaged)?;
@@ -67,7 +78,7 @@ impl State {
     }
 }
 
-/// 32-bit FNV-1a.
+/// Returns the 32-bit FNV-1a hash of `bytes`.
 fn checksum(bytes: &[u8]) -> u32 {
     bytes.iter().fold(0x811c_9dc5, |hash, &byte| (hash ^ u32::from(byte)).wrapping_mul(0x0100_0193))
 }
@@ -84,6 +95,7 @@ impl TryFrom<&[u8]> for State {
         };
         let word = |start: usize| number(start, start + 4) as u32;
 
+        // A newer format may have another length and checksum, so the version is checked first.
         let format = number(4, 6) as u16;
         if format > FORMAT {
             return Err(StateError::NewerFormat(format));
@@ -118,7 +130,7 @@ impl FromStr for State {
     fn from_str(text: &str) -> Result<Self, StateError> {
         let digits = text.trim().as_bytes();
         let digit = |digit: u8| char::from(digit).to_digit(16).ok_or(StateError::Damaged);
-        // One byte to spare, so that longer text is seen to be longer.
+        // The extra byte lets `try_from` see that the text is too long.
         let mut bytes = [0; Self::BYTES + 1];
         for (byte, pair) in bytes.iter_mut().zip(digits.chunks_exact(2)) {
             *byte = (digit(pair[0])? << 4 | digit(pair[1])?) as u8;
@@ -130,15 +142,15 @@ impl FromStr for State {
     }
 }
 
-/// A saved [`State`] cannot be restored.
+/// The reason why a saved [`State`] cannot be restored.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum StateError {
-    /// It is cut short or altered, or is no saved state at all.
+    /// The data is cut short or altered, or is not a saved state.
     Damaged,
-    /// A later release of arng wrote it, in this format.
+    /// A later release of arng wrote the state, in the format with this number.
     NewerFormat(u16),
-    /// It belongs to this other generator.
+    /// The state belongs to a different generator, which is given here.
     OtherGenerator(GeneratorKind),
 }
 

@@ -5,13 +5,13 @@ use core::f64::consts::{LN_2, LOG2_E};
 use super::ROUNDER;
 use crate::simd::Reals;
 
-/// The largest magnitude that [`exp`] takes: its results are all normal numbers.
+/// The largest magnitude that [`exp`] accepts. Within it, every result is a normal `f64`.
 pub(crate) const EXP_LIMIT: f64 = 708.0;
 
-/// What rounding took from [`LN_2`].
+/// The true ln 2 minus the rounded [`LN_2`].
 const LN_2_TAIL: f64 = 2.3190468138462996e-17;
 
-/// e^r in powers of r, for |r| ≤ ln(2) / 2. The fit is good to 3.7e-18.
+/// The coefficients of e^r in powers of r, for |r| ≤ ln(2) / 2. The error of the fit is 3.7e-18.
 const SERIES: [f64; 12] = [
     1.0,
     1.0,
@@ -27,17 +27,18 @@ const SERIES: [f64; 12] = [
     2.5000139941385307e-08,
 ];
 
-/// e^x, for |x| ≤ [`EXP_LIMIT`].
+/// Returns e^x, for |x| ≤ [`EXP_LIMIT`].
 #[inline(always)]
 pub(crate) fn exp<V: Reals>(x: V) -> V {
-    // x = k·ln 2 + r, so e^x is e^r with k added to its exponent.
+    // Write x = k·ln 2 + r, where k is the nearest integer to x / ln 2. Then e^x = 2^k·e^r.
     let rounded = x.mul_add(V::splat(LOG2_E), V::splat(ROUNDER));
     let k = rounded - V::splat(ROUNDER);
     let r = k.mul_add(V::splat(-LN_2_TAIL), k.mul_add(V::splat(-LN_2), x));
+    // The low bits of `rounded` hold k. Adding them to the exponent field multiplies by 2^k.
     V::from_bits(r.polynomial(&SERIES).to_bits() + (rounded.to_bits() << 52))
 }
 
-/// (e^x - 1) / x in powers of x: its Taylor series, which is good to 1e-17 for |x| ≤ ¼.
+/// The Taylor coefficients of (e^x - 1) / x. Their error is below 1e-17 for |x| ≤ ¼.
 const SERIES_M1: [f64; 12] = {
     let mut series = [1.0; 12];
     let mut i = 1;
@@ -48,7 +49,7 @@ const SERIES_M1: [f64; 12] = {
     series
 };
 
-/// e^x - 1, accurate near zero. An `x` beyond [`EXP_LIMIT`] counts as that.
+/// Returns e^x - 1, without cancellation near zero. `x` is first clamped to ±[`EXP_LIMIT`].
 #[inline(always)]
 pub(crate) fn exp_m1<V: Reals>(x: V) -> V {
     let x = x.max(V::splat(-EXP_LIMIT)).min(V::splat(EXP_LIMIT));

@@ -1,10 +1,15 @@
 //! The natural logarithm.
+//!
+//! Let 2^k be the power of two that is nearest to x in ratio, and let s = (x - 2^k) / (x + 2^k).
+//! Then ln x = k·ln 2 + 2·atanh(s), and |s| < 0.1716, so a short series in s² is enough. For
+//! example, x = 10 gives k = 3 and s = 1/9.
 
 use core::f64::consts::{FRAC_1_SQRT_2, LN_2};
 
 use crate::simd::{Bits, Reals};
 
-/// `factor × ln(x)`. The factor is folded into the constants, so it costs nothing per sample.
+/// The function `factor × ln(x)`. The factor is multiplied into the constants, so it costs nothing
+/// per sample.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Logarithm {
     ln_2: f64,
@@ -12,8 +17,9 @@ pub(crate) struct Logarithm {
 }
 
 impl Logarithm {
+    /// Returns the logarithm scaled by `factor`.
     pub(crate) const fn times(factor: f64) -> Self {
-        // 2·atanh(s) / s in powers of s², for |s| < 0.1716. The fit is good to 1.3e-18.
+        // The coefficients of 2·atanh(s) / s in powers of s². The error of the fit is 1.3e-18.
         let mut series = [
             2.0,
             0.6666666666666735,
@@ -32,33 +38,35 @@ impl Logarithm {
         Self { ln_2: LN_2 * factor, series }
     }
 
+    /// Returns the factor that [`Self::times`] was given.
     pub(crate) const fn factor(&self) -> f64 {
         self.series[0] / 2.0
     }
 
-    /// For `x` from 2^-1021 to 2^1022.
+    /// Evaluates the function, for `x` from 2^-1021 to 2^1022.
     #[inline(always)]
     pub(crate) fn of<V: Reals>(&self, x: V) -> V {
-        // With 2^k the power of two nearest to x in ratio, and s = (x - 2^k) / (x + 2^k),
-        // ln x = k·ln 2 + 2·atanh(s). The offset carries into the exponent from √2 up.
+        // Adding the offset carries into the exponent if the significand is at least √2. Clearing
+        // the fraction then leaves 2^k.
         let offset = V::Bits::splat(1f64.to_bits() - FRAC_1_SQRT_2.to_bits());
         let power = V::from_bits((x.to_bits() + offset) & V::Bits::splat(0xfff << 52));
         let s = (x - power) / (x + power);
-        let whole = (power.exponent() * V::splat(self.ln_2)).in_order();
+        let whole = (power.exponent() * V::splat(self.ln_2)).barrier();
         s.mul_add((s * s).polynomial(&self.series), whole)
     }
 }
 
-/// ln(x), for `x` from 2^-1021 to 2^1022.
+/// Returns ln(x), for `x` from 2^-1021 to 2^1022.
 #[inline(always)]
 pub(crate) fn ln<V: Reals>(x: V) -> V {
     const { Logarithm::times(1.0) }.of(x)
 }
 
-/// ln(1 + x), accurate near zero: the quotient cancels the rounding of the sum (Kahan).
+/// Returns ln(1 + x), accurately even near zero. The sum 1 + x is rounded, and the factor x / ((1 +
+/// x) - 1) corrects for that rounding (Kahan).
 #[inline(always)]
 pub(crate) fn ln_1p<V: Reals>(x: V) -> V {
     let sum = V::splat(1.0) + x;
-    let kept = sum - V::splat(1.0);
-    V::select(V::splat(0.0).lt(kept * kept), ln(sum) * (x / kept), x)
+    let rounded_x = sum - V::splat(1.0);
+    V::select(V::splat(0.0).lt(rounded_x * rounded_x), ln(sum) * (x / rounded_x), x)
 }

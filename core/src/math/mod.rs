@@ -1,8 +1,13 @@
-//! The elementary functions behind every sample.
+//! The elementary functions from which every sample is computed.
 //!
-//! They are built from correctly rounded operations alone and shared by every lane width, so they
-//! give the same bits everywhere. Samples depend on their last bit: they must never change.
-//! The coefficients are minimax fits, made by Lawson's algorithm in 70-digit arithmetic.
+//! The platform's `ln` and `exp` differ between targets and are not vectorised. These versions use
+//! only correctly rounded operations, and one source serves every lane width, so they give the same
+//! bits everywhere. Samples depend on their last bit, so neither a coefficient nor the order of two
+//! operations may ever change.
+//!
+//! Each function reduces its argument to a short interval, and evaluates a polynomial or a ratio of
+//! polynomials there. Unless a comment says otherwise, the coefficients are minimax fits, made by
+//! Lawson's algorithm in 70-digit arithmetic.
 
 mod exp;
 mod ln;
@@ -19,16 +24,20 @@ pub(crate) use stirling::stirling_error;
 
 use crate::simd::{Isa, Kernel, Reals, Simd};
 
-/// 1.5 × 2^52. Adding it rounds a smaller number to an integer, which lands in the low bits.
+/// 1.5 × 2^52. At this magnitude consecutive `f64`s are 1 apart, so adding it to a number below
+/// 2^51 in magnitude rounds that number to an integer. The integer is left in the low bits of the
+/// sum, and subtracting the constant again gives it as an `f64`.
 pub(crate) const ROUNDER: f64 = (3u64 << 51) as f64;
 
-/// The 64-bit rule: `((bits >> 12) + 0.5) / 2^52`, which is exact and never 0 or 1.
+/// Turns 64 random bits into the uniform `((bits >> 12) + 0.5) / 2^52`, which is never 0 or 1.
+///
+/// The top 52 bits become the fraction of a number from 1 to 2, and the subtraction is exact.
 #[inline(always)]
 pub(crate) fn uniform<V: Reals>(bits: V::Bits) -> V {
     V::from_bits((bits >> 12) | V::splat(1.0).to_bits()) - V::splat(1.0 - f64::EPSILON / 2.0)
 }
 
-/// [`uniform`] of one word.
+/// Computes [`uniform`] for one word.
 #[inline(always)]
 pub(crate) fn uniform_of(word: u64) -> f64 {
     f64::from_bits(word >> 12 | 1f64.to_bits()) - (1.0 - f64::EPSILON / 2.0)
@@ -36,7 +45,7 @@ pub(crate) fn uniform_of(word: u64) -> f64 {
 
 macro_rules! on_one_value {
     ($($(#[$attribute:meta])* $function:ident),*) => {
-        /// The functions on one value, for set-up and rare paths.
+        /// The same functions applied to a single value, for constructors and rare paths.
         impl Simd {$(
             $(#[$attribute])*
             pub(crate) fn $function(self, x: f64) -> f64 {
@@ -45,10 +54,10 @@ macro_rules! on_one_value {
                     type Output = f64;
                     #[inline(always)]
                     fn run<I: Isa>(self) -> f64 {
-$function(I::One::splat(self.0)).first()
+                        $function(I::One::splat(self.0)).first()
                     }
                 }
-                self.run_narrow(Call(x))
+                self.run_one_lane(Call(x))
             }
         )*}
     };

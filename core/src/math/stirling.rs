@@ -2,7 +2,7 @@
 
 use crate::simd::Reals;
 
-/// Its values from 1 to 15, where the asymptotic series is too coarse.
+/// The error at 1 to 15, where the asymptotic series is not accurate enough.
 const SMALL: [f64; 15] = [
     0.08106146679532726,
     0.0413406959554093,
@@ -21,7 +21,7 @@ const SMALL: [f64; 15] = [
     0.005554733551962801,
 ];
 
-/// ln Γ(x) - (x - ½)·ln x + x - ½·ln 2π, to within 2e-14, for a whole `x` of at least 1.
+/// Returns ln Γ(x) - (x - ½)·ln x + x - ½·ln 2π, to within 2e-14, for a whole `x` of at least 1.
 #[inline(always)]
 pub(crate) fn stirling_error<V: Reals>(x: V) -> V {
     let r = V::splat(1.0) / x;

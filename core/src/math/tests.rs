@@ -9,7 +9,7 @@ use super::*;
 
 const POINTS: usize = 4_000_000;
 
-fn worst(mut error: impl FnMut(&mut SmallRng) -> f64) -> f64 {
+fn max_error(mut error: impl FnMut(&mut SmallRng) -> f64) -> f64 {
     let mut rng = SmallRng::seed_from_u64(1);
     (0..POINTS).map(|_| error(&mut rng).abs()).max_by(f64::total_cmp).unwrap()
 }
@@ -22,7 +22,7 @@ fn ulps(ours: f64, theirs: f64) -> f64 {
 #[test]
 fn ln_is_within_4_ulp() {
     let simd = Simd::scalar();
-    let error = worst(|rng| {
+    let error = max_error(|rng| {
         let x = match rng.random_range(0..3) {
             0 => rng.random_range(0.25..4.0),
             1 => 1.0 + rng.random_range(-1.0..1.0) * rng.random_range(-36.0..-1.0_f64).exp(),
@@ -38,7 +38,7 @@ fn ln_is_within_4_ulp() {
 #[test]
 fn exp_is_within_4_ulp() {
     let simd = Simd::scalar();
-    let error = worst(|rng| {
+    let error = max_error(|rng| {
         let size = [1e-9, 1.0, 40.0, EXP_LIMIT][rng.random_range(0..4)];
         let x = size * rng.random_range(-1.0..=1.0);
         ulps(simd.exp(x), x.exp())
@@ -51,14 +51,15 @@ fn exp_is_within_4_ulp() {
 
 #[test]
 fn ln_1p_keeps_small_arguments() {
-    let error = worst(|rng| {
+    let error = max_error(|rng| {
         let x = rng.random_range(-1.0..1.0) * rng.random_range(-60.0..0.0_f64).exp();
         ulps(Simd::scalar().ln_1p(x), x.ln_1p())
     });
     assert!(error <= 4.0, "{error}");
 }
 
-/// The relative size of the Newton step from our quantile of `u` to the true one.
+/// Returns the relative error of our quantile of `u`, estimated by one Newton step towards the true
+/// one.
 fn quantile_error(u: f64) -> f64 {
     let x = Simd::scalar().normal_quantile(u);
     let scaled = x * core::f64::consts::FRAC_1_SQRT_2;
@@ -73,7 +74,7 @@ fn quantile_error(u: f64) -> f64 {
 
 #[test]
 fn normal_quantile_is_within_1e_14() {
-    let error = worst(|rng| {
+    let error = max_error(|rng| {
         let small = rng.random_range(-36.7..-0.7_f64).exp();
         // The centre's rounding is worst at its edge.
         let edge = rng.random_range(0.00195..0.0022);

@@ -24,27 +24,39 @@ const STREAMS: usize = FAMILY.streams() as usize;
 const DEFAULT_SEED: u32 = 123_456_789;
 
 /// The 256 streams of the standard [`Lehmer`](crate::Lehmer) generator, one of which is selected.
+///
+/// ```
+/// use arng_core::rngs::Rngs;
+///
+/// let mut rngs = Rngs::new();
+/// rngs.put_seed(1)?;
+/// assert_eq!(rngs.random(), 48_271.0 / 2_147_483_647.0);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Rngs {
     states: [u32; STREAMS],
-    /// Where each stream was planted. Until then these are zero, which is no state.
+    /// The state in which each stream was planted. Before planting these are zero, which is not a
+    /// valid state.
     planted: [u32; STREAMS],
     selected: u8,
     overrun: Option<u8>,
 }
 
 impl Rngs {
-    /// Stream 0 is selected, in state 123456789. The others are yet to be planted.
+    /// Creates the generator with stream 0 selected, in state 123456789. The other streams are not
+    /// planted yet.
     pub const fn new() -> Self {
         let mut states = [0; STREAMS];
         states[0] = DEFAULT_SEED;
         Self { states, planted: [0; STREAMS], selected: 0, overrun: None }
     }
 
-    /// `Random`: the selected stream's next uniform, strictly between 0 and 1.
+    /// Returns the selected stream's next uniform, strictly between 0 and 1, as `Random` does.
     #[inline]
     pub fn random(&mut self) -> f64 {
         let state = &mut self.states[usize::from(self.selected)];
+        // A stream that reaches the next stream's initial state is about to repeat its numbers.
         if *state == self.planted[usize::from(self.selected.wrapping_add(1))] {
             self.overrun.get_or_insert(self.selected);
         }
@@ -52,23 +64,36 @@ impl Rngs {
         f64::from(*state) / f64::from(FAMILY.modulus())
     }
 
-    /// `PlantSeeds`: puts stream 0 in state `seed`, from 1 to 2^31 - 2, and each other stream
-    /// 8,367,782 draws after the one before.
+    /// Puts stream 0 in state `seed`, and each other stream 8,367,782 draws after the one before,
+    /// as `PlantSeeds` does.
+    ///
+    /// # Errors
+    ///
+    /// Fails unless `seed` is from 1 to 2^31 - 2.
     pub fn plant_seeds(&mut self, seed: u32) -> Result<(), ParameterError> {
-        check(seed).map(|()| self.plant(seed))
+        check_seed(seed)?;
+        self.plant(seed);
+        Ok(())
     }
 
-    /// `PutSeed`: puts the selected stream in state `seed`, from 1 to 2^31 - 2.
+    /// Puts the selected stream in state `seed`, as `PutSeed` does.
+    ///
+    /// # Errors
+    ///
+    /// Fails unless `seed` is from 1 to 2^31 - 2.
     pub fn put_seed(&mut self, seed: u32) -> Result<(), ParameterError> {
-        check(seed).map(|()| self.states[usize::from(self.selected)] = seed)
+        check_seed(seed)?;
+        self.states[usize::from(self.selected)] = seed;
+        Ok(())
     }
 
-    /// `GetSeed`: the selected stream's state.
+    /// Returns the selected stream's state, as `GetSeed` does.
     pub fn seed(&self) -> u32 {
         self.states[usize::from(self.selected)]
     }
 
-    /// `SelectStream`. Selecting any but 0 before planting plants 123456789, in stream 0 too.
+    /// Selects `stream`, as `SelectStream` does. If nothing has been planted yet, selecting any
+    /// stream but 0 plants the seed 123456789, which resets stream 0 too.
     #[inline]
     pub fn select_stream(&mut self, stream: u8) -> &mut Self {
         self.selected = stream;
@@ -78,14 +103,16 @@ impl Rngs {
         self
     }
 
-    /// The first stream that ran into the next one, and so repeated its numbers. Planting again
-    /// does not clear it, so one look at the end of a program is enough.
+    /// Returns the first stream that ran into the next one and so repeated its numbers, if any did.
+    /// Planting again does not clear the record, so one check at the end of a program is enough.
     pub fn overrun(&self) -> Option<u8> {
         self.overrun
     }
 
     fn plant(&mut self, seed: u32) {
-        self.planted.iter_mut().zip(FAMILY.starts(seed)).for_each(|(place, start)| *place = start);
+        for (planted, start) in self.planted.iter_mut().zip(FAMILY.stream_starts(seed)) {
+            *planted = start;
+        }
         self.states = self.planted;
     }
 }
@@ -96,6 +123,6 @@ impl Default for Rngs {
     }
 }
 
-fn check(seed: u32) -> Result<(), ParameterError> {
+fn check_seed(seed: u32) -> Result<(), ParameterError> {
     Check("rngs").within("seed", seed.into(), range!(1, 2147483646))
 }

@@ -1,18 +1,37 @@
-//! The operations that kernels may use. Each is exact or correctly rounded, in every lane.
+//! The traits over which kernels are written.
 //!
-//! Everything between a kernel's `run` and these operations must be `#[inline(always)]`, closures
-//! included. Code that is not inlined is still right, but is compiled without the instruction set.
+//! A *lane* is one 64-bit element of a vector. A *kernel* is a loop over a block that is written
+//! once, generically over [`Reals`] and [`Bits`], and compiled for each instruction set. Each
+//! instruction set ([`Isa`]) offers three widths, and a kernel works through its block from the
+//! widest to the narrowest. For example, AVX2 divides a block of 39 samples like this:
+//!
+//! ```text
+//! |    Wide: 16    |    Wide: 16    | Vector: 4 | One | One | One |
+//! ```
+//!
+//! `Wide` is several registers side by side. Each step of a polynomial must wait for the step
+//! before, so a single register would leave the processor's multipliers idle most of the time.
+//!
+//! Kernels keep two rules:
+//!
+//! 1. A lane's result depends only on that lane's inputs, through operations that are exact or
+//!    correctly rounded. So a sample has the same bits at every width and on every target.
+//! 2. Everything between a kernel's `run` and these operations is `#[inline(always)]`, closures
+//!    included. Code that is not inlined is still correct, but it is compiled without the
+//!    instruction set and is slow.
 
 use core::ops::{Add, BitAnd, BitOr, BitXor, Div, Mul, Shl, Shr, Sub};
 
 use super::Simd;
 
-/// No type has more lanes, so a `u32` holds a bit for each.
+/// The most lanes that any vector type has. A `u32` can hold one bit for each.
 pub(crate) const MAX_LANES: usize =
     if cfg!(any(target_arch = "x86_64", target_arch = "aarch64")) { 32 } else { 1 };
 
-/// Runs a step, as of a polynomial, for each `i` from 12 down to 0. In a large kernel the compiler would
-/// leave a loop rolled, with its sums on the stack. Firmware is better off with the loop.
+/// Runs one step of Horner's rule for each `i` from 12 down to 0.
+///
+/// The steps are unrolled for vectors, because in a large kernel the compiler would keep the loop
+/// and spill its sums to the stack. One lane keeps the loop, which is smaller in firmware.
 macro_rules! count_down {
     (|$i:ident| $step:expr) => {
         if Self::LANES == 1 {
@@ -29,8 +48,8 @@ macro_rules! count_down {
     })*};
 }
 
-/// Lies on whole lines of the cache, where there are vectors. On the stack, it aligns the frame too, so
-/// that no spilled vector straddles two pages.
+/// Aligns a value to a 64-byte hardware cache line, on targets that have vectors. On the stack it
+/// aligns the whole frame too, so that no spilled vector straddles two pages.
 #[cfg_attr(any(target_arch = "x86_64", target_arch = "aarch64"), repr(align(64)))]
 pub(crate) struct Aligned<T>(pub(crate) T);
 
@@ -42,28 +61,30 @@ pub(crate) trait Kernel {
 
 /// The lane types of one instruction set.
 pub(crate) trait Isa {
-    /// One lane, for what is left at the end of a block.
+    /// A single lane, for what is left at the end of a block.
     type One: Reals<Bits: Register>;
     /// One register.
     type Vector: Reals<Bits: Register>;
-    /// As many registers side by side as hide the latency of a polynomial.
+    /// Enough registers side by side to hide the latency of a polynomial.
     type Wide: Reals;
-    /// The vector registers that there are.
+    /// The number of vector registers.
     const REGISTERS: usize = 16;
     /// Whether `a ^ b ^ c` is one instruction.
     const THREE_WAY_XOR: bool = false;
 }
 
-/// Lanes of `f64`.
+/// A vector of `f64` lanes.
 pub(crate) trait Reals:
     Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> + Div<Output = Self>
 {
     const LANES: usize;
-    /// The level for the scalar work of rare paths.
-    const NARROW: Simd;
+    /// The level on which a kernel's rare paths do their one-lane work.
+    const ONE_LANE_LEVEL: Simd;
     type Bits: Bits;
+    /// The result of a comparison: one truth value for each lane.
     type Mask: Copy;
 
+    /// Returns a vector with `value` in every lane.
     fn splat(value: f64) -> Self;
     /// Reads the first `LANES` values.
     fn load(values: &[f64]) -> Self;
@@ -72,23 +93,25 @@ pub(crate) trait Reals:
     fn to_bits(self) -> Self::Bits;
     fn from_bits(bits: Self::Bits) -> Self;
 
-    /// `self * a + b`, rounded once.
+    /// Returns `self * a + b`, rounded once.
     fn mul_add(self, a: Self, b: Self) -> Self;
     fn sqrt(self) -> Self;
     fn floor(self) -> Self;
-    /// `self` if it is less than `other`, or else `other`.
+    /// Returns `self` if it is less than `other`, or else `other`. So a NaN in `self` gives
+    /// `other`.
     fn min(self, other: Self) -> Self;
-    /// `self` if it is greater than `other`, or else `other`.
+    /// Returns `self` if it is greater than `other`, or else `other`. So a NaN in `self` gives
+    /// `other`.
     fn max(self, other: Self) -> Self;
 
     fn lt(self, other: Self) -> Self::Mask;
     fn select(mask: Self::Mask, if_set: Self, if_clear: Self) -> Self;
-    /// Bit i is lane i.
+    /// Returns an integer in which bit i is set if lane i of `mask` is.
     fn bitmask(mask: Self::Mask) -> u32;
     /// Adds one to the lanes of `counts` in which `mask` is set.
     fn count(mask: Self::Mask, counts: Self::Bits) -> Self::Bits;
 
-    /// The first lane.
+    /// Returns the first lane.
     #[inline(always)]
     fn first(self) -> f64 {
         let mut lanes = [0.0; MAX_LANES];
@@ -105,26 +128,28 @@ pub(crate) trait Reals:
     /// Converts integers below 2^52.
     #[inline(always)]
     fn from_integers(integers: Self::Bits) -> Self {
+        // An integer in the fraction field of 2^52 is added to it exactly.
         let shift = Self::splat((1u64 << 52) as f64);
         Self::from_bits(integers | shift.to_bits()) - shift
     }
 
-    /// The same value, which the compiler must compute here rather than when it is needed.
+    /// Returns `self`, and makes the compiler compute it here rather than where it is next needed.
     ///
-    /// Left alone, it finishes one register's polynomial before it starts the next one's. The
-    /// chains are too long for the processor to overlap by itself, and a quarter of the speed goes.
+    /// Without this barrier, the compiler finishes one register's polynomial before it starts the
+    /// next register's. The chains are too long for the processor to overlap by itself, and a
+    /// quarter of the speed is lost.
     #[inline(always)]
-    fn in_order(self) -> Self {
+    fn barrier(self) -> Self {
         self
     }
 
-    /// Adds `modulus` to the lanes that are negative. None may be -0, or below `-modulus`.
+    /// Adds `modulus` to the lanes that are negative. No lane may be -0, or below `-modulus`.
     #[inline(always)]
-    fn lift(self, modulus: Self) -> Self {
+    fn add_if_negative(self, modulus: Self) -> Self {
         Self::select(self.lt(Self::splat(0.0)), self + modulus, self)
     }
 
-    /// The exponent of each lane, which is a positive normal number.
+    /// Returns the binary exponent of each lane. Every lane must be a positive normal number.
     #[inline(always)]
     fn exponent(self) -> Self {
         let shift = Self::splat((1u64 << 52) as f64);
@@ -132,40 +157,43 @@ pub(crate) trait Reals:
         biased - Self::splat(((1u64 << 52) + 1023) as f64)
     }
 
-    /// Evaluates a polynomial whose coefficients run from the constant term up.
+    /// Evaluates a polynomial by Horner's rule. The coefficients run from the constant term up.
     #[inline(always)]
     fn polynomial<const N: usize>(self, coefficients: &[f64; N]) -> Self {
         const { assert!(N <= 14) };
         let mut sum = Self::splat(coefficients[N - 1]);
+        // The `% N` changes no index that is used. It keeps the unused unrolled steps in bounds.
         count_down!(|i| if i < N - 1 {
-            sum = sum.mul_add(self, Self::splat(coefficients[i % N])).in_order();
+            sum = sum.mul_add(self, Self::splat(coefficients[i % N])).barrier();
         });
         sum
     }
 
-    /// Evaluates two polynomials side by side.
+    /// Evaluates the numerator and denominator of a rational function, with their steps
+    /// interleaved.
     #[inline(always)]
     fn polynomials<const N: usize, const D: usize>(
         self,
-        above: &[f64; N],
-        below: &[f64; D],
+        numerator_terms: &[f64; N],
+        denominator_terms: &[f64; D],
     ) -> (Self, Self) {
         const { assert!(N <= 14 && D <= 14) };
-        let (mut numerator, mut denominator) =
-            (Self::splat(above[N - 1]), Self::splat(below[D - 1]));
+        let mut numerator = Self::splat(numerator_terms[N - 1]);
+        let mut denominator = Self::splat(denominator_terms[D - 1]);
         count_down!(|i| {
             if i < N - 1 {
-                numerator = numerator.mul_add(self, Self::splat(above[i % N])).in_order();
+                numerator = numerator.mul_add(self, Self::splat(numerator_terms[i % N])).barrier();
             }
             if i < D - 1 {
-                denominator = denominator.mul_add(self, Self::splat(below[i % D])).in_order();
+                denominator =
+                    denominator.mul_add(self, Self::splat(denominator_terms[i % D])).barrier();
             }
         });
         (numerator, denominator)
     }
 }
 
-/// [`Reals::load_every`], a lane at a time.
+/// Implements [`Reals::load_every`] one lane at a time.
 #[inline(always)]
 pub(super) fn gather<V: Reals, const K: usize>(values: &[f64], offset: usize) -> V {
     let mut lanes = [0.0; MAX_LANES];
@@ -175,7 +203,8 @@ pub(super) fn gather<V: Reals, const K: usize>(values: &[f64], offset: usize) ->
     V::load(&lanes)
 }
 
-/// Lanes of `u64`, with wrapping arithmetic.
+/// A vector of `u64` lanes, with wrapping arithmetic. A *half* is the low or high 32 bits of a
+/// lane.
 pub trait Bits:
     Copy
     + Add<Output = Self>
@@ -193,7 +222,8 @@ pub trait Bits:
     fn load(values: &[u64]) -> Self;
     /// Writes the first `LANES` values.
     fn store(self, values: &mut [u64]);
-    /// The 64 bits from bit `start` of `self` on, with `high` above it. `start` is below 64.
+    /// Does a funnel shift: returns the low 64 bits of `(high << 64 | self) >> start`. `start` must
+    /// be below 64.
     fn funnel(self, high: Self, start: u32) -> Self;
     /// Writes the first `2 * LANES` values: each lane's low half, then its high half.
     fn store_halves(self, halves: &mut [u32]);
@@ -203,7 +233,7 @@ pub trait Bits:
     fn load_bytes(bytes: &[u8]) -> Self;
     /// Undoes [`Bits::load_bytes`].
     fn store_bytes(self, bytes: &mut [u8]);
-    /// The full product of the low halves.
+    /// Returns the 64-bit product of the low halves.
     fn mul_low(self, other: Self) -> Self;
 
     /// Shifts each half right.
@@ -212,7 +242,7 @@ pub trait Bits:
         self >> places & Self::splat(u64::from(u32::MAX >> places) * (1 << 32 | 1))
     }
 
-    /// `value` in each half that is odd, and 0 in the others.
+    /// Returns `value` in each half that is odd, and 0 in the other halves.
     #[inline(always)]
     fn where_halves_are_odd(self, value: u32) -> Self {
         let bit = self & Self::splat(1 << 32 | 1);
@@ -220,29 +250,30 @@ pub trait Bits:
     }
 }
 
-/// The shuffles that only a single register has.
+/// The shuffles and compiler hints that only a single register has.
 pub(crate) trait Register: Bits {
-    /// The same value, of which the compiler then knows nothing.
+    /// Returns `self`, but hides from the compiler how the value was computed.
     #[inline(always)]
     fn opaque(self) -> Self {
         self
     }
 
-    /// Reads the value afresh, so that it does not take up a register in between.
+    /// Reads the value from memory again, so that it need not occupy a register between uses.
     #[inline(always)]
     fn reload(&self) -> Self {
         *self
     }
 
-    /// The halves of `self` exchanged, with the low halves of `a` and `b` then xored in.
+    /// Swaps the halves of each lane, and xors the low halves of `a` and `b` into the new low half.
     #[inline(always)]
     fn swap_and_xor(self, a: Self, b: Self) -> Self {
         (self << 32) ^ (self >> 32) ^ ((a ^ b) & Self::splat(u32::MAX.into()))
     }
 
-    /// Pairs up the lanes of `self` and `other`, in the order of [`Register::zip_order`].
+    /// Pairs each lane of `self` with the same lane of `other`. The pairs come out in whichever
+    /// order is fastest, which [`Register::zip_order`] gives.
     fn zip(self, other: Self) -> [Self; 2];
-    /// The place of each lane's pair in the output of [`Register::zip`].
+    /// Returns, in each lane, the index of that lane's pair in the output of [`Register::zip`].
     fn zip_order() -> Self;
     /// Like [`Register::zip`], with the pairs in the lanes' own order. It may be slower.
     #[inline(always)]

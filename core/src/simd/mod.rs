@@ -1,8 +1,29 @@
-//! Chooses an instruction set at run time, and runs kernels on it.
+//! The choice of vector instructions with which blocks of samples are computed.
 //!
-//! A kernel is written once, over the traits in [`lanes`]. The types that wrap processor
-//! instructions are private to their modules and reach a kernel only through [`Simd::run`], and a
-//! [`Simd`] exists only for a level that was detected. That is why their operations can be safe.
+//! A [`Simd`] *level* is an instruction set that this processor has: `scalar`, `avx2`, `avx512` or
+//! `neon`. Streams detect and use the fastest level by themselves. Every level gives the same bits,
+//! so the only reason to choose another is to measure or test it.
+//!
+//! ```
+//! use arng_core::simd::Simd;
+//! use arng_core::{Exponential, Philox, Stream};
+//!
+//! let stream = Stream::new(Philox::new(42), Exponential::with_mean(2.0)?);
+//! let mut expected = [0.0; 100];
+//! stream.clone().fill(&mut expected);
+//!
+//! for level in Simd::available() {
+//!     let mut block = [0.0; 100];
+//!     stream.clone().with_simd(level).fill(&mut block);
+//!     assert_eq!(block, expected);
+//! }
+//! # Ok::<(), arng_core::ParameterError>(())
+//! ```
+
+// A kernel is written once, over the traits in `lanes`, whose module comment explains how. The
+// types that wrap processor instructions are private to their modules, and reach a kernel only
+// through `Simd::run`. A `Simd` exists only for a level that was detected. Those two facts are what
+// allow the lane operations to be safe functions.
 
 #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 #[allow(unsafe_code)]
@@ -45,28 +66,28 @@ enum Level {
 impl Simd {
     const NAMES: [&str; 4] = ["scalar", "avx2", "avx512", "neon"];
 
-    /// Runs anywhere, so it needs no detection.
+    /// The level that runs on any processor, and so needs no detection.
     pub(crate) const PORTABLE: Self = Self(Level::Portable);
 
-    /// The fastest level of this processor.
+    /// Returns the fastest level of this processor.
     #[inline]
     pub fn best() -> Self {
         Self::detected().next().unwrap_or(Self::PORTABLE)
     }
 
-    /// One sample at a time, which every processor can do.
+    /// Returns the level that computes one sample at a time, which every processor has.
     #[inline]
     pub fn scalar() -> Self {
-        Self::best().narrow()
+        Self::best().one_lane()
     }
 
-    /// Every level of this processor, fastest first.
+    /// Returns every level of this processor, fastest first.
     pub fn available() -> impl Iterator<Item = Self> {
         let scalar = Self::scalar();
         Self::detected().filter(move |level| *level != scalar).chain([scalar])
     }
 
-    /// `scalar`, `avx2`, `avx512` or `neon`.
+    /// Returns the level's name: `scalar`, `avx2`, `avx512` or `neon`.
     pub fn name(self) -> &'static str {
         match self.0 {
             Level::Portable => "scalar",
@@ -77,7 +98,7 @@ impl Simd {
         }
     }
 
-    /// The levels beyond the portable one, fastest first.
+    /// Returns this processor's levels other than the portable one, fastest first.
     #[inline]
     fn detected() -> impl Iterator<Item = Self> {
         #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
@@ -91,13 +112,13 @@ impl Simd {
         core::iter::empty()
     }
 
-    /// The best one-lane level that this one implies.
+    /// Returns the fastest one-lane level that this level implies.
     #[inline]
-    pub(crate) fn narrow(self) -> Self {
+    pub(crate) fn one_lane(self) -> Self {
         match self.0 {
             Level::Portable => self,
             #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-            Level::X86(level) => Self(Level::X86(level.narrow())),
+            Level::X86(level) => Self(Level::X86(level.one_lane())),
             #[cfg(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"))]
             Level::Neon => Self::PORTABLE,
         }
@@ -117,11 +138,11 @@ impl Simd {
 
     /// Runs `kernel` on one lane, without compiling it for the vector levels.
     #[inline(always)]
-    pub(crate) fn run_narrow<K: Kernel>(self, kernel: K) -> K::Output {
+    pub(crate) fn run_one_lane<K: Kernel>(self, kernel: K) -> K::Output {
         match self.0 {
             Level::Portable => scalar::run(kernel),
             #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-            Level::X86(level) => level.run_narrow(kernel),
+            Level::X86(level) => level.run_one_lane(kernel),
             #[cfg(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"))]
             Level::Neon => scalar::run(kernel),
         }
@@ -149,9 +170,10 @@ impl FromStr for Simd {
     }
 }
 
-/// A name that is not one of this processor's [`Simd`] levels.
+/// The error of parsing a name that is not one of this processor's [`Simd`] levels.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct SimdError {
+    /// The name, if it is a level that other processors have.
     known: Option<&'static str>,
 }
 
@@ -170,12 +192,14 @@ impl fmt::Display for SimdError {
 
 impl core::error::Error for SimdError {}
 
-/// Asks the processor to bring `item`, or its first few lines, into its cache. It need not exist.
+/// Asks the processor to load `item` into its cache, or about the first 384 bytes of a larger one.
+/// The pointer need not be valid. This does nothing except on x86-64.
 #[doc(hidden)]
 #[inline(always)]
 #[allow(unsafe_code, unused_variables)]
 pub fn prefetch<T>(item: *const T) {
     #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+    // The range allows for an item that starts part-way through a 64-byte hardware cache line.
     for offset in (0..size_of::<T>().min(384) + 64 - align_of::<T>().min(64)).step_by(64) {
         use core::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
         let address = item.cast::<i8>().wrapping_add(offset.min(size_of::<T>().saturating_sub(1)));

@@ -1,4 +1,4 @@
-//! Two lanes of NEON. It is part of the target's baseline, so there is nothing to detect.
+//! Two lanes of NEON. NEON is part of the target's baseline, so there is nothing to detect.
 
 use core::arch::aarch64::*;
 
@@ -27,7 +27,7 @@ struct F64x2(float64x2_t);
 struct U64x2(uint64x2_t);
 
 impl Isa for F64x2 {
-    // Here each of `libm`'s roundings is one instruction.
+    // On this target, each of `libm`'s `fma`, `sqrt` and `floor` is one instruction.
     type One = Scalar<Libm>;
     type Vector = Self;
     type Wide = Pack<Self, 4>;
@@ -53,7 +53,7 @@ operators! { [] U64x2:
 
 impl Reals for F64x2 {
     const LANES: usize = 2;
-    const NARROW: Simd = Simd::PORTABLE;
+    const ONE_LANE_LEVEL: Simd = Simd::PORTABLE;
     type Bits = U64x2;
     type Mask = uint64x2_t;
 
@@ -96,7 +96,8 @@ impl Reals for F64x2 {
     fn floor(self) -> Self {
         Self(intrinsic!(vrndmq_f64(self.0)))
     }
-    // NEON's own minimum and maximum treat NaN and the two zeros unlike the other levels.
+
+    // NEON's own minimum and maximum treat NaN and signed zeros differently from the other levels.
     #[inline(always)]
     fn min(self, other: Self) -> Self {
         Self::select(self.lt(other), self, other)

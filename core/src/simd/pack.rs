@@ -1,14 +1,16 @@
-//! Several registers treated as one, so that their dependency chains overlap.
+//! Several registers treated as one wide vector, so that their dependency chains overlap.
 
 #![cfg_attr(not(all(target_arch = "x86_64", target_feature = "sse2")), allow(dead_code))]
 
 use super::Simd;
 use super::lanes::{Bits, Reals, operators};
 
+/// `N` registers of type `V`. Every operation is applied to each register in turn.
 #[derive(Clone, Copy)]
 pub(super) struct Pack<V, const N: usize>([V; N]);
 
-/// A pack whose part `i` is the expression. Unlike `array::from_fn`, it is always inlined.
+/// Builds a pack whose register `i` is the value of the expression. Unlike `array::from_fn`, this
+/// is always inlined.
 macro_rules! each {
     (|$i:ident| $part:expr) => {{
         let $i = 0;
@@ -36,7 +38,7 @@ operators! { [V: Bits, const N: usize] Pack<V, N>:
 
 impl<V: Reals, const N: usize> Reals for Pack<V, N> {
     const LANES: usize = N * V::LANES;
-    const NARROW: Simd = V::NARROW;
+    const ONE_LANE_LEVEL: Simd = V::ONE_LANE_LEVEL;
     type Bits = Pack<V::Bits, N>;
     type Mask = Pack<V::Mask, N>;
 
@@ -127,13 +129,13 @@ impl<V: Reals, const N: usize> Reals for Pack<V, N> {
     }
 
     #[inline(always)]
-    fn in_order(self) -> Self {
-        each!(|i| self.0[i].in_order())
+    fn barrier(self) -> Self {
+        each!(|i| self.0[i].barrier())
     }
 
     #[inline(always)]
-    fn lift(self, modulus: Self) -> Self {
-        each!(|i| self.0[i].lift(modulus.0[i]))
+    fn add_if_negative(self, modulus: Self) -> Self {
+        each!(|i| self.0[i].add_if_negative(modulus.0[i]))
     }
 
     #[inline(always)]

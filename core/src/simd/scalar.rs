@@ -11,18 +11,19 @@ pub(super) fn run<K: Kernel>(kernel: K) -> K::Output {
     kernel.run::<Scalar<Libm>>()
 }
 
-/// The correctly rounded operations that `core` lacks.
-pub(super) trait Rounding: Copy {
+/// Supplies the correctly rounded operations that `core` lacks.
+pub(super) trait ScalarOps: Copy {
     const LEVEL: Simd;
     fn mul_add(x: f64, a: f64, b: f64) -> f64;
     fn sqrt(x: f64) -> f64;
     fn floor(x: f64) -> f64;
 }
 
+/// Takes the operations from the `libm` crate, which works on every target.
 #[derive(Clone, Copy)]
 pub(super) struct Libm;
 
-impl Rounding for Libm {
+impl ScalarOps for Libm {
     const LEVEL: Simd = Simd::PORTABLE;
 
     #[inline(always)]
@@ -41,25 +42,26 @@ impl Rounding for Libm {
     }
 }
 
+/// One `f64` lane, with the operations of `R`.
 #[derive(Clone, Copy)]
 pub(super) struct Scalar<R>(f64, PhantomData<R>);
 
-impl<R: Rounding> Isa for Scalar<R> {
+impl<R: ScalarOps> Isa for Scalar<R> {
     type One = Self;
     type Vector = Self;
     type Wide = Self;
 }
 
-operators! { [R: Rounding] Scalar<R>:
+operators! { [R: ScalarOps] Scalar<R>:
     Add add |a, b: Self| Self::splat(a.0 + b.0);
     Sub sub |a, b: Self| Self::splat(a.0 - b.0);
     Mul mul |a, b: Self| Self::splat(a.0 * b.0);
     Div div |a, b: Self| Self::splat(a.0 / b.0);
 }
 
-impl<R: Rounding> Reals for Scalar<R> {
+impl<R: ScalarOps> Reals for Scalar<R> {
     const LANES: usize = 1;
-    const NARROW: Simd = R::LEVEL;
+    const ONE_LANE_LEVEL: Simd = R::LEVEL;
     type Bits = Lane;
     type Mask = bool;
 
@@ -134,7 +136,7 @@ impl<R: Rounding> Reals for Scalar<R> {
     }
 }
 
-/// One lane of bits.
+/// One `u64` lane.
 #[derive(Clone, Copy)]
 pub(crate) struct Lane(pub(crate) u64);
 

@@ -56,16 +56,20 @@ proptest! {
         for action in actions {
             let mut got = Vec::new();
             match action {
-                Action::Produce(line) => _ = producers.get_mut(line).map(Producer::fill),
+                Action::Produce(line) => {
+                    if let Some(producer) = producers.get_mut(line) {
+                        producer.fill();
+                    }
+                }
                 Action::DropProducer(line) => producers.truncate(line),
                 Action::Draw(count) => got.extend((0..count).map(|_| cache.try_sample().unwrap())),
                 Action::Fill(count) => {
                     got.resize(count, 0);
                     cache.try_fill(&mut got).unwrap();
                 }
-                Action::Borrow(most) => {
-                    got.extend(cache.try_samples(most).unwrap());
-                    prop_assert!((most.min(1)..=most).contains(&got.len()));
+                Action::Borrow(max) => {
+                    got.extend(cache.try_samples(max).unwrap());
+                    prop_assert!((max.min(1)..=max).contains(&got.len()));
                 }
                 Action::Seek(index) => {
                     cache.seek(index).unwrap();
@@ -73,7 +77,8 @@ proptest! {
                 }
                 Action::Tune(lines, block) => {
                     let mut tuning = cache.tuning();
-                    (tuning.lines, tuning.block) = (lines, block);
+                    tuning.lines = lines;
+                    tuning.block = block;
                     cache.tune(tuning);
                 }
             }
@@ -91,7 +96,9 @@ fn indices_wrap_at_any_depth_and_producers_that_keep_up_do_everything() {
         let (mut cache, mut producers) = Cache::with_layout(words(), layout(lines, depth, 3));
         let mut expected = words();
         for _ in 0..3 * 70_000 {
-            producers.iter_mut().for_each(|producer| while producer.fill() == Progress::Filled {});
+            for producer in &mut producers {
+                while producer.fill() == Progress::Filled {}
+            }
             assert_eq!(cache.sample(), expected.sample());
         }
         let Counters { produced, computed, discarded, .. } = cache.counters();
@@ -105,12 +112,14 @@ fn the_last_block_of_a_producer_that_has_gone_is_read() {
     assert_eq!(producers[0].fill(), Progress::Filled);
     drop(producers);
     let mut expected = words();
-    (0..800).for_each(|_| assert_eq!(cache.sample(), expected.sample()));
+    for _ in 0..800 {
+        assert_eq!(cache.sample(), expected.sample());
+    }
     assert_eq!((cache.counters().produced, cache.counters().computed), (1, 99));
 }
 
-/// Plays a consumer that does nothing but draw against producers that take `cost` times as long
-/// for a block as it does, in simulated time. Returns its counters.
+/// Simulates a consumer that does nothing but draw, with producers that take `cost` times as long
+/// for a block as the consumer does. Returns the cache's counters.
 fn race(lines: usize, cost: f64) -> Counters {
     let (mut cache, mut producers) = Cache::with_layout(words(), layout(lines, 8, 1));
     // When each producer will finish the block that it is on.
@@ -149,7 +158,9 @@ fn a_cache_ends_exactly_where_its_stream_does() {
     let (mut cache, mut producers) = Cache::with_layout(stream.clone(), layout(2, 3, 8));
     assert!(cache.try_fill(&mut [0.0; 22]).is_err() && cache.seek(22).is_err());
     for _ in 0..25 {
-        producers.iter_mut().for_each(|producer| _ = producer.fill());
+        for producer in &mut producers {
+            producer.fill();
+        }
         assert_eq!(cache.try_sample(), stream.try_sample());
     }
     assert_eq!(cache.position(), 21);
@@ -180,7 +191,9 @@ fn borrowed_memory_can_be_used_again() {
         assert_eq!(cache.layout(), layout(2, 3, 4));
         let mut expected = words();
         for _ in 0..50 {
-            producers.iter_mut().for_each(|producer| _ = producer.fill());
+            for producer in &mut producers {
+                producer.fill();
+            }
             assert_eq!(cache.sample(), expected.sample());
         }
         assert_eq!(cache.counters().computed, 0);

@@ -1,12 +1,12 @@
-//! The corners: of the parameters, and of the uniforms.
+//! Extreme parameters and extreme uniforms.
 
 use arng_core::*;
 
 use crate::catalogue::{Shared, draw, everything, shared};
 
-const LEAST: f64 = f64::EPSILON / 2.0;
+const MIN_UNIFORM: f64 = f64::EPSILON / 2.0;
 
-/// Each distribution at every corner of its accepted range.
+/// Returns each distribution at every corner of its accepted range of parameters.
 pub fn corners() -> Vec<Shared> {
     let mut all: Vec<Shared> = everything().into_iter().map(|entry| entry.1).collect();
     for scale in [1e-100, 1e100] {
@@ -29,13 +29,13 @@ pub fn corners() -> Vec<Shared> {
     for alpha in [1e-6, 1e-4, 1.0, 1e12] {
         all.extend([1e-6, 1e-4, 1.0, 1e12].map(|beta| shared(Beta::new(alpha, beta))));
     }
-    for p in [0.0, 1e-300, 3e-10, 0.5, 0.5 + 1e-9, 1.0 - LEAST, 1.0] {
+    for p in [0.0, 1e-300, 3e-10, 0.5, 0.5 + 1e-9, 1.0 - MIN_UNIFORM, 1.0] {
         all.push(shared(Bernoulli::new(p)));
         all.extend(
             [0, 1, 32, 63, 64, 1 << 31, 1_000_000_000_000].map(|n| shared(Binomial::new(n, p))),
         );
     }
-    all.extend([1e-12, 1.0 - LEAST, 1.0].map(|p| shared(Geometric::new(p))));
+    all.extend([1e-12, 1.0 - MIN_UNIFORM, 1.0].map(|p| shared(Geometric::new(p))));
     all.extend([0.0, 1e-300, 16.0, 16.001, 1e12].map(|mean| shared(Poisson::new(mean))));
     let widest = 4_000_000_000_000_000;
     for (min, max) in
@@ -50,14 +50,15 @@ pub fn corners() -> Vec<Shared> {
 
 #[test]
 fn extreme_uniforms_give_finite_samples_inside_the_support() {
-    let choices = [LEAST, 0.5, 1.0 - LEAST];
+    let choices = [MIN_UNIFORM, 0.5, 1.0 - MIN_UNIFORM];
     for distribution in corners() {
-        let each = distribution.uniforms().max(1) as u32;
-        let count = 3usize.pow(each).max(50);
-        let digit = |index: usize| index / each as usize / 3usize.pow(index as u32 % each) % 3;
+        let per_sample = distribution.uniforms().max(1) as u32;
+        let count = 3usize.pow(per_sample).max(50);
+        let digit =
+            |index: usize| index / per_sample as usize / 3usize.pow(index as u32 % per_sample) % 3;
         for simd in Simd::available() {
             let mut values: Vec<f64> =
-                (0..count * each as usize).map(|i| choices[digit(i)]).collect();
+                (0..count * per_sample as usize).map(|i| choices[digit(i)]).collect();
             distribution.transform(simd, &mut values);
             for sample in &values[..count] {
                 assert!(
@@ -72,8 +73,9 @@ fn extreme_uniforms_give_finite_samples_inside_the_support() {
 #[test]
 fn inversions_increase() {
     for distribution in corners().into_iter().filter(|distribution| distribution.is_inversion()) {
-        let mut values: Vec<f64> =
-            (0..=10_000).map(|i| (f64::from(i) / 1e4).clamp(LEAST, 1.0 - LEAST)).collect();
+        let mut values: Vec<f64> = (0..=10_000)
+            .map(|i| (f64::from(i) / 1e4).clamp(MIN_UNIFORM, 1.0 - MIN_UNIFORM))
+            .collect();
         distribution.transform(Simd::best(), &mut values);
         assert!(values.is_sorted(), "{distribution:?}");
     }
@@ -94,7 +96,7 @@ fn certain_outcomes_are_certain() {
         (shared(Discrete::new([(1.0, 0.0), (2.0, 3.0), (3.0, 0.0)])), 2.0),
     ];
     for (distribution, certain) in cases {
-        let mut values = [LEAST, 0.3, 1.0 - LEAST];
+        let mut values = [MIN_UNIFORM, 0.3, 1.0 - MIN_UNIFORM];
         distribution.transform(Simd::best(), &mut values);
         assert_eq!(values.map(f64::to_bits), [f64::to_bits(certain); 3], "{distribution:?}");
     }

@@ -11,19 +11,21 @@ use crate::catalogue::{Shared, draw, shared};
 
 const COUNT: usize = 300_000;
 
-/// About 400 tests of right samplers pass this together 996 times in 1,000.
+/// The significance level of one test. With about 400 tests, correct samplers pass them all 996
+/// times in 1,000.
 const LEVEL: f64 = 1e-5;
 
-/// Bin edges: quantiles of a pilot sample, closer together in the tails.
+/// Returns the bin edges: quantiles of a pilot sample, which are closer together in the tails.
 fn edges(distribution: &Shared) -> Vec<f64> {
     let mut pilot = draw(GeneratorKind::Philox, 999, distribution.clone(), COUNT);
     pilot.sort_by(f64::total_cmp);
     let tail = [0.0003, 0.002, 0.01];
-    let shares = tail
+    let fractions = tail
         .into_iter()
         .chain((1..20).map(|i| f64::from(i) / 20.0))
         .chain(tail.into_iter().rev().map(|p| 1.0 - p));
-    let mut edges: Vec<f64> = shares.map(|share| pilot[(share * COUNT as f64) as usize]).collect();
+    let mut edges: Vec<f64> =
+        fractions.map(|fraction| pilot[(fraction * COUNT as f64) as usize]).collect();
     // Where f64 cannot tell samples apart, rounding decides on which side of an edge they fall.
     let continuous = pilot.iter().any(|x| x.fract() != 0.0);
     edges.retain(|x| !continuous || x.abs() > 1e-300 && !(1.0 - 1e-13..=1.0).contains(x));
@@ -34,8 +36,11 @@ fn edges(distribution: &Shared) -> Vec<f64> {
 
 fn p_value(samples: &[f64], edges: &[f64], cdf: &impl Fn(f64) -> f64) -> f64 {
     let mut counts = vec![0.0; edges.len() + 1];
-    samples.iter().for_each(|x| counts[edges.partition_point(|edge| edge < x)] += 1.0);
-    let (mut below, mut statistic) = (0.0, 0.0);
+    for x in samples {
+        counts[edges.partition_point(|edge| edge < x)] += 1.0;
+    }
+    let mut below = 0.0;
+    let mut statistic = 0.0;
     for (count, through) in counts.iter().zip(edges.iter().map(|edge| cdf(*edge)).chain([1.0])) {
         let expected = (through - below) * samples.len() as f64;
         assert!(expected >= 5.0, "a bin expects only {expected}");
@@ -45,15 +50,17 @@ fn p_value(samples: &[f64], edges: &[f64], cdf: &impl Fn(f64) -> f64) -> f64 {
     gamma_ur(edges.len() as f64 / 2.0, statistic / 2.0)
 }
 
+/// Checks that `right` fits `cdf` and that `wrong` does not. If `bin_edges` is empty, the edges
+/// come from a pilot sample.
 #[track_caller]
-fn check_at(mut more: Vec<f64>, right: Shared, wrong: Shared, cdf: impl Fn(f64) -> f64) {
+fn check_at(mut bin_edges: Vec<f64>, right: Shared, wrong: Shared, cdf: impl Fn(f64) -> f64) {
     let line = std::panic::Location::caller().line();
-    if more.is_empty() {
-        more = edges(&right);
+    if bin_edges.is_empty() {
+        bin_edges = edges(&right);
     }
     for &kind in GeneratorKind::ALL {
-        let fit = p_value(&draw(kind, 12345, right.clone(), COUNT), &more, &cdf);
-        let misfit = p_value(&draw(kind, 12345, wrong.clone(), COUNT), &more, &cdf);
+        let fit = p_value(&draw(kind, 12345, right.clone(), COUNT), &bin_edges, &cdf);
+        let misfit = p_value(&draw(kind, 12345, wrong.clone(), COUNT), &bin_edges, &cdf);
         println!("line {line}, {kind:>10}: p = {fit:.3}, and {misfit:.1e} when slightly wrong");
         assert!(fit > LEVEL, "{kind}: p = {fit:e} for {right:?}");
         assert!(misfit < LEVEL, "{kind}: p = {misfit:e} for the wrong {wrong:?}");
@@ -175,7 +182,8 @@ fn gamma_and_erlang() {
         check(Gamma::new(shape, scale), Gamma::new(other, scale), cdf);
     }
     // All but 0.07% of these samples are too small for an f64.
-    let (right, wrong) = (shared(Gamma::new(1e-6, 1.0)), shared(Gamma::new(1.6e-6, 1.0)));
+    let right = shared(Gamma::new(1e-6, 1.0));
+    let wrong = shared(Gamma::new(1.6e-6, 1.0));
     check_at(vec![1e-300, 1e-150], right, wrong, |x| gamma_cdf(1e-6, x));
 
     for (k, mean) in [(1, 1e-100), (5, 1.5), (1_000_000_000_000, 9e99)] {
@@ -199,7 +207,8 @@ fn beta() {
     check(Beta::new(1e12, 1e12), Beta::new(1e12 - 4e4, 1e12), |x| phi((x - 0.5) * 8e12_f64.sqrt()));
     check(Beta::new(0.5, 1e12), Beta::new(0.515, 1e12), |x| gamma_cdf(0.5, x * 1e12));
     for a in [1e-6, 1e-4] {
-        let (right, wrong) = (shared(Beta::new(a, a)), shared(Beta::new(a * 1.04, a)));
+        let right = shared(Beta::new(a, a));
+        let wrong = shared(Beta::new(a * 1.04, a));
         check_at(vec![1e-300, 1e-100, 0.5], right, wrong, |x| (x / (1.0 - x)).powf(a) / 2.0);
     }
 }
@@ -251,7 +260,8 @@ fn binomial() {
         (trillion, 0.5),
     ];
     for (n, p) in cases {
-        let (trials, q): (f64, f64) = (n as f64, 1.0 - p);
+        let trials = n as f64;
+        let q: f64 = 1.0 - p;
         let other = p + 0.025 * (p * q / trials).sqrt();
         // The last three arms are limits that are good to 1e-9 where they are used.
         check(Binomial::new(n, p), Binomial::new(n, other), |k| match n {

@@ -35,7 +35,7 @@ fn a_jump_equals_drawing_from_every_position_in_the_buffer() {
     }
 }
 
-/// These are long enough for the Twisters' polynomials.
+/// These jumps are long enough for the Twisters to use their jump polynomials.
 #[test]
 fn a_long_jump_equals_drawing() {
     for &kind in GeneratorKind::ALL {
@@ -137,8 +137,10 @@ proptest! {
 
     #[test]
     fn the_twisters_equal_rand_mt(seed: u64) {
-        let (mut ours, mut theirs) = (Mt19937::new(u64::from(seed as u32)).unwrap(), rand_mt::Mt::new(seed as u32));
-        let (mut wide, mut their_wide) = (Mt19937_64::new(seed), rand_mt::Mt64::new(seed));
+        let mut ours = Mt19937::new(u64::from(seed as u32)).unwrap();
+        let mut theirs = rand_mt::Mt::new(seed as u32);
+        let mut wide = Mt19937_64::new(seed);
+        let mut their_wide = rand_mt::Mt64::new(seed);
         for _ in 0..2000 {
             prop_assert_eq!(ours.next_u32(), theirs.next_u32());
             prop_assert_eq!(wide.next_u64(), their_wide.next_u64());
@@ -168,7 +170,9 @@ fn rand_core_values_are_full_and_unbiased() {
         for _ in 0..count {
             let bits = u128::from(generator.try_next_u64().unwrap()) << 32
                 | u128::from(generator.try_next_u32().unwrap());
-            (0..96).for_each(|bit| ones[bit] += (bits >> bit & 1) as u32);
+            for (bit, ones) in ones.iter_mut().enumerate() {
+                *ones += (bits >> bit & 1) as u32;
+            }
         }
         for ones in ones {
             let z = (f64::from(ones) - f64::from(count) / 2.0) / (f64::from(count).sqrt() / 2.0);

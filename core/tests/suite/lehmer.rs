@@ -108,7 +108,8 @@ proptest! {
         multiplier: u32,
         seed: u32,
     ) {
-        let (multiplier, seed) = (multiplier % (modulus - 2) + 2, seed % (modulus - 1) + 1);
+        let multiplier = multiplier % (modulus - 2) + 2;
+        let seed = seed % (modulus - 1) + 1;
         let family = LehmerFamily::new(modulus, multiplier).unwrap();
         let mut words = vec![0; family.period().min(300) as usize];
         Stream::new(family.open(u64::from(seed)).unwrap(), Raw).with_simd(simd).try_fill(&mut words).unwrap();

@@ -58,7 +58,8 @@ fn distribution_functions_match() {
             let samples = draw(kind, 12345, named(name), COUNT);
             for &(x, p) in &points {
                 let seen = samples.iter().filter(|sample| **sample <= x).count() as f64;
-                let (mean, sd) = (COUNT as f64 * p, (COUNT as f64 * p * (1.0 - p)).sqrt());
+                let mean = COUNT as f64 * p;
+                let sd = (COUNT as f64 * p * (1.0 - p)).sqrt();
                 assert!(
                     (seen - mean).abs() <= 4.5 * sd,
                     "{name}, {kind}: {seen} to {x}, not {mean}"

@@ -10,7 +10,9 @@ const SPACING: u32 = 8_367_782;
 fn the_published_check_values_hold() {
     let mut rngs = Rngs::new();
     rngs.put_seed(1).unwrap();
-    (0..10_000).for_each(|_| _ = rngs.random());
+    for _ in 0..10_000 {
+        rngs.random();
+    }
     assert_eq!(rngs.seed(), 399_268_537);
     rngs.plant_seeds(1).unwrap();
     assert_eq!(rngs.select_stream(1).seed(), 22_925);
@@ -33,7 +35,9 @@ fn an_overrun_is_noticed_at_the_first_repeated_number() {
     let mut rngs = Rngs::new();
     let repeated = rngs.clone().select_stream(4).random();
     rngs.select_stream(3);
-    (0..SPACING).for_each(|_| _ = rngs.random());
+    for _ in 0..SPACING {
+        rngs.random();
+    }
     assert_eq!(rngs.overrun(), None);
     assert_eq!((rngs.random(), rngs.overrun()), (repeated, Some(3)));
     rngs.plant_seeds(1).unwrap();
@@ -66,7 +70,8 @@ fn the_widest_equilikely_does_not_overflow() {
 
 #[test]
 fn the_normal_has_odeh_and_evans_accuracy() {
-    let (mut rngs, normal) = (Rngs::new(), law::Normal::standard());
+    let mut rngs = Rngs::new();
+    let normal = law::Normal::standard();
     for _ in 0..10_000 {
         let exact = normal.inverse_cdf(rngs.clone().random());
         assert!((rngs.normal(0.0, 1.0) - exact).abs() < 1.6e-8, "{exact}");

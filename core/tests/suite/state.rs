@@ -20,7 +20,9 @@ proptest! {
         drawn in 0..2000u64,
     ) {
         let mut generator = kind.open(Address::new(seed).stream(stream).replication(replication)).unwrap();
-        (0..drawn).for_each(|_| _ = generator.next_word());
+        for _ in 0..drawn {
+            generator.next_word().unwrap();
+        }
         let state = State::try_from(&generator.save().to_bytes()[..]).unwrap();
         let json = serde_json::to_string(&generator).unwrap();
         let expected = next(&mut generator);

@@ -10,13 +10,14 @@ use crate::catalogue::{Shared, catalogue, draw, named, shared, wrapped};
 use crate::extremes::corners;
 
 const INF: f64 = f64::INFINITY;
-const LEAST: f64 = f64::EPSILON / 2.0;
+const MIN_UNIFORM: f64 = f64::EPSILON / 2.0;
 
 fn samples(distribution: &Shared, seed: u64, count: usize) -> Vec<f64> {
     draw(GeneratorKind::Philox, seed, distribution.clone(), count)
 }
 
-/// The two-sample Kolmogorov-Smirnov statistic, scaled so that 2.5 is passed with a chance of 1e-5.
+/// Returns the two-sample Kolmogorov-Smirnov statistic, scaled so that it exceeds 2.5 with
+/// probability 1e-5.
 fn distance(mut first: Vec<f64>, mut second: Vec<f64>) -> f64 {
     first.sort_by(f64::total_cmp);
     second.sort_by(f64::total_cmp);
@@ -41,7 +42,7 @@ proptest! {
             let parent = shared(Shifted::new(distribution, by));
             let mut plain = samples(&parent, 1, 8000);
             plain.sort_by(f64::total_cmp);
-            let [min, max] = [from, to].map(|share: f64| plain[(share * 8000.0) as usize]);
+            let [min, max] = [from, to].map(|fraction: f64| plain[(fraction * 8000.0) as usize]);
             let end = if is_open && min < max { Bound::Excluded(max) } else { Bound::Included(max) };
             let bounds = (Bound::Included(min), end);
             plain.retain(|x| bounds.contains(x));
@@ -69,7 +70,7 @@ fn every_corner_is_refused_or_has_samples_that_agree_with_its_mean() {
         1e-280,
         1e-100,
         0.3,
-        1.0 - LEAST,
+        1.0 - MIN_UNIFORM,
         1.0,
         1.0 + 1e-9,
         50.0,
@@ -92,10 +93,11 @@ fn every_corner_is_refused_or_has_samples_that_agree_with_its_mean() {
             assert!(min <= *support.start() && *support.end() <= max, "{}", name());
             assert!(support.contains(&mean), "{}", name());
 
-            let each = truncated.uniforms().max(1);
-            let mut extremes = [LEAST, LEAST, 0.5, 1.0 - LEAST, 1.0 - LEAST, LEAST];
+            let per_sample = truncated.uniforms().max(1);
+            let mut extremes =
+                [MIN_UNIFORM, MIN_UNIFORM, 0.5, 1.0 - MIN_UNIFORM, 1.0 - MIN_UNIFORM, MIN_UNIFORM];
             truncated.transform(Simd::best(), &mut extremes);
-            assert!(extremes[..6 / each].iter().all(|x| x.is_finite()), "{}", name());
+            assert!(extremes[..6 / per_sample].iter().all(|x| x.is_finite()), "{}", name());
 
             // By Markov's inequality, at most a quarter lie 4 times as far from an end as the mean.
             let mut drawn = draw(GeneratorKind::Philox, 1, truncated, 200);
@@ -121,7 +123,8 @@ fn a_range_that_cuts_nothing_changes_neither_law_nor_mean() {
     for parent in corners() {
         let whole = Truncated::new(parent.clone(), ..);
         let whole = shared(whole.map_err(|error| format!("{parent:?}: {error}")));
-        let (mean, expected) = (whole.mean().unwrap(), parent.mean().unwrap());
+        let mean = whole.mean().unwrap();
+        let expected = parent.mean().unwrap();
         let size = expected.abs().max(1e-17);
         assert!(mean == expected || (mean - expected).abs() < 1e-9 * size, "{parent:?}: {mean}");
         // Single precision hides where two methods round differently.

@@ -33,7 +33,7 @@ fn parent(case: &Value) -> Shared {
     }
 }
 
-/// Each case that has `key`: its name, its distribution, and that entry.
+/// Returns the name, the distribution and the entry `key` of each case that has such an entry.
 fn cases(key: &str) -> Vec<(String, Shared, Value)> {
     let reference = reference();
     let with_key =
@@ -76,15 +76,17 @@ fn quantiles_match() {
         let expected = numbers(&expected);
         let interquantile = expected[7] - expected[3];
         for (&u, &expected) in uniforms.iter().zip(&expected) {
-            let (least, spacings) = (f64::EPSILON / 2.0, 2.0 * f64::EPSILON);
-            let mut samples = [(u - spacings).max(least), (u + spacings).min(1.0 - least)];
+            let min_uniform = f64::EPSILON / 2.0;
+            let spacings = 2.0 * f64::EPSILON;
+            let mut samples =
+                [(u - spacings).max(min_uniform), (u + spacings).min(1.0 - min_uniform)];
             distribution.transform(Simd::best(), &mut samples);
             let miss = (samples[0] - expected).max(expected - samples[1]);
             let is_positive = *distribution.support().start() >= 0.0;
             let size =
                 if is_positive && u > 0.01 { expected } else { expected.abs().max(interquantile) };
             // The outermost uniforms have no neighbour beyond, and stand for a wide range of values.
-            if u == least || u == 1.0 - least {
+            if u == min_uniform || u == 1.0 - min_uniform {
                 assert!(miss / size < 0.03, "{name} at {u}: {samples:?}, not {expected}");
             } else {
                 assert!(miss / size < 1e-13, "{name} at {u}: {samples:?}, not {expected}");
@@ -104,9 +106,10 @@ fn samples_fit_their_distribution_function() {
         assert!(samples.iter().all(|sample| support.contains(sample)), "{name}");
         for point in points.as_array().unwrap() {
             let [x, p] = numbers(point)[..] else { panic!("{point}") };
-            let share = samples.iter().filter(|sample| **sample <= x).count() as f64 / COUNT as f64;
+            let fraction =
+                samples.iter().filter(|sample| **sample <= x).count() as f64 / COUNT as f64;
             let error = (p * (1.0 - p) / COUNT as f64).sqrt();
-            assert!((share - p).abs() <= 4.5 * error, "{name} at {x}: {share}, not {p}");
+            assert!((fraction - p).abs() <= 4.5 * error, "{name} at {x}: {fraction}, not {p}");
         }
     }
 }

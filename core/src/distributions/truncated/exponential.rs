@@ -1,43 +1,45 @@
-//! The laws that are functions of an exponential variate, by inversion.
+//! The truncated laws that are functions of an exponential variate, by inversion.
 //!
-//! The exponential has no memory, so a lower bound only moves the origin. No probability of a far
-//! tail is ever computed, and none can underflow.
+//! The exponential is memoryless, so a lower bound only moves the origin. For example, an
+//! exponential of mean 1 on 1000..=1002 is 1000 plus an exponential on 0..=2. The probability of a
+//! far tail is therefore never computed, and cannot underflow.
 
-use super::method::{Method, Plan, Refusal};
-use super::numeric::{NARROWEST, Peak, ln_ratio};
+use super::method::{Method, RangeError, Setup};
+use super::numeric::{Density, MIN_WIDTH, ln_ratio};
 use crate::distributions::formula::Formula;
 use crate::math::{exp, ln, ln_1p};
 use crate::simd::Reals;
 
 /// An exponential variate of mean 1, given that it is at most some width.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Standard {
-    /// The probability of the width.
+pub(super) struct UnitExponential {
+    /// The probability that the untruncated variate is at most the width: 1 - e^-width.
     pub(super) mass: f64,
 }
 
-impl Standard {
-    pub(super) fn new(width: f64) -> Result<Self, Refusal> {
+impl UnitExponential {
+    pub(super) fn new(width: f64) -> Result<Self, RangeError> {
         let mass = -libm::expm1(-width);
-        if mass >= NARROWEST { Ok(Self { mass }) } else { Err(Refusal::Inaccurate) }
+        if mass >= MIN_WIDTH { Ok(Self { mass }) } else { Err(RangeError::Inaccurate) }
     }
 
+    /// Returns the quantile of `u`: -ln(1 - u·mass).
     #[inline(always)]
     pub(super) fn quantile<V: Reals>(self, u: V) -> V {
         Self::quantiles(V::splat(self.mass), u)
     }
 
-    /// The same, with a mass for each lane.
+    /// Like [`Self::quantile`], with a different mass in each lane.
     #[inline(always)]
     pub(super) fn quantiles<V: Reals>(mass: V, u: V) -> V {
         V::splat(0.0) - ln_1p(V::splat(0.0) - u * mass)
     }
 }
 
-/// The mean of [`Standard`].
+/// Returns the mean of a [`UnitExponential`] of this `width`.
 fn standard_mean(width: f64) -> f64 {
     if width < 0.05 {
-        // The closed form cancels here, so this is its Taylor series.
+        // The closed form cancels here, so use its Taylor series.
         let square = width * width;
         width / 2.0 - square / 12.0 * (1.0 - square / 60.0 * (1.0 - square / 42.0))
     } else if width < 100.0 {
@@ -47,10 +49,11 @@ fn standard_mean(width: f64) -> f64 {
     }
 }
 
-/// `low` plus a multiple of an exponential variate, which is rounded down if `WHOLE`.
+/// The formula `low` + `scale` × an exponential variate. If `WHOLE`, the product is rounded down,
+/// which gives a geometric variate.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Linear<const WHOLE: bool> {
-    standard: Standard,
+    standard: UnitExponential,
     low: f64,
     scale: f64,
 }
@@ -63,32 +66,34 @@ impl<const WHOLE: bool> Formula<1> for Linear<WHOLE> {
     }
 }
 
-pub(super) fn exponential(scale: f64, low: f64, high: f64) -> Result<Plan, Refusal> {
+/// Sets up the exponential law of mean `scale` on `low..=high`.
+pub(super) fn exponential(scale: f64, low: f64, high: f64) -> Result<Setup, RangeError> {
     let width = (high - low) / scale;
-    let method = Linear { standard: Standard::new(width)?, low, scale };
-    Ok(Plan::new(Method::Exponential(method), low, high, low + scale * standard_mean(width)))
+    let method = Linear { standard: UnitExponential::new(width)?, low, scale };
+    Ok(Setup::new(Method::Exponential(method), low, high, low + scale * standard_mean(width)))
 }
 
-/// For `p` below 1.
-pub(super) fn geometric(p: f64, low: f64, high: f64) -> Result<Plan, Refusal> {
+/// Sets up the geometric law on `low..=high`. `p` must be below 1.
+pub(super) fn geometric(p: f64, low: f64, high: f64) -> Result<Setup, RangeError> {
     let rate = -libm::log1p(-p);
     let width = (high - low + 1.0) * rate;
-    let method = Linear { standard: Standard::new(width)?, low, scale: 1.0 / rate };
-    // Each form cancels where the other does not.
+    let method = Linear { standard: UnitExponential::new(width)?, low, scale: 1.0 / rate };
+    // There are two formulas for the mean above `low`. Each is used where the other would cancel.
     let excess = if rate < 1.0 {
-        // Rounding down removes a fraction, which is itself an exponential variate of at most 1.
+        // Rounding down removes the fractional part, which is itself an exponential truncated at 1.
         (standard_mean(width) - standard_mean(rate)) / rate
     } else {
         let cut_off = if width.is_finite() { width / rate / libm::expm1(width) } else { 0.0 };
         (1.0 - p) / p - cut_off
     };
-    Ok(Plan::new(Method::Geometric(method), low, high, low + excess))
+    Ok(Setup::new(Method::Geometric(method), low, high, low + excess))
 }
 
-/// Two truncated exponentials, each weighted by its probability of the range.
+/// A mixture of two truncated exponentials. Each phase is weighted by its probability of giving a
+/// variate in the range.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Mixture {
-    long_share: f64,
+    long_weight: f64,
     long: Linear<false>,
     short: Linear<false>,
 }
@@ -97,95 +102,105 @@ impl Formula<2> for Mixture {
     #[inline(always)]
     fn sample<V: Reals>(&self, [u, v]: [V; 2]) -> V {
         let Self { long, short, .. } = self;
-        let is_long = u.lt(V::splat(self.long_share));
+        let is_long = u.lt(V::splat(self.long_weight));
         let mass = V::select(is_long, V::splat(long.standard.mass), V::splat(short.standard.mass));
         let scale = V::select(is_long, V::splat(long.scale), V::splat(short.scale));
-        Standard::quantiles(mass, v).mul_add(scale, V::splat(long.low))
+        UnitExponential::quantiles(mass, v).mul_add(scale, V::splat(long.low))
     }
 }
 
-pub(super) fn mixture(mean: f64, rare: f64, low: f64, high: f64) -> Result<Plan, Refusal> {
-    let phase = |share: f64| {
-        let scale = mean / (2.0 * share);
-        Standard::new((high - low) / scale).map(|standard| Linear { standard, low, scale })
+/// Sets up the hyperexponential law on `low..=high`. `p_long` is the untruncated probability of the
+/// long phase.
+pub(super) fn mixture(mean: f64, p_long: f64, low: f64, high: f64) -> Result<Setup, RangeError> {
+    let phase = |p: f64| {
+        let scale = mean / (2.0 * p);
+        UnitExponential::new((high - low) / scale).map(|standard| Linear { standard, low, scale })
     };
-    let long = phase(rare)?;
-    let short = phase(1.0 - rare)?;
+    let long = phase(p_long)?;
+    let short = phase(1.0 - p_long)?;
+    // The ratio of the two phases' probabilities of exceeding `low`. Either alone could underflow.
     let survival = libm::exp(low / long.scale - low / short.scale);
-    let short_odds = (1.0 - rare) / rare * (short.standard.mass / long.standard.mass) * survival;
-    let long_share = 1.0 / (1.0 + short_odds);
+    let short_odds =
+        (1.0 - p_long) / p_long * (short.standard.mass / long.standard.mass) * survival;
+    let long_weight = 1.0 / (1.0 + short_odds);
 
     let excess = |scale: f64| scale * standard_mean((high - low) / scale);
-    let mean = low + long_share * (excess(long.scale) + short_odds * excess(short.scale));
-    Ok(Plan::new(Method::Hyperexponential(Mixture { long_share, long, short }), low, high, mean))
+    let mean = low + long_weight * (excess(long.scale) + short_odds * excess(short.scale));
+    Ok(Setup::new(Method::Hyperexponential(Mixture { long_weight, long, short }), low, high, mean))
 }
 
-/// A Pareto variate above `low` is one of scale `low`.
+/// A truncated Pareto law. Given that it exceeds `low`, a Pareto variate has scale `low`, so ln(x /
+/// low) is exponential.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Pareto {
-    standard: Standard,
+    standard: UnitExponential,
     low: f64,
-    root: f64,
+    inverse_shape: f64,
 }
 
 impl Formula<1> for Pareto {
     #[inline(always)]
     fn sample<V: Reals>(&self, [u]: [V; 1]) -> V {
-        exp(self.standard.quantile(u) * V::splat(self.root)) * V::splat(self.low)
+        exp(self.standard.quantile(u) * V::splat(self.inverse_shape)) * V::splat(self.low)
     }
 }
 
-pub(super) fn pareto(shape: f64, low: f64, high: f64) -> Result<Plan, Refusal> {
+/// Sets up the Pareto law on `low..=high`.
+pub(super) fn pareto(shape: f64, low: f64, high: f64) -> Result<Setup, RangeError> {
     let span = ln_ratio(high, low);
-    let method = Pareto { standard: Standard::new(shape * span)?, low, root: 1.0 / shape };
+    let method =
+        Pareto { standard: UnitExponential::new(shape * span)?, low, inverse_shape: 1.0 / shape };
     // The integral of e^(-rate·t) over the span.
     let integral = |rate: f64| if rate == 0.0 { span } else { -libm::expm1(-rate * span) / rate };
-    // A rising integrand is taken from its upper end, so that nothing overflows.
+    // If the mean's integrand increases, measure it from the upper end, so that nothing overflows.
     let peak = if shape < 1.0 { high * libm::exp(-shape * span.min(1e3)) } else { low };
     let mean = match high {
         f64::INFINITY if shape <= 1.0 => high,
         _ => peak * (integral((shape - 1.0).abs()) / integral(shape)),
     };
-    Ok(Plan::new(Method::Pareto(method), low, high, mean))
+    Ok(Setup::new(Method::Pareto(method), low, high, mean))
 }
 
-/// The cumulative hazard (x / scale)^shape is exponential. It is measured in units of its value at
-/// `anchor`, the point of the range that is nearest to the scale.
+/// A truncated Weibull law. Its cumulative hazard (x / scale)^shape is exponential. The hazard is
+/// measured in units of its value at `anchor`, the point of the range that is nearest to the scale.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Weibull {
-    standard: Standard,
+    standard: UnitExponential,
     anchor: f64,
-    /// The hazard at the lower bound, and a hazard of 1, in those units.
+    /// The cumulative hazard at the lower bound, in those units.
     start: f64,
+    /// A cumulative hazard of 1, in those units.
     unit: f64,
-    root: f64,
+    inverse_shape: f64,
 }
 
 impl Formula<1> for Weibull {
     #[inline(always)]
     fn sample<V: Reals>(&self, [u]: [V; 1]) -> V {
         let hazard = self.standard.quantile(u).mul_add(V::splat(self.unit), V::splat(self.start));
-        exp(ln(hazard) * V::splat(self.root)) * V::splat(self.anchor)
+        exp(ln(hazard) * V::splat(self.inverse_shape)) * V::splat(self.anchor)
     }
 }
 
-pub(super) fn weibull(shape: f64, scale: f64, low: f64, high: f64) -> Result<Plan, Refusal> {
+/// Sets up the Weibull law on `low..=high`.
+pub(super) fn weibull(shape: f64, scale: f64, low: f64, high: f64) -> Result<Setup, RangeError> {
     let anchor = scale.max(low).min(high);
-    // Below a hazard of 1e-30 the law is a power law, whatever the scale.
+    // Where the cumulative hazard is below 1e-30, the law is a power law whatever the scale, so
+    // raising it to 1e-30 changes nothing.
     let hazard = libm::exp(shape * ln_ratio(anchor, scale)).max(1e-30);
     if hazard > 1e30 {
-        return Err(Refusal::Inaccurate);
+        return Err(RangeError::Inaccurate);
     }
     let ends = [low, high].map(|end| shape * ln_ratio(end, anchor));
     let width = hazard * (libm::expm1(ends[1]) - libm::expm1(ends[0]));
     let method = Weibull {
-        standard: Standard::new(width)?,
+        standard: UnitExponential::new(width)?,
         anchor,
         start: libm::exp(ends[0]),
         unit: 1.0 / hazard,
-        root: 1.0 / shape,
+        inverse_shape: 1.0 / shape,
     };
-    let log_hazard = Peak { ln_density: |t| t - hazard * libm::expm1(t), ends };
+    let log_hazard = Density { ln_density: |t| t - hazard * libm::expm1(t), ends };
     let mean = anchor * log_hazard.mean_of(|t| libm::exp(t / shape));
-    Ok(Plan::new(Method::Weibull(method), low, high, mean))
+    Ok(Setup::new(Method::Weibull(method), low, high, mean))
 }

@@ -1,23 +1,25 @@
-//! The gamma law, by rejection. The density of its logarithm is log-concave for every shape.
+//! The truncated gamma law, by rejection. The method samples the logarithm of the variate, whose
+//! density is log-concave for every shape.
 
 use super::envelope::{Envelope, LogConcave};
-use super::method::{Method, Plan, Refusal};
+use super::method::{Method, RangeError, Setup};
 use super::numeric::ln_ratio;
 use crate::math::{EXP_LIMIT, exp, exp_m1};
 use crate::simd::Reals;
 
-/// As for the plain gamma and beta, smaller variates are raised to this: e^-708.
-const SMALLEST: f64 = 3.307553003638408e-308;
+/// e^-708. Smaller variates are raised to this, as they are for the untruncated gamma and beta.
+const MIN_VARIATE: f64 = 3.307553003638408e-308;
 
-/// A lower `max` would leave too little room above [`SMALLEST`].
-pub(super) const LEAST_MAX: f64 = 1e-290;
+/// The smallest upper bound that is accepted. A lower one would be too close to [`MIN_VARIATE`].
+pub(super) const MIN_UPPER_BOUND: f64 = 1e-290;
 
-/// The law of ln(x / `anchor`).
+/// The law of t = ln(x / `anchor`), where `anchor` is the x at which that law has its mode within
+/// the range.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct LogGamma {
     shape: f64,
     anchor: f64,
-    /// The anchor over the scale.
+    /// The anchor divided by the scale.
     standard_anchor: f64,
 }
 
@@ -33,20 +35,22 @@ impl LogConcave for LogGamma {
     }
 }
 
-/// `factor` × e^t, and at least [`SMALLEST`]. Taken in halves, e^t alone may be out of range.
+/// Returns `factor` × e^t, but at least [`MIN_VARIATE`]. It multiplies by e^(t / 2) twice, since
+/// e^t alone may be out of range.
 #[inline(always)]
 pub(super) fn times_exp<V: Reals>(factor: f64, t: V) -> V {
     let root = exp((t * V::splat(0.5)).max(V::splat(-EXP_LIMIT)).min(V::splat(EXP_LIMIT)));
-    (V::splat(factor) * root * root).max(V::splat(SMALLEST))
+    (V::splat(factor) * root * root).max(V::splat(MIN_VARIATE))
 }
 
-pub(super) fn plan(shape: f64, scale: f64, low: f64, high: f64) -> Result<Plan, Refusal> {
-    if high < LEAST_MAX {
-        return Err(Refusal::Inaccurate);
+/// Sets up the gamma law on `low..=high`.
+pub(super) fn set_up(shape: f64, scale: f64, low: f64, high: f64) -> Result<Setup, RangeError> {
+    if high < MIN_UPPER_BOUND {
+        return Err(RangeError::Inaccurate);
     }
     let anchor = (shape * scale).max(low).min(high);
     let law = LogGamma { shape, anchor, standard_anchor: anchor / scale };
     let ends = [low, high].map(|end| ln_ratio(end, anchor));
-    let mean = anchor * law.peak(ends).mean_of(libm::exp);
-    Ok(Plan::new(Method::Gamma(Envelope::new(law, ends)), low, high, mean))
+    let mean = anchor * law.density(ends).mean_of(libm::exp);
+    Ok(Setup::new(Method::Gamma(Envelope::new(law, ends)), low, high, mean))
 }

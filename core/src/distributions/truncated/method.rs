@@ -1,20 +1,21 @@
-//! The ways in which the variates of a truncated law are drawn.
+//! Chooses and runs the method that draws the variates of a truncated law.
 
 use super::beta::LogitBeta;
 use super::counting::Count;
 use super::envelope::Envelope;
 use super::exponential::{Linear, Mixture, Pareto, Weibull};
 use super::gamma::LogGamma;
-use super::normal::Gauss;
-use super::tabulated::{self, Window};
+use super::normal::TruncatedNormal;
+use super::tabulated::{self, Subrange};
 use super::triangular::Trapezoids;
 use super::{continuous, counting};
 use crate::distributions::formula::Formula;
 use crate::distributions::law::{Description, Law};
-use crate::distributions::table::Table;
+use crate::distributions::table::CdfTable;
 use crate::distributions::{Constant, Distribution, Integer, Uniform};
 use crate::simd::{Reals, Simd};
 
+/// A sampling method, with the constants that were computed for one range.
 // There is no allocator with which to box the table.
 #[allow(clippy::large_enum_variant)]
 #[derive(Clone, Debug, PartialEq)]
@@ -27,16 +28,17 @@ pub(super) enum Method {
     Hyperexponential(Mixture),
     Weibull(Weibull),
     Pareto(Pareto),
-    Normal(Gauss),
+    Normal(TruncatedNormal),
     Triangular(Trapezoids),
     Gamma(Envelope<LogGamma>),
     Beta(Envelope<LogitBeta>),
     Count(Envelope<Count>),
-    Table(Table),
-    Window(Window),
+    Table(CdfTable),
+    Subrange(Subrange),
 }
 
 impl Method {
+    /// Returns the number of uniforms that each variate takes.
     #[inline]
     pub(super) fn uniforms(&self) -> usize {
         match self {
@@ -64,74 +66,80 @@ impl Method {
             Self::Beta(method) => method.apply(simd, values),
             Self::Count(method) => method.apply(simd, values),
             Self::Table(method) => method.apply(simd, values),
-            Self::Window(method) => method.transform(parent.describe().law, simd, values),
+            Self::Subrange(method) => method.transform(parent.describe().law, simd, values),
         }
     }
 }
 
-/// A method, and what is known of its variates.
-pub(super) struct Plan {
+/// The result of setting up a truncation: the method, and what is known about its variates.
+pub(super) struct Setup {
     pub(super) method: Method,
-    /// As in [`Description`].
+    /// The bounds of the variates, as in [`Description`].
     pub(super) low: f64,
     pub(super) high: f64,
-    pub(super) support: Clamp,
+    /// The range of variates that the method can return.
+    pub(super) support: ClosedRange,
     pub(super) mean: Option<f64>,
 }
 
-impl Plan {
-    /// For variates that can reach `low` and `high`.
+impl Setup {
+    /// Creates the set-up of a method whose variates can reach both `low` and `high`.
     pub(super) fn new(method: Method, low: f64, high: f64, mean: f64) -> Self {
-        Self { method, low, high, support: Clamp { min: low, max: high }, mean: Some(mean) }
+        Self { method, low, high, support: ClosedRange { min: low, max: high }, mean: Some(mean) }
     }
 }
 
-/// Turns a variate into a sample. It never decreases.
-pub(super) type Place<'a> = &'a dyn Fn(f64) -> f64;
+/// A function that turns a variate into a sample. It is non-decreasing.
+pub(super) type ToSample<'a> = &'a dyn Fn(f64) -> f64;
 
-/// Chooses the method for the variates whose samples lie within `bounds`.
+/// Sets up the method for the variates whose samples lie within `bounds`.
 ///
-/// `closure` is the same range with any excluded end put back. A continuous law takes that, since a
-/// gamma of tiny shape has most of its mass between 0 and the next `f64`.
-pub(super) fn plan(
+/// `closure` is the same range with any excluded end included. A continuous law uses `closure`,
+/// because moving a bound by one `f64` can matter: a gamma of tiny shape has most of its mass
+/// between 0 and the next `f64`.
+pub(super) fn set_up(
     parent: &Description,
-    bounds: Clamp,
-    closure: Clamp,
-    place: Place,
-) -> Result<Plan, Refusal> {
+    bounds: ClosedRange,
+    closure: ClosedRange,
+    to_sample: ToSample,
+) -> Result<Setup, RangeError> {
     if bounds.min > bounds.max {
-        return Err(Refusal::Empty);
+        return Err(RangeError::Empty);
     }
     match parent.law {
-        Law::Unknown => Err(Refusal::Unknown),
-        Law::Constant { value } if bounds.contains(place(value)) => {
-            Ok(Plan::new(Method::Constant(Constant { value }), value, value, value))
+        Law::Unknown => Err(RangeError::Unknown),
+        Law::Constant { value } if bounds.contains(to_sample(value)) => {
+            Ok(Setup::new(Method::Constant(Constant { value }), value, value, value))
         }
-        Law::Constant { .. } => Err(Refusal::Empty),
-        Law::Discrete(steps) => tabulated::weighted(steps, parent, bounds, place),
-        Law::Empirical(values) => tabulated::empirical(values, parent, bounds, place),
-        Law::Quantile(quantile) => tabulated::quantile(quantile, parent, bounds, place),
+        Law::Constant { .. } => Err(RangeError::Empty),
+        Law::Discrete(steps) => tabulated::weighted(steps, parent, bounds, to_sample),
+        Law::Empirical(values) => tabulated::empirical(values, parent, bounds, to_sample),
+        Law::Quantile(quantile) => tabulated::quantile(quantile, parent, bounds, to_sample),
         Law::Integer { .. }
         | Law::Geometric { .. }
         | Law::Poisson { .. }
-        | Law::Binomial { .. } => counting::plan(parent, bounds, place),
-        _ => continuous::plan(parent, closure, place),
+        | Law::Binomial { .. } => counting::set_up(parent, bounds, to_sample),
+        _ => continuous::set_up(parent, closure, to_sample),
     }
 }
 
-/// Why a range cannot be sampled.
+/// The reason why a range cannot be sampled.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Refusal {
+pub(super) enum RangeError {
+    /// The range has probability 0.
     Empty,
+    /// The range is too narrow, or too far into a tail, for `f64` arithmetic.
     Inaccurate,
-    /// The range is empty, or nearly so, and only rounded probabilities are known.
+    /// The range is so unlikely that the law's rounded cumulative probabilities cannot resolve it.
     Improbable,
+    /// The user's quantile function was seen to decrease, or to return NaN.
     NotIncreasing,
+    /// The distribution is a user's function of which the law is unknown.
     Unknown,
 }
 
-impl Refusal {
-    /// Completes "`min` is 3, but must be".
+impl RangeError {
+    /// Returns the words that complete a message such as "`min` is 3, but must be ...".
     pub(super) fn requirement(self) -> &'static str {
         match self {
             Self::Empty => "such that the range has a probability above 0",
@@ -152,27 +160,27 @@ impl Refusal {
     }
 }
 
-/// A closed range. As a formula, it moves each value to the nearest in the range.
+/// A range that includes both its ends. As a [`Formula`], it clamps each value to the range.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Clamp {
+pub(super) struct ClosedRange {
     pub(super) min: f64,
     pub(super) max: f64,
 }
 
-impl Clamp {
+impl ClosedRange {
     pub(super) fn contains(self, value: f64) -> bool {
         self.min <= value && value <= self.max
     }
 
-    /// Unlike `f64::clamp` it cannot panic, and unlike `f64::max` it gives a zero the same sign on
-    /// every target.
-    pub(super) fn of(self, value: f64) -> f64 {
+    /// Returns the point of the range that is nearest to `value`. Unlike `f64::clamp`, this cannot
+    /// panic. Unlike `f64::max`, it gives a zero the same sign on every target.
+    pub(super) fn clamp(self, value: f64) -> f64 {
         let raised = if value > self.min { value } else { self.min };
         if raised < self.max { raised } else { self.max }
     }
 }
 
-impl Formula<1> for Clamp {
+impl Formula<1> for ClosedRange {
     #[inline(always)]
     fn sample<V: Reals>(&self, [x]: [V; 1]) -> V {
         x.max(V::splat(self.min)).min(V::splat(self.max))

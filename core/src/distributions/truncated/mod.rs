@@ -1,7 +1,33 @@
-//! A distribution, given that its samples lie in a range.
+//! Truncation: the conditional distribution of samples, given that they lie in a range.
 //!
-//! Nested wrappers are flattened: the innermost law is restricted to the intersection of all their
-//! ranges, and sampled directly. The wrappers then only shift its variates.
+//! # The idea
+//!
+//! Discarding the samples that fall outside the range would take unbounded time for an unlikely
+//! range, and clamping them would put mass on the bounds. So each family has a method that samples
+//! the conditional distribution directly. The constructor chooses it and does the numerical set-up.
+//!
+//! | Family | Method | Module |
+//! |---|---|---|
+//! | Uniform, integer | The same family on the smaller range | [`continuous`], [`counting`] |
+//! | Exponential, geometric, hyperexponential, Weibull, Pareto | Invert a truncated exponential | [`exponential`] |
+//! | Normal, lognormal | Inversion | [`normal`], [`normal_offset`] |
+//! | Triangular | Inversion | [`triangular`] |
+//! | Gamma, beta | Rejection under a fitted hat | [`gamma`], [`beta`], [`envelope`] |
+//! | Poisson, binomial | A table, or else rejection | [`counting`] |
+//! | Discrete, empirical, quantile function | Invert part of the table or function | [`tabulated`] |
+//!
+//! Nested wrappers are flattened. A *variate* is a draw from the innermost law, and a *sample* is a
+//! variate after every shift. The bounds are translated into bounds on the variate, and intersected
+//! with any inner bounds. For example, take an exponential that is truncated at 5, shifted by 1,
+//! and truncated to 2..=10. Its variates are drawn from the exponential on 1..=5, and then 1 is
+//! added.
+//!
+//! # Invariants
+//!
+//! 1. Every sample lies in `support`, which lies within the bounds that were asked for.
+//! 2. A distribution that is sampled by inversion still is after truncation.
+//! 3. The time for a sample is bounded, however unlikely the range.
+//! 4. A range that cannot be sampled accurately is refused by the constructor.
 
 mod beta;
 mod continuous;
@@ -20,19 +46,19 @@ mod triangular;
 
 use core::ops::{Bound, RangeBounds, RangeInclusive};
 
-use self::method::{Clamp, Method, Refusal};
+use self::method::{ClosedRange, Method, RangeError};
 use super::formula::Formula;
 use super::law::Description;
-use super::parameter::{Check, Range};
+use super::parameter::{Check, ValidRange};
 use super::{Distribution, ParameterError, Sealed};
 use crate::Simd;
 
 const CHECK: Check = Check("truncated");
 
-/// The conditional distribution of another's samples, given that they lie in a range.
+/// The conditional distribution of another distribution's samples, given that they lie in a range.
 ///
-/// Nothing piles up at a bound, and the time for a sample does not grow as the range gets less
-/// likely. It is sampled by inversion whenever the other distribution is.
+/// No probability piles up at a bound, and the time for a sample does not grow as the range becomes
+/// less likely. The result is sampled by inversion whenever the original distribution is.
 ///
 /// ```
 /// use arng_core::{Distribution, Normal, Philox, Poisson, Stream, Truncated};
@@ -56,7 +82,7 @@ impl<D: Distribution> Truncated<D> {
     ///
     /// # Errors
     ///
-    /// The error names the lower bound `min` and the upper one `max`. It fails if:
+    /// The error calls the lower bound `min` and the upper bound `max`. This function fails if:
     ///
     /// - a bound is NaN, `min` is above `max` or 1e100, or `max` is below -1e100;
     /// - the range has probability 0;
@@ -70,15 +96,16 @@ impl<D: Distribution> Truncated<D> {
     }
 }
 
-/// All that does not depend on the distribution's type.
+/// The part of a [`Truncated`] that does not depend on the inner distribution's type, so that its
+/// code is compiled only once.
 #[derive(Clone, Debug, PartialEq)]
 struct Conditional {
     method: Method,
     /// The range of samples that was asked for, with both ends included.
-    bounds: Clamp,
-    /// The samples that can occur. It lies within `bounds`.
-    support: Clamp,
-    /// As in [`Description`].
+    bounds: ClosedRange,
+    /// The range of samples that can occur, which lies within `bounds`.
+    support: ClosedRange,
+    /// The bounds of the variates, as in [`Description`].
     low: f64,
     high: f64,
     antithetic: bool,
@@ -86,6 +113,7 @@ struct Conditional {
 }
 
 impl Conditional {
+    /// Checks the bounds, and sets up the method for `parent`.
     fn new(
         parent: &dyn Distribution,
         start: Bound<f64>,
@@ -93,45 +121,51 @@ impl Conditional {
     ) -> Result<Self, ParameterError> {
         let min = value_of(start).unwrap_or(f64::NEG_INFINITY);
         let max = value_of(end).unwrap_or(f64::INFINITY);
-        CHECK.within("min", min, Range(f64::NEG_INFINITY, 1e100, "a number up to 1e100"))?;
-        CHECK.within("max", max, Range(-1e100, f64::INFINITY, "a number from -1e100 up"))?;
-        CHECK.within("max", max, Range(min, f64::INFINITY, "at least `min`"))?;
+        CHECK.within("min", min, ValidRange(f64::NEG_INFINITY, 1e100, "a number up to 1e100"))?;
+        CHECK.within("max", max, ValidRange(-1e100, f64::INFINITY, "a number from -1e100 up"))?;
+        CHECK.within("max", max, ValidRange(min, f64::INFINITY, "at least `min`"))?;
 
         let excludes = |bound| matches!(bound, Bound::Excluded(value) if f64::is_finite(value));
-        let bounds = Clamp {
+        let bounds = ClosedRange {
             min: if excludes(start) { min.next_up() } else { min },
             max: if excludes(end) { max.next_down() } else { max },
         };
-        Self::within(parent, bounds, Clamp { min, max }).map_err(|refusal| {
-            // A `min` that cuts nothing off is not at fault.
+        Self::within(parent, bounds, ClosedRange { min, max }).map_err(|error| {
+            // Blame `max` if `min` cuts nothing off.
             if min <= *parent.support().start() && max.is_finite() {
-                CHECK.error("max", max, refusal.requirement())
+                CHECK.error("max", max, error.requirement())
             } else {
-                CHECK.error("min", min, refusal.requirement())
+                CHECK.error("min", min, error.requirement())
             }
         })
     }
 
-    fn within(parent: &dyn Distribution, bounds: Clamp, closure: Clamp) -> Result<Self, Refusal> {
+    /// Sets up the method for checked `bounds`. `closure` is the same range with any excluded end
+    /// included.
+    fn within(
+        parent: &dyn Distribution,
+        bounds: ClosedRange,
+        closure: ClosedRange,
+    ) -> Result<Self, RangeError> {
         let description = parent.describe();
-        let place = |variate| {
+        let to_sample = |variate| {
             let mut values = [variate];
-            parent.place(Simd::scalar(), &mut values);
+            parent.variates_to_samples(Simd::scalar(), &mut values);
             values[0]
         };
-        let plan = method::plan(&description, bounds, closure, &place)?;
-        let support = Clamp {
-            min: bounds.of(place(plan.support.min)),
-            max: bounds.of(place(plan.support.max)),
+        let setup = method::set_up(&description, bounds, closure, &to_sample)?;
+        let support = ClosedRange {
+            min: bounds.clamp(to_sample(setup.support.min)),
+            max: bounds.clamp(to_sample(setup.support.max)),
         };
         Ok(Self {
-            method: plan.method,
+            method: setup.method,
             bounds,
             support,
-            low: plan.low,
-            high: plan.high,
+            low: setup.low,
+            high: setup.high,
             antithetic: description.antithetic,
-            mean: plan.mean.map(|mean| support.of(mean + description.shift)),
+            mean: setup.mean.map(|mean| support.clamp(mean + description.shift)),
         })
     }
 }
@@ -165,13 +199,15 @@ impl<D: Distribution> Distribution for Truncated<D> {
 
     fn transform(&self, simd: Simd, values: &mut [f64]) {
         if self.conditional.antithetic {
-            values.iter_mut().for_each(|u| *u = 1.0 - *u);
+            for u in values.iter_mut() {
+                *u = 1.0 - *u;
+            }
         }
         self.conditional.method.transform(&self.distribution, simd, values);
         let count = values.len() / self.uniforms().max(1);
         let samples = values.get_mut(..count).unwrap_or_default();
-        self.distribution.place(simd, samples);
-        // Only rounding can have carried a sample past a bound.
+        self.distribution.variates_to_samples(simd, samples);
+        // Rounding can carry a sample just past a bound, so clamp it.
         self.conditional.support.apply(simd, samples);
     }
 
@@ -180,8 +216,8 @@ impl<D: Distribution> Distribution for Truncated<D> {
         Description { low, high, ..self.distribution.describe() }
     }
 
-    fn place(&self, simd: Simd, variates: &mut [f64]) {
-        self.distribution.place(simd, variates);
+    fn variates_to_samples(&self, simd: Simd, variates: &mut [f64]) {
+        self.distribution.variates_to_samples(simd, variates);
         self.conditional.bounds.apply(simd, variates);
     }
 

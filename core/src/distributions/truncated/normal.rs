@@ -1,15 +1,16 @@
-//! The normal and lognormal laws, by inversion.
+//! The truncated normal and lognormal laws, by inversion.
 //!
-//! A wide range near the centre maps each uniform into its share of (0, 1), and takes the plain
-//! quantile. That would lose digits in a tail or a narrow range, which take [`Offset`] instead.
+//! For a wide range a..=b near the centre, the method maps each uniform into Φ(a)..=Φ(b) and takes
+//! the ordinary normal quantile. In a tail or a narrow range, Φ(a) and Φ(b) would have too few
+//! digits that differ, so those ranges use [`Offset`] instead.
 
 use core::f64::consts::FRAC_1_SQRT_2;
 
-use super::method::{Clamp, Method, Plan, Refusal};
-use super::normal_offset::{NARROW, Offset, TAIL};
-use super::numeric::{BELOW_ONE, NARROWEST, Peak, ln_ratio};
+use super::method::{ClosedRange, Method, RangeError, Setup};
+use super::normal_offset::{MAX_NARROW_WIDTH, MIN_TAIL_START, Offset};
+use super::numeric::{Density, MAX_UNIFORM, MIN_WIDTH, ln_ratio};
 use crate::distributions::formula::Formula;
-use crate::distributions::gaussian::Gaussian;
+use crate::distributions::normal_transform::NormalTransform;
 use crate::math::{NORMAL_LIMIT, exp};
 use crate::simd::{Reals, Simd};
 
@@ -29,7 +30,7 @@ pub(super) struct Axis {
 }
 
 impl Axis {
-    /// Undoes [`Gaussian::of`].
+    /// Returns the z that [`NormalTransform::of`] maps to `x`.
     fn standardise(self, x: f64) -> f64 {
         match self.scale {
             Scale::Linear => (x - self.origin) / self.step,
@@ -38,7 +39,7 @@ impl Axis {
     }
 }
 
-impl Gaussian for Axis {
+impl NormalTransform for Axis {
     #[inline(always)]
     fn of<V: Reals>(&self, z: V) -> V {
         match self.scale {
@@ -48,17 +49,18 @@ impl Gaussian for Axis {
     }
 }
 
+/// The two methods for a truncated normal or lognormal law.
 #[derive(Clone, Debug, PartialEq)]
-pub(super) enum Gauss {
-    Central(Share, Axis),
+pub(super) enum TruncatedNormal {
+    Central(ProbabilityRange, Axis),
     Offset(Offset),
 }
 
-impl Gauss {
+impl TruncatedNormal {
     pub(super) fn transform(&self, simd: Simd, values: &mut [f64]) {
         match self {
-            Self::Central(share, axis) => {
-                share.apply(simd, values);
+            Self::Central(probabilities, axis) => {
+                probabilities.apply(simd, values);
                 axis.apply(simd, values);
             }
             Self::Offset(offset) => offset.apply(simd, values),
@@ -66,86 +68,103 @@ impl Gauss {
     }
 }
 
-/// Maps uniforms to the `mass` of probability above `start`, in reverse if `mirrored`.
+/// Maps uniforms linearly to the probabilities from `start` to `start + mass`, in reverse if
+/// `mirrored`.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Share {
+pub(super) struct ProbabilityRange {
     start: f64,
     mass: f64,
     mirrored: bool,
 }
 
-impl Formula<1> for Share {
+impl Formula<1> for ProbabilityRange {
     #[inline(always)]
     fn sample<V: Reals>(&self, [u]: [V; 1]) -> V {
         let u = if self.mirrored { V::splat(1.0) - u } else { u };
-        u.mul_add(V::splat(self.mass), V::splat(self.start)).min(V::splat(BELOW_ONE))
+        u.mul_add(V::splat(self.mass), V::splat(self.start)).min(V::splat(MAX_UNIFORM))
     }
 }
 
-/// `centre` and `sd` are those of the variate, or of its logarithm.
-pub(super) fn plan(
+/// Sets up the law on `low..=high`. `centre` and `sd` are the mean and standard deviation of the
+/// variate, or of its logarithm if `scale` is logarithmic.
+pub(super) fn set_up(
     scale: Scale,
     centre: f64,
     sd: f64,
     low: f64,
     high: f64,
-) -> Result<Plan, Refusal> {
+) -> Result<Setup, RangeError> {
     let median = if scale == Scale::Linear { centre } else { libm::exp(centre) };
     let axis = Axis { scale, origin: median, step: sd };
     let [a, b] = [low, high].map(|end| axis.standardise(end));
 
-    // Distances are taken from the mode within the range, so that they keep their digits.
-    let from_mode = Axis { origin: Clamp { min: low, max: high }.of(median), ..axis };
+    // Measure distances from the mode within the range, so that they keep their digits far out in a
+    // tail.
+    let from_mode = Axis { origin: ClosedRange { min: low, max: high }.clamp(median), ..axis };
     let mode = axis.standardise(from_mode.origin);
     let ends = [low, high].map(|end| from_mode.standardise(end));
     let width = ends[1] - ends[0];
     // Past 1e50 deviations, the products in `Offset` could underflow.
-    if width < NARROWEST || mode.abs() > 1e50 {
-        return Err(Refusal::Inaccurate);
+    if width < MIN_WIDTH || mode.abs() > 1e50 {
+        return Err(RangeError::Inaccurate);
     }
 
-    let leans_up = a > -b;
-    let method = if mode.abs() >= TAIL || width <= NARROW {
-        let (near, origin, step) = if leans_up { (a, low, sd) } else { (-b, high, -sd) };
-        Gauss::Offset(Offset::new(near, width, Axis { scale, origin, step }, !leans_up)?)
+    let mostly_above = a > -b;
+    let method = if mode.abs() >= MIN_TAIL_START || width <= MAX_NARROW_WIDTH {
+        let (near, origin, step) = if mostly_above { (a, low, sd) } else { (-b, high, -sd) };
+        TruncatedNormal::Offset(Offset::new(
+            near,
+            width,
+            Axis { scale, origin, step },
+            !mostly_above,
+        )?)
     } else {
-        // Probabilities keep their digits near 0 but not near 1, so the range must lean down.
-        let (from, to, step) = if leans_up { (-b, -a, -sd) } else { (a, b, sd) };
+        // Probabilities keep their digits near 0 but not near 1, so a range that lies mostly above
+        // the median is mirrored.
+        let (from, to, step) = if mostly_above { (-b, -a, -sd) } else { (a, b, sd) };
         let cdf = |z: f64| libm::erfc(-z * FRAC_1_SQRT_2) / 2.0;
-        let share = Share { start: cdf(from), mass: cdf(to) - cdf(from), mirrored: leans_up };
-        Gauss::Central(share, Axis { step, ..axis })
+        let probabilities = ProbabilityRange {
+            start: cdf(from),
+            mass: cdf(to) - cdf(from),
+            mirrored: mostly_above,
+        };
+        TruncatedNormal::Central(probabilities, Axis { step, ..axis })
     };
 
-    // As for the plain normal, the support ends where the uniforms do, unless a bound comes first.
-    let mut support = Clamp { min: low, max: high };
+    // As for the untruncated normal, the support ends at the most extreme uniforms, unless a bound
+    // comes first.
+    let mut support = ClosedRange { min: low, max: high };
     if scale == Scale::Linear {
-        let mut extremes = [1.0 - BELOW_ONE, BELOW_ONE];
+        let mut extremes = [1.0 - MAX_UNIFORM, MAX_UNIFORM];
         method.transform(Simd::scalar(), &mut extremes);
         if ends[0] < -NORMAL_LIMIT {
-            support.min = support.of(extremes[0]);
+            support.min = support.clamp(extremes[0]);
         }
         if ends[1] > NORMAL_LIMIT {
-            support.max = support.of(extremes[1]);
+            support.max = support.clamp(extremes[1]);
         }
     }
-    let plan = Plan::new(Method::Normal(method), low, high, mean(from_mode, mode, ends));
-    Ok(Plan { support, ..plan })
+    let setup = Setup::new(Method::Normal(method), low, high, mean(from_mode, mode, ends));
+    Ok(Setup { support, ..setup })
 }
 
-/// The law of t, where `mode` + t is standard normal.
-fn peak(mode: f64, ends: [f64; 2]) -> Peak<impl Fn(f64) -> f64> {
-    Peak { ln_density: move |t: f64| -t * (mode + t / 2.0), ends }
+/// Returns the density of t, where `mode` + t is standard normal.
+fn density(mode: f64, ends: [f64; 2]) -> Density<impl Fn(f64) -> f64> {
+    Density { ln_density: move |t: f64| -t * (mode + t / 2.0), ends }
 }
 
+/// Returns the mean of the truncated law, by quadrature. The axis has its origin at the mode within
+/// the range.
 fn mean(Axis { scale, origin, step }: Axis, mode: f64, ends: [f64; 2]) -> f64 {
-    let plain = peak(mode, ends);
+    let plain = density(mode, ends);
     if scale == Scale::Linear {
-        // The part that is symmetric about the mode contributes nothing but rounding errors.
+        // For a symmetric range the integral is 0, and quadrature would only add rounding errors.
         return if ends[0] == -ends[1] { origin } else { origin + step * plain.mean_of(|t| t) };
     }
-    // Weighting by e^(step·t) gives another normal, whose mode may be 50 deviations further up.
-    let moved = Clamp { min: ends[0], max: ends[1] }.of(step - mode);
-    let weighted = peak(mode - step + moved, ends.map(|end| end - moved));
+    // The lognormal's mean is that of e^(step·t). That weight turns the density into another
+    // normal, whose mode may be 50 deviations higher, so integrate around the new mode.
+    let moved = ClosedRange { min: ends[0], max: ends[1] }.clamp(step - mode);
+    let weighted = density(mode - step + moved, ends.map(|end| end - moved));
     let areas = weighted.integral(|_| 1.0) / plain.integral(|_| 1.0);
     // The height is applied in two halves, since it may overflow where the mean does not.
     let root_height = libm::exp((step * moved + (plain.ln_density)(moved)) / 2.0);

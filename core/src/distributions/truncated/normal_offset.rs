@@ -1,36 +1,43 @@
-//! Inverts a normal tail or a narrow range, as the distance from the bound nearer the centre.
+//! Inverts the normal law in a tail or on a narrow range.
 //!
-//! For a standard normal variate beyond `near`, the hazard accumulated since `near` is an
-//! exponential variate e. The distance is roughly √(c² + 2e) - c, for a c close to `near`. So it is
-//! a very smooth function of y = (√(c² + 2e) - c) / (√(c² + 2e) + c), and a short Chebyshev series,
-//! fitted at construction, gives it to nearly full precision however small it is.
+//! The method computes the variate's distance from `near`, the bound that is nearer to the centre.
+//! That distance keeps its digits however small it is.
+//!
+//! 1. For a standard normal variate beyond `near`, the hazard accumulated since `near` is an
+//!    exponential variate e. So the method first draws e, truncated at the far bound.
+//! 2. The distance is roughly √(c² + 2e) - c, where c = √(near² + 4). So it is a very smooth
+//!    function of y = (√(c² + 2e) - c) / (√(c² + 2e) + c).
+//! 3. A short Chebyshev series in y, which the constructor fits, gives the distance to nearly full
+//!    precision.
 
 use core::f64::consts::{FRAC_1_SQRT_2, PI};
 
-use super::exponential::Standard;
-use super::method::Refusal;
+use super::exponential::UnitExponential;
+use super::method::RangeError;
 use super::normal::Axis;
-use super::numeric::panel;
+use super::numeric::gauss_legendre;
 use crate::distributions::formula::Formula;
-use crate::distributions::gaussian::Gaussian;
+use crate::distributions::normal_transform::NormalTransform;
 use crate::simd::Reals;
 
-/// The series is accurate if the range starts this many deviations out, or spans at most `NARROW`.
-pub(super) const TAIL: f64 = 2.5;
-pub(super) const NARROW: f64 = 0.25;
+/// The series is accurate for a range that starts at least this many deviations from the mean.
+pub(super) const MIN_TAIL_START: f64 = 2.5;
+/// The series is also accurate for a range that is at most this many deviations wide.
+pub(super) const MAX_NARROW_WIDTH: f64 = 0.25;
 
 const TERMS: usize = 18;
 
-/// No uniform gives a larger exponential variate: that of 1 - 2^-53 is 36.74.
-const LARGEST_EXPONENTIAL: f64 = 37.0;
+/// A bound on the exponential variate of any uniform. The largest uniform, 1 - 2^-53, gives 36.74.
+const MAX_EXPONENTIAL: f64 = 37.0;
 
+/// The fitted series for one range.
 #[derive(Clone, Debug, PartialEq)]
 pub(super) struct Offset {
-    standard: Standard,
+    standard: UnitExponential,
     c: f64,
-    /// Scales y to run from 0 to 1.
+    /// The factor that makes y run from 0 to 1 over the range.
     y_scale: f64,
-    /// The Chebyshev coefficients of the distance over the scaled y.
+    /// The Chebyshev coefficients of the distance divided by the scaled y.
     series: [f64; TERMS],
     axis: Axis,
     /// Whether the distance is taken down from the upper bound.
@@ -38,14 +45,21 @@ pub(super) struct Offset {
 }
 
 impl Offset {
-    pub(super) fn new(near: f64, width: f64, axis: Axis, mirrored: bool) -> Result<Self, Refusal> {
-        // By 8 deviations past `TAIL`, the cumulative hazard is beyond every variate.
+    /// Fits the series for the standardised range from `near` to `near + width`.
+    pub(super) fn new(
+        near: f64,
+        width: f64,
+        axis: Axis,
+        mirrored: bool,
+    ) -> Result<Self, RangeError> {
+        // Over 8 deviations of a tail, the cumulative hazard exceeds every exponential variate, so
+        // a wider range makes no difference.
         let total = cumulative_hazard(near, width.min(8.0));
-        let largest = total.min(LARGEST_EXPONENTIAL);
+        let max_exponential = total.min(MAX_EXPONENTIAL);
         // The 4 puts y = -1 near the quantile's singularity, at a probability of 1.
         let c = libm::sqrt(near * near + 4.0);
-        let sum = libm::sqrt(c * c + 2.0 * largest) + c;
-        let y_scale = sum * sum / (2.0 * largest);
+        let sum = libm::sqrt(c * c + 2.0 * max_exponential) + c;
+        let y_scale = sum * sum / (2.0 * max_exponential);
 
         let angle = |node: usize| PI * (node as f64 + 0.5) / TERMS as f64;
         let at_nodes: [f64; TERMS] = core::array::from_fn(|node| {
@@ -53,14 +67,15 @@ impl Offset {
             let y = scaled / y_scale;
             distance(near, 2.0 * c * c * y / ((1.0 - y) * (1.0 - y))) / scaled
         });
-        // Without the average, rounding in the higher terms is relative to a far smaller number.
+        // Subtracting the average first makes the rounding errors of the higher coefficients
+        // relative to a far smaller number.
         let average = at_nodes.iter().sum::<f64>() / TERMS as f64;
         let mut series: [f64; TERMS] = core::array::from_fn(|degree| {
             let term = |node| libm::cos(degree as f64 * angle(node)) * (at_nodes[node] - average);
             (0..TERMS).map(term).sum::<f64>() * 2.0 / TERMS as f64
         });
         series[0] = average;
-        Ok(Self { standard: Standard::new(total)?, c, y_scale, series, axis, mirrored })
+        Ok(Self { standard: UnitExponential::new(total)?, c, y_scale, series, axis, mirrored })
     }
 }
 
@@ -72,7 +87,7 @@ impl Formula<1> for Offset {
         let sum = (twice + V::splat(self.c * self.c)).sqrt() + V::splat(self.c);
         let scaled = twice * V::splat(self.y_scale) / (sum * sum);
 
-        // Clenshaw's recurrence.
+        // Sum the series by Clenshaw's recurrence.
         let x = scaled.mul_add(V::splat(2.0), V::splat(-1.0));
         let mut last = V::splat(0.0);
         let mut before = V::splat(0.0);
@@ -85,9 +100,10 @@ impl Formula<1> for Offset {
     }
 }
 
-/// The standard normal density over the probability beyond `z`.
+/// Returns the standard normal hazard rate: the density at `z` divided by the probability above
+/// `z`.
 fn hazard(z: f64) -> f64 {
-    if z < TAIL {
+    if z < MIN_TAIL_START {
         return libm::sqrt(2.0 / PI) * libm::exp(-z * z / 2.0) / libm::erfc(z * FRAC_1_SQRT_2);
     }
     // Laplace's continued fraction, whose error after n terms is about e^(-2z√n).
@@ -95,15 +111,18 @@ fn hazard(z: f64) -> f64 {
     (1..=terms).rev().fold(z, |rest, term| z + f64::from(term) / rest)
 }
 
-/// The integral of the hazard over `distance` from `near`. A difference of logarithms would cancel.
+/// Returns the integral of the hazard from `near` to `near + distance`. It uses quadrature, because
+/// the difference of two log probabilities would cancel.
 fn cumulative_hazard(near: f64, distance: f64) -> f64 {
     let step = distance / 4.0;
-    (0..4).map(|index| panel(near + f64::from(index) * step, step, hazard)).sum()
+    (0..4).map(|index| gauss_legendre(near + f64::from(index) * step, step, hazard)).sum()
 }
 
-/// Undoes [`cumulative_hazard`] by Newton's method, which converges since that is convex.
+/// Returns the distance at which [`cumulative_hazard`] equals `cumulative`. Newton's method
+/// converges, since that function is convex.
 fn distance(near: f64, cumulative: f64) -> f64 {
-    // This is exact for a hazard of slope 1, so four steps reach full precision.
+    // The first guess is exact for a hazard of slope 1, which is close enough for four steps to
+    // reach full precision.
     let start = hazard(near);
     let mut distance = 2.0 * cumulative / (libm::sqrt(start * start + 2.0 * cumulative) + start);
     for _ in 0..4 {

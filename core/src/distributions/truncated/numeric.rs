@@ -1,14 +1,18 @@
-//! Bisection and quadrature, for setting a method up. Each takes a bounded number of steps.
+//! Bisection and quadrature, for setting up a method. Each routine takes a bounded number of steps.
 
 /// The largest uniform.
-pub(super) const BELOW_ONE: f64 = 1.0 - f64::EPSILON / 2.0;
+pub(super) const MAX_UNIFORM: f64 = 1.0 - f64::EPSILON / 2.0;
 
-/// A standardised range must be this wide, so that its product with a uniform is a normal number.
-pub(super) const NARROWEST: f64 = 1e-200;
+/// The minimum width of a standardised range, so that its product with a uniform is never
+/// subnormal.
+pub(super) const MIN_WIDTH: f64 = 1e-200;
 
-/// The least `f64` from `low` to `high` that `passes`, given that all above it do too.
+/// Returns the smallest `f64` from `low` to `high` for which `passes` is true, or `None` if there
+/// is none. `passes` must stay true for all larger values.
+///
+/// The bisection is on the bit patterns, so it is exact and takes at most 64 steps.
 pub(super) fn first_passing(low: f64, high: f64, passes: impl Fn(f64) -> bool) -> Option<f64> {
-    // Maps bits to integers in the order of their values, and back.
+    // This maps bit patterns to integers that sort as the floats do. It is its own inverse.
     let order = |bits: i64| if bits < 0 { bits ^ i64::MAX } else { bits };
     let value = |rank: i64| f64::from_bits(order(rank) as u64);
     let mut failing = order(low.to_bits() as i64) - 1;
@@ -24,7 +28,7 @@ pub(super) fn first_passing(low: f64, high: f64, passes: impl Fn(f64) -> bool) -
     passes(high).then_some(value(passing))
 }
 
-/// ln(x / y), accurate where they are close and where the quotient would overflow.
+/// Returns ln(x / y), accurately even where x and y are close or their quotient would overflow.
 pub(super) fn ln_ratio(x: f64, y: f64) -> f64 {
     match x / y {
         0.5..=2.0 => libm::log1p((x - y) / y),
@@ -41,8 +45,9 @@ const GAUSS_LEGENDRE: [(f64, f64); 4] = [
     (0.9602898564975363, 0.10122853629037626),
 ];
 
-/// The integral of `f` over the `width` from `start` on, where it is nearly a polynomial.
-pub(super) fn panel(start: f64, width: f64, f: impl Fn(f64) -> f64) -> f64 {
+/// Returns the integral of `f` from `start` to `start + width`, by the Gauss-Legendre rule. `f`
+/// must be close to a polynomial there.
+pub(super) fn gauss_legendre(start: f64, width: f64, f: impl Fn(f64) -> f64) -> f64 {
     let half = width / 2.0;
     let at = |node: f64| f(start + half * (1.0 + node));
     half * GAUSS_LEGENDRE.iter().map(|&(node, weight)| weight * (at(-node) + at(node))).sum::<f64>()
@@ -51,26 +56,28 @@ pub(super) fn panel(start: f64, width: f64, f: impl Fn(f64) -> f64) -> f64 {
 /// A density that is proportional to e^`ln_density` from `ends[0]` ≤ 0 to `ends[1]` ≥ 0.
 ///
 /// `ln_density` must be concave, with its maximum of 0 at 0.
-pub(super) struct Peak<F> {
+pub(super) struct Density<F> {
     pub(super) ln_density: F,
     pub(super) ends: [f64; 2],
 }
 
-impl<F: Fn(f64) -> f64> Peak<F> {
-    /// How far from 0 towards `end` the log density has fallen by `fall`, if it does.
-    pub(super) fn reach(&self, end: f64, fall: f64) -> Option<f64> {
+impl<F: Fn(f64) -> f64> Density<F> {
+    /// Returns the distance from 0 towards `end` at which the log density has fallen by `fall`, or
+    /// `None` if it never falls that far.
+    pub(super) fn distance_to_fall(&self, end: f64, fall: f64) -> Option<f64> {
         let has_fallen = |distance: f64| (self.ln_density)(distance.copysign(end)) <= -fall;
-        // No law here is spread further, and `ln_density` could overflow there.
+        // No law here extends beyond 1e18, and `ln_density` could overflow there.
         first_passing(0.0, end.abs().min(1e18), has_fallen)
     }
 
-    /// The integral of `weight` times the unnormalised density.
+    /// Returns the integral of `weight` times the unnormalised density.
     pub(super) fn integral(&self, weight: impl Fn(f64) -> f64) -> f64 {
         let mut total = 0.0;
         for end in self.ends {
-            // No weight in use makes up for a fall of 200.
-            let length = self.reach(end, 200.0).unwrap_or(end.abs().min(1e18));
-            let scale = self.reach(end, 1.0).unwrap_or(length).clamp(f64::MIN_POSITIVE, 1.0);
+            // Stop where the density is down to e^-200. No weight that is used makes up for that.
+            let length = self.distance_to_fall(end, 200.0).unwrap_or(end.abs().min(1e18));
+            let scale =
+                self.distance_to_fall(end, 1.0).unwrap_or(length).clamp(f64::MIN_POSITIVE, 1.0);
             let integrand = |distance: f64| {
                 let t = distance.copysign(end);
                 weight(t) * libm::exp((self.ln_density)(t))
@@ -79,14 +86,14 @@ impl<F: Fn(f64) -> f64> Peak<F> {
             let mut start = 0.0;
             while start < length {
                 let stop = (start + (scale + start) / 16.0).min(length);
-                total += panel(start, stop - start, integrand);
+                total += gauss_legendre(start, stop - start, integrand);
                 start = stop;
             }
         }
         total
     }
 
-    /// The expectation of `f`.
+    /// Returns the expectation of `f`.
     pub(super) fn mean_of(&self, f: impl Fn(f64) -> f64) -> f64 {
         // Dividing first keeps the product of a tiny width and a tiny value from underflowing.
         let area = self.integral(|_| 1.0);

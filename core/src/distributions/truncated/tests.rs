@@ -1,4 +1,5 @@
-//! What no sample size could show: that a rejection method cannot run out of attempts.
+//! Checks that the rejection methods accept often enough never to run out of attempts, which no
+//! sample size could show.
 
 use std::vec::Vec;
 
@@ -8,7 +9,7 @@ use crate::distributions::rejection::Rejection;
 use crate::simd::{Isa, Kernel, Reals};
 use crate::{Beta, Binomial, Distribution, Gamma, Poisson, Simd};
 
-/// The share of a grid of uniforms that is accepted.
+/// The kernel that returns the fraction of a grid of uniforms that is accepted.
 struct Acceptance<'a, R>(&'a R);
 
 impl<R: Rejection> Kernel for Acceptance<'_, R> {
@@ -18,7 +19,7 @@ impl<R: Rejection> Kernel for Acceptance<'_, R> {
     fn run<I: Isa>(self) -> f64 {
         let cell = |index: u32| I::One::splat((f64::from(index) + 0.5) / 40.0);
         let accepted =
-            |point: &u32| self.0.attempt([cell(point / 40), cell(point % 40)], true).1 == 0;
+            |point: &u32| self.0.attempt([cell(point / 40), cell(point % 40)], true).failed == 0;
         (0..1600).filter(accepted).count() as f64 / 1600.0
     }
 }
@@ -31,9 +32,9 @@ fn check(parent: &dyn Distribution) -> usize {
     for (min, max) in ends.into_iter().flat_map(|min| ends.map(|max| (min, max))) {
         let Ok(truncated) = Truncated::new(parent, min..=max) else { continue };
         let acceptance = match &truncated.conditional.method {
-            Method::Gamma(method) => Simd::scalar().run_narrow(Acceptance(method)),
-            Method::Beta(method) => Simd::scalar().run_narrow(Acceptance(method)),
-            Method::Count(method) => Simd::scalar().run_narrow(Acceptance(method)),
+            Method::Gamma(method) => Simd::scalar().run_one_lane(Acceptance(method)),
+            Method::Beta(method) => Simd::scalar().run_one_lane(Acceptance(method)),
+            Method::Count(method) => Simd::scalar().run_one_lane(Acceptance(method)),
             _ => continue,
         };
         assert!(acceptance > 0.5, "{parent:?} in {min:e}..={max:e}: {acceptance}");

@@ -1,14 +1,15 @@
-//! The triangular law, by inversion. A range cuts it into a rising and a falling trapezoid.
+//! The truncated triangular law, by inversion. A range cuts the triangle into a rising and a
+//! falling trapezoid, either of which may be empty.
 
-use super::method::{Method, Plan};
+use super::method::{Method, Setup};
 use crate::distributions::formula::Formula;
 use crate::simd::Reals;
 
-/// The density between a bound and the peak. Its height is 1 at the peak.
+/// The density between one bound and the peak, scaled so that its height at the peak is 1.
 #[derive(Clone, Copy, Debug, PartialEq)]
 struct Trapezoid {
     bound: f64,
-    /// From the bound to the peak, so negative on the falling side.
+    /// The signed distance from the bound to the peak, which is negative on the falling side.
     run: f64,
     /// The height at the bound.
     foot: f64,
@@ -16,7 +17,8 @@ struct Trapezoid {
 }
 
 impl Trapezoid {
-    /// `corner` is where the whole triangle's side reaches 0. `probability` is left as an area.
+    /// Creates one side. `corner` is where that side of the whole triangle reaches 0. `probability`
+    /// is only proportional to the area, and the caller must normalise it.
     fn new(corner: f64, bound: f64, peak: f64, width: f64) -> Self {
         let run = peak - bound;
         let foot = if run == 0.0 { 1.0 } else { (bound - corner) / (peak - corner) };
@@ -28,6 +30,7 @@ impl Trapezoid {
     }
 }
 
+/// The two sides of a truncated triangular law.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Trapezoids {
     rising: Trapezoid,
@@ -44,14 +47,16 @@ impl Formula<1> for Trapezoids {
         let run = V::select(rises, V::splat(rising.run), V::splat(falling.run));
         let foot = V::select(rises, V::splat(rising.foot), V::splat(falling.foot));
         let side = V::select(rises, V::splat(rising.probability), V::splat(falling.probability));
-        let share = V::select(rises, u, one - u) / side;
-        // The root of the quadratic, in the form that does not cancel where the top is nearly flat.
-        let height = share.mul_add(one - foot * foot, foot * foot).sqrt();
-        run.mul_add(share * (one + foot) / (foot + height), bound)
+        let fraction = V::select(rises, u, one - u) / side;
+        // Inverting a trapezoid's area means solving a quadratic. This form of the root does not
+        // cancel when the top is nearly flat.
+        let height = fraction.mul_add(one - foot * foot, foot * foot).sqrt();
+        run.mul_add(fraction * (one + foot) / (foot + height), bound)
     }
 }
 
-pub(super) fn plan([min, mode, max]: [f64; 3], low: f64, high: f64) -> Plan {
+/// Sets up the triangular law on `low..=high`.
+pub(super) fn set_up([min, mode, max]: [f64; 3], low: f64, high: f64) -> Setup {
     let peak = mode.max(low).min(high);
     let mut rising = Trapezoid::new(min, low, peak, high - low);
     let mut falling = Trapezoid::new(max, high, peak, high - low);
@@ -59,5 +64,5 @@ pub(super) fn plan([min, mode, max]: [f64; 3], low: f64, high: f64) -> Plan {
     rising.probability /= total;
     falling.probability /= total;
     let mean = rising.probability * rising.mean() + falling.probability * falling.mean();
-    Plan::new(Method::Triangular(Trapezoids { rising, falling }), low, high, mean)
+    Setup::new(Method::Triangular(Trapezoids { rising, falling }), low, high, mean)
 }

@@ -6,7 +6,8 @@ use super::Lehmer;
 use super::modulus::{Factor, Modulus};
 use crate::generators::{Address, AddressError, GeneratorKind};
 
-/// A modulus m, a multiplier a, and the streams into which the sequence x ← a·x mod m is cut.
+/// The parameters of a [`Lehmer`] generator: a modulus m, a multiplier a, and the division of the
+/// sequence x ← a·x mod m into equally spaced streams.
 ///
 /// ```
 /// use arng_core::{Address, Generator, LehmerFamily};
@@ -28,13 +29,17 @@ pub struct LehmerFamily {
 }
 
 impl LehmerFamily {
-    /// Leemis & Park's: m = 2^31 - 1 and a = 48271, in 256 streams of 8,367,782 words.
+    /// Leemis & Park's family: m = 2^31 - 1 and a = 48271, in 256 streams of 8,367,782 words.
     pub const STANDARD: Self = {
         let modulus = Modulus::new(2_147_483_647);
         Self { modulus, multiplier: modulus.factor(48_271), spacing: 8_367_782, streams: 256 }
     };
 
-    /// One stream, as long as the period. The modulus must be an odd prime.
+    /// Creates a family with one stream, which is as long as the period.
+    ///
+    /// # Errors
+    ///
+    /// Fails unless `modulus` is an odd prime and `multiplier` is from 2 to `modulus - 1`.
     pub fn new(modulus: u32, multiplier: u32) -> Result<Self, FamilyError> {
         if modulus < 3 || smallest_factor(modulus) != modulus {
             return Err(FamilyError::Modulus(modulus));
@@ -48,7 +53,11 @@ impl LehmerFamily {
         Ok(Self { spacing: family.period(), ..family })
     }
 
-    /// As many streams as fit the period when they start `spacing` words apart.
+    /// Divides the period into as many streams as fit when they start `spacing` words apart.
+    ///
+    /// # Errors
+    ///
+    /// Fails unless `spacing` is from 1 to the period.
     pub fn with_spacing(self, spacing: u32) -> Result<Self, FamilyError> {
         let period = self.period();
         if !(1..=period).contains(&spacing) {
@@ -57,26 +66,37 @@ impl LehmerFamily {
         Ok(Self { spacing, streams: period / spacing, ..self })
     }
 
-    /// `streams` streams, as far apart as a modulus-compatible jump multiplier can put them.
+    /// Divides the period into `streams` streams, with the widest spacing whose jump multiplier is
+    /// [modulus-compatible](Self::is_modulus_compatible).
     ///
-    /// This is the search for Leemis & Park's *maximal jump multiplier*. arng's own arithmetic
-    /// does not need compatibility; programs that use Schrage's method do.
+    /// This is the search for Leemis & Park's *maximal jump multiplier*. arng's own arithmetic does
+    /// not need compatibility, but programs that use Schrage's method do.
+    ///
+    /// # Errors
+    ///
+    /// Fails if no spacing gives that many streams with a modulus-compatible jump multiplier.
     pub fn with_streams(self, streams: u32) -> Result<Self, FamilyError> {
         let mut spacing = self.period().checked_div(streams).unwrap_or(0);
         let mut jump = self.jump_multiplier(spacing.into());
-        // By Fermat, a^(m - 2) undoes one step.
-        let back = self.modulus.power(self.multiplier, self.modulus() - 2);
+        // By Fermat's little theorem, a^(m - 2) is the inverse of a. Multiplying by it shortens the
+        // jump by one step.
+        let inverse = self.modulus.power(self.multiplier, self.modulus() - 2);
         while spacing > 0 {
             if self.is_modulus_compatible(jump) {
                 return Ok(Self { spacing, streams, ..self });
             }
-            jump = self.modulus.times(jump, back);
+            jump = self.modulus.times(jump, inverse);
             spacing -= 1;
         }
         Err(FamilyError::Streams(streams))
     }
 
-    /// Opens the stream at `address`, whose seed is a state: from 1 to m - 1.
+    /// Opens the stream at `address`. The seed is the state in which stream 0 starts.
+    ///
+    /// # Errors
+    ///
+    /// Fails unless the seed is from 1 to m - 1, the family has that stream, and the stream is long
+    /// enough to give each replication at least one word.
     pub fn open(&self, address: impl Into<Address>) -> Result<Lehmer, AddressError> {
         let address = address.into();
         let check = |field, value, min: u32, max: u32| {
@@ -84,44 +104,46 @@ impl LehmerFamily {
         };
         check("seed", address.seed, 1, self.modulus() - 1)?;
         check("stream", address.stream.into(), 0, self.streams - 1)?;
-        // Each replication's slot holds at least one word.
-        let slots = 1 << (self.spacing | 1).ilog2();
+        // Replications halve the stream repeatedly, and each must get at least one word.
+        let max_replications = 1 << (self.spacing | 1).ilog2();
         check(
             "replication",
             address.replication.max(address.last_replication).into(),
             0,
-            slots - 1,
+            max_replications - 1,
         )?;
-        Ok(Lehmer::at(*self, address))
+        Ok(Lehmer::open_valid(*self, address))
     }
 
-    /// m.
+    /// Returns the modulus, m.
     pub const fn modulus(&self) -> u32 {
         self.modulus.value
     }
 
-    /// a.
+    /// Returns the multiplier, a.
     pub fn multiplier(&self) -> u32 {
         self.modulus.times(1, self.multiplier)
     }
 
-    /// The number of streams.
+    /// Returns the number of streams.
     pub const fn streams(&self) -> u32 {
         self.streams
     }
 
-    /// The words from one stream's start to the next one's.
+    /// Returns the number of words from the start of one stream to the start of the next.
     pub const fn spacing(&self) -> u32 {
         self.spacing
     }
 
-    /// The length of the cycle: m - 1 for a full-period multiplier, or else a divisor of it.
+    /// Returns the length of the cycle: m - 1 for a full-period multiplier, or else a divisor of
+    /// m - 1.
     pub fn period(&self) -> u32 {
+        // The period divides m - 1. Remove each prime factor p for which a^(period / p) is still 1.
         let mut period = self.modulus() - 1;
-        let mut untried = period;
-        while untried > 1 {
-            let prime = smallest_factor(untried);
-            untried /= prime;
+        let mut unfactored = period;
+        while unfactored > 1 {
+            let prime = smallest_factor(unfactored);
+            unfactored /= prime;
             if self.jump_multiplier((period / prime).into()) == 1 {
                 period /= prime;
             }
@@ -129,33 +151,36 @@ impl LehmerFamily {
         period
     }
 
-    /// a^`steps` mod m: one multiplication by it takes that many steps.
+    /// Returns a^`steps` mod m. Multiplying a state by it advances the state by `steps` steps.
     pub fn jump_multiplier(&self, steps: u64) -> u32 {
         let steps = steps % u64::from(self.modulus() - 1);
         self.modulus.times(1, self.modulus.power(self.multiplier, steps as u32))
     }
 
-    /// Whether Schrage's method can multiply by `multiplier`: m mod it is less than m over it.
+    /// Returns whether m mod `multiplier` is less than m / `multiplier`, which Schrage's method
+    /// needs to multiply without overflow.
     pub fn is_modulus_compatible(&self, multiplier: u32) -> bool {
         multiplier != 0 && self.modulus() % multiplier < self.modulus() / multiplier
     }
 
-    /// The state after `state`.
+    /// Returns the state that follows `state`.
     #[inline]
     pub(crate) fn step(&self, state: u32) -> u32 {
         self.modulus.times(state, self.multiplier)
     }
 
-    /// The state in which each stream of `seed` starts, without end.
-    pub(crate) fn starts(self, seed: u32) -> impl Iterator<Item = u32> {
+    /// Returns an endless iterator over the initial states of streams 0, 1, 2, ... of `seed`.
+    pub(crate) fn stream_starts(self, seed: u32) -> impl Iterator<Item = u32> {
         let jump = self.modulus.power(self.multiplier, self.spacing);
         core::iter::successors(Some(seed), move |start| Some(self.modulus.times(*start, jump)))
     }
 
+    /// Returns the four numbers that a saved [`State`](crate::State) stores for the family.
     pub(super) fn to_parameters(self) -> [u32; 4] {
         [self.modulus(), self.multiplier(), self.spacing, self.streams]
     }
 
+    /// Undoes [`Self::to_parameters`]. Returns `None` if the numbers describe no valid family.
     pub(super) fn from_parameters(
         [modulus, multiplier, spacing, streams]: [u32; 4],
     ) -> Option<Self> {
@@ -164,11 +189,12 @@ impl LehmerFamily {
     }
 }
 
+/// Returns the smallest prime factor of `number`, by trial division.
 fn smallest_factor(number: u32) -> u32 {
     (2..=number.isqrt()).find(|divisor| number.is_multiple_of(*divisor)).unwrap_or(number)
 }
 
-/// These parameters make no [`LehmerFamily`].
+/// The reason why a set of parameters makes no [`LehmerFamily`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum FamilyError {
@@ -176,16 +202,16 @@ pub enum FamilyError {
     Modulus(u32),
     /// The multiplier is not from 2 to m - 1.
     Multiplier {
-        /// The one given.
+        /// The multiplier that was given.
         multiplier: u32,
-        /// m.
+        /// The modulus, m.
         modulus: u32,
     },
     /// The spacing is zero, or longer than the period.
     Spacing {
-        /// The one given.
+        /// The spacing that was given.
         spacing: u32,
-        /// The longest there can be.
+        /// The period, which is the largest valid spacing.
         period: u32,
     },
     /// No modulus-compatible jump multiplier gives this many streams.

@@ -1,22 +1,38 @@
 //! The multi-stream Lehmer generator (Leemis & Park 2006).
+//!
+//! The state is one number, and a step is x ← a·x mod m. So n steps are one multiplication by the
+//! *jump multiplier* a^n mod m, which takes log n squarings to find. With m = 31 and a = 3, for
+//! example, six steps multiply the state by 3^6 mod 31 = 16.
+//!
+//! Stream s starts s × `spacing` steps after the seed. A replication's *substream* starts at the
+//! fraction of the stream that is its number with the bits reversed:
+//!
+//! ```text
+//! fraction of the stream    0     1/8   1/4   3/8   1/2   5/8   3/4   7/8
+//! replication               0     4     2     6     1     5     3     7
+//! ```
+//!
+//! Blocks are computed by the leapfrog method: L lanes hold L consecutive states, and each lane is
+//! multiplied by a^L.
 
 mod family;
 mod modulus;
 
 pub use family::{FamilyError, LehmerFamily};
 
-use super::{Address, AddressError, Exhausted, Generator, GeneratorKind, State, StateError, Words};
+use super::{
+    Address, AddressError, Exhausted, Generator, GeneratorCore, GeneratorKind, State, StateError,
+};
 use crate::simd::{Bits, Isa, Kernel, MAX_LANES, Reals, Simd};
 
-/// x ← 48271·x mod 2^31 - 1, in the 256 streams of Leemis & Park's `rngs` library.
+/// The generator x ← 48271·x mod (2^31 - 1), in the 256 streams of Leemis & Park's `rngs` library.
 ///
-/// It is for reproducing textbook results and for the smallest chips. A stream lasts only
-/// 8,367,782 words, after which drawing fails with [`Exhausted`]. For other parameters, see
-/// [`LehmerFamily`].
+/// Use it to reproduce textbook results, or on the smallest chips. A stream lasts only 8,367,782
+/// words, after which drawing fails with [`Exhausted`]. For other parameters, see [`LehmerFamily`].
 ///
-/// Replications divide a stream by halving: 0 begins at its start, 1 half-way, 2 and 3 at the
-/// quarters, and so on. Where a replication begins thus never depends on how many there are. Where
-/// it ends does: see [`Address::of_replications`].
+/// Replications divide a stream by repeated halving: replication 0 begins at its start, 1 half-way,
+/// 2 and 3 at the quarters, and so on. So the start of a replication never depends on how many
+/// there are, but its end does: see [`Address::of_replications`].
 ///
 /// ```
 /// use arng_core::{Generator, Lehmer};
@@ -32,27 +48,34 @@ pub struct Lehmer {
     family: LehmerFamily,
     address: Address,
     /// The state at position 0.
-    first: u32,
+    initial_state: u32,
     state: u32,
     position: u32,
+    /// The number of words in this replication's substream.
     length: u32,
 }
 
 impl Lehmer {
-    /// Opens the stream at `address`: seeds 1 to 2^31 - 2, streams 0 to 255.
+    /// Opens the stream at `address` in the standard family.
+    ///
+    /// # Errors
+    ///
+    /// Fails unless the seed is from 1 to 2^31 - 2, the stream is from 0 to 255, and the
+    /// replications are numbered below 2^22.
     #[inline]
     pub fn new(address: impl Into<Address>) -> Result<Self, AddressError> {
         LehmerFamily::STANDARD.open(address)
     }
 
-    /// The parameters.
+    /// Returns the generator's parameters.
     pub fn family(&self) -> &LehmerFamily {
         &self.family
     }
 
     /// Opens an address that is known to be valid.
-    pub(super) fn at(family: LehmerFamily, address: Address) -> Self {
-        // The slot's ends, as fractions of the stream in units of 2^-32.
+    pub(super) fn open_valid(family: LehmerFamily, address: Address) -> Self {
+        // The ends of the substream, as fractions of the stream in units of 2^-32. If the highest
+        // replication has b bits, each substream is 2^-b of the stream.
         let start = u64::from(address.replication.reverse_bits());
         let end = start + (1 << address.replication.max(address.last_replication).leading_zeros());
         let words = |fraction: u64| ((fraction * u64::from(family.spacing())) >> 32) as u32;
@@ -61,7 +84,7 @@ impl Lehmer {
         let jump = family.modulus.power(family.multiplier, steps);
         let first = family.modulus.times(address.seed as u32, jump);
         let length = words(end) - words(start);
-        Self { family, address, first, state: first, position: 0, length }
+        Self { family, address, initial_state: first, state: first, position: 0, length }
     }
 
     #[inline(always)]
@@ -92,19 +115,19 @@ impl Generator for Lehmer {
     }
 }
 
-impl Words<u32> for Lehmer {
+impl GeneratorCore<u32> for Lehmer {
     #[inline]
     fn words_per_uniform(&self) -> u32 {
         1
     }
 
     #[inline]
-    fn left(&self) -> Option<u32> {
+    fn remaining_words(&self) -> Option<u32> {
         Some(self.length.saturating_sub(self.position))
     }
 
     #[inline]
-    fn ensure(&self, words: u128) -> Result<(), Exhausted> {
+    fn check_remaining(&self, words: u128) -> Result<(), Exhausted> {
         let Address { stream, replication, .. } = self.address;
         if words <= self.length.saturating_sub(self.position).into() {
             Ok(())
@@ -114,11 +137,12 @@ impl Words<u32> for Lehmer {
     }
 
     #[inline]
-    fn place(&mut self, position: u128) {
+    fn set_position(&mut self, position: u128) {
         let LehmerFamily { modulus, multiplier, .. } = &self.family;
         if position as u32 != self.position {
             self.position = position as u32;
-            self.state = modulus.times(self.first, modulus.power(*multiplier, self.position));
+            self.state =
+                modulus.times(self.initial_state, modulus.power(*multiplier, self.position));
         }
     }
 
@@ -143,8 +167,9 @@ impl Words<u32> for Lehmer {
     }
 }
 
-/// A word or a uniform.
+/// What a block can be filled with: words or uniforms.
 trait Item: Sized {
+    /// Converts one state from each lane, and writes the results to the front of `out`.
     fn store<V: Reals>(states: V::Bits, modulus: u32, out: &mut [Self]);
 }
 
@@ -166,8 +191,7 @@ impl Item for f64 {
     }
 }
 
-/// Fills `out` from consecutive states in the lanes, which all leap by their number at each step.
-/// Returns the last state.
+/// The kernel that fills `out` by the leapfrog method, and returns the last state.
 struct Leapfrog<'a, T> {
     family: &'a LehmerFamily,
     state: u32,
@@ -175,9 +199,9 @@ struct Leapfrog<'a, T> {
 }
 
 impl<T: Item> Leapfrog<'_, T> {
-    /// Fills as many whole vectors as fit.
+    /// Fills as many whole vectors of type `V` as fit, and returns the remaining work.
     #[inline(always)]
-    fn take<V: Reals>(mut self) -> Self {
+    fn fill_vectors<V: Reals>(mut self) -> Self {
         if self.out.len() < V::LANES {
             return self;
         }
@@ -193,7 +217,8 @@ impl<T: Item> Leapfrog<'_, T> {
         let mut groups = self.out.chunks_exact_mut(V::LANES);
         for group in &mut groups {
             T::store::<V>(next, modulus.value, group);
-            (last, next) = (next, modulus.times_lanes(next, leap));
+            last = next;
+            next = modulus.times_lanes(next, leap);
         }
         let mut states = [0; MAX_LANES];
         u32::store::<V>(last, modulus.value, &mut states);
@@ -207,8 +232,8 @@ impl<T: Item> Kernel for Leapfrog<'_, T> {
     #[inline(always)]
     fn run<I: Isa>(mut self) -> u32 {
         if I::Wide::LANES > 1 {
-            self = self.take::<I::Wide>();
+            self = self.fill_vectors::<I::Wide>();
         }
-        self.take::<I::One>().state
+        self.fill_vectors::<I::One>().state
     }
 }

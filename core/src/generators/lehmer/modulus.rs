@@ -1,23 +1,29 @@
-//! Multiplication modulo an odd 32-bit number without division (Montgomery 1985).
+//! Multiplication modulo an odd 32-bit number m, without division (Montgomery 1985).
+//!
+//! A multiplier a is stored as f = a·2^32 mod m. To find a·x mod m, choose the q for which q·m has
+//! the same low 32 bits as x·f. Then (x·f - q·m) / 2^32 is exact, lies between -m and m, and is
+//! congruent to a·x. Only multipliers are stored in this form, so states need no conversion.
 
 use crate::simd::{Bits, Lane};
 
+/// An odd modulus, with the constants that Montgomery multiplication needs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Modulus {
     pub(super) value: u32,
-    /// `value`'s inverse modulo 2^32.
+    /// The inverse of `value` modulo 2^32.
     inverse: u32,
-    /// 2^32 mod `value`.
+    /// The multiplier 1 in Montgomery form: 2^32 mod `value`.
     one: u32,
 }
 
-/// A multiplier a, held as a·2^32 mod m.
+/// A multiplier a in Montgomery form: a·2^32 mod m.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Factor(u32);
 
 impl Modulus {
     pub(super) const fn new(value: u32) -> Self {
-        // An odd number is its own inverse to 3 bits, and each Newton step doubles those.
+        // An odd number is its own inverse modulo 2^3, and each Newton step doubles the correct
+        // bits.
         let mut inverse = value;
         let mut bits = 3;
         while bits < 32 {
@@ -27,27 +33,32 @@ impl Modulus {
         Self { value, inverse, one: ((1 << 32) % value as u64) as u32 }
     }
 
+    /// Converts `multiplier` to Montgomery form.
     pub(super) const fn factor(&self, multiplier: u32) -> Factor {
         Factor((((multiplier as u64) << 32) % self.value as u64) as u32)
     }
 
-    /// `x × factor mod m` in each lane.
+    /// Returns `x × factor mod m` in each lane.
     #[inline(always)]
     pub(super) fn times_lanes<B: Bits>(&self, x: B, factor: Factor) -> B {
-        // The multiple of m is chosen so that both products have the same low half.
+        // `multiple` is q. The low halves of the two products cancel, so only the high halves are
+        // subtracted.
         let modulus = B::splat(self.value.into());
         let multiple = x.mul_low(B::splat(factor.0.wrapping_mul(self.inverse).into()));
-        let rest = (x.mul_low(B::splat(factor.0.into())) >> 32) - (multiple.mul_low(modulus) >> 32);
-        // Where that is negative, its high half is all ones.
-        rest + (modulus & (rest >> 32))
+        let difference =
+            (x.mul_low(B::splat(factor.0.into())) >> 32) - (multiple.mul_low(modulus) >> 32);
+        // Add m where the difference is negative. Its high half is then all ones, and serves as the
+        // mask.
+        difference + (modulus & (difference >> 32))
     }
 
-    /// `x × factor mod m`.
+    /// Returns `x × factor mod m`.
     #[inline]
     pub(super) fn times(&self, x: u32, factor: Factor) -> u32 {
         self.times_lanes(Lane(x.into()), factor).0 as u32
     }
 
+    /// Returns `base` to the power `exponent`, by repeated squaring.
     pub(super) fn power(&self, mut base: Factor, mut exponent: u32) -> Factor {
         let mut result = self.one;
         while exponent != 0 {

@@ -1,4 +1,9 @@
 //! The Mersenne Twisters (Matsumoto & Nishimura 1998; Nishimura 2000).
+//!
+//! The state is N consecutive words of a linear recurrence. A *twist* replaces them with the next
+//! N, and each word is *tempered*, by a fixed scrambling of its bits, as it is output.
+//! [`recurrence`] has those two operations, [`parameters`] their constants, and [`jump`] the jump
+//! ahead.
 
 mod jump;
 mod parameters;
@@ -9,15 +14,15 @@ use core::fmt;
 
 use rand_core::TryRng;
 
-use super::{Address, AddressError, Generator, GeneratorKind, State, StateError, Words};
+use super::{Address, AddressError, Generator, GeneratorCore, GeneratorKind, State, StateError};
 use crate::math;
 use crate::simd::{Bits, Isa, Kernel, Reals, Simd};
 use jump::{Jump, Vector};
 use parameters::Word;
 use recurrence::{seeded, temper, temper_lanes, twist, words_in};
 
-/// Up to this many words, twisting past them is quicker than a polynomial jump.
-const SHORT_JUMP: u128 = 1 << 21;
+/// Up to this distance in words, twisting repeatedly is quicker than a polynomial jump.
+const MAX_SHORT_JUMP: u128 = 1 << 21;
 
 /// C++'s `std::mt19937`, with streams.
 pub type Mt19937 = MersenneTwister<u32>;
@@ -26,14 +31,25 @@ pub type Mt19937 = MersenneTwister<u32>;
 #[allow(non_camel_case_types)]
 pub type Mt19937_64 = MersenneTwister<u64>;
 
-/// [`Mt19937`] or [`Mt19937_64`].
+/// A Mersenne Twister: either [`Mt19937`] or [`Mt19937_64`].
 ///
 /// Stream 0 of replication 0 is the sequence of the C++ generator with the same seed. Streams are
-/// 2^128 words apart and replications 2^192. Opening one, or moving backwards, takes about a
-/// millisecond and over 40 KiB of stack.
+/// 2^128 words apart, and replications 2^192. Opening any other stream, or moving backwards in one,
+/// takes about a millisecond and over 40 KiB of stack.
+///
+/// ```
+/// use arng_core::{Generator, Mt19937};
+///
+/// // The C++ standard gives the 10,000th word of the default seed.
+/// let mut twister = Mt19937::new(5489)?;
+/// twister.jump(9_999)?;
+/// assert_eq!(twister.next_word()?, 4_123_659_995);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone)]
 pub struct MersenneTwister<W: Word> {
-    /// The untempered words before position `end`, of which the last `unread` are still to come.
+    /// The N untempered words before position `end`. The last `unread` of them have not been
+    /// returned yet.
     state: W::State,
     unread: usize,
     end: u128,
@@ -41,25 +57,30 @@ pub struct MersenneTwister<W: Word> {
 }
 
 impl Mt19937 {
-    /// Opens the stream at `address`, whose seed has at most 32 bits.
+    /// Opens the stream at `address`.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the seed does not fit in 32 bits.
     pub fn new(address: impl Into<Address>) -> Result<Self, AddressError> {
         let address = address.into();
         AddressError::check(GeneratorKind::Mt19937, "seed", address.seed, 0..=u32::MAX.into())?;
-        Ok(Self::at(address))
+        Ok(Self::open_valid(address))
     }
 }
 
 impl Mt19937_64 {
     /// Opens the stream at `address`.
     pub fn new(address: impl Into<Address>) -> Self {
-        Self::at(address.into())
+        Self::open_valid(address.into())
     }
 }
 
 impl<W: Word> MersenneTwister<W> {
     /// Opens an address that is known to be valid.
-    pub(super) fn at(address: Address) -> Self {
+    pub(super) fn open_valid(address: Address) -> Self {
         let mut state = seeded::<W>(address.seed);
+        // The distance from the seed's own sequence, in units of 2^128 words.
         let streams = u128::from(address.replication) << 64 | u128::from(address.stream);
         if streams != 0 {
             Simd::best().run(Jump::<W> { state: &mut state, distance: [0, streams] });
@@ -67,7 +88,7 @@ impl<W: Word> MersenneTwister<W> {
         Self { state, unread: 0, end: 0, address }
     }
 
-    /// Drops the unread words, and twists `times` times.
+    /// Discards the unread words, and twists `times` times.
     fn twist(&mut self, times: usize) {
         struct Twist<'a, W: Word>(&'a mut W::State, usize);
         impl<W: Word> Kernel for Twist<'_, W> {
@@ -84,16 +105,16 @@ impl<W: Word> MersenneTwister<W> {
         self.unread = W::N;
     }
 
-    /// The next untempered words: `most`, or as many as come before the next twist.
+    /// Takes the next `max` untempered words, or fewer if the next twist comes first.
     #[inline(always)]
-    fn take<B: Bits>(&mut self, most: usize) -> &[W] {
+    fn take_words<B: Bits>(&mut self, max: usize) -> &[W] {
         if self.unread == 0 {
             twist::<W, B>(&mut self.state);
             self.end = self.end.wrapping_add(W::N as u128);
             self.unread = W::N;
         }
         let unread = self.unread.min(W::N);
-        let count = most.min(unread);
+        let count = max.min(unread);
         self.unread = unread - count;
         &self.state.as_ref()[W::N - unread..][..count]
     }
@@ -124,12 +145,12 @@ where
 
     fn restore(state: &State) -> Result<Self, StateError> {
         state.reopen(W::KIND, |address| {
-            (W::truncate(address.seed).into() == address.seed).then(|| Self::at(address))
+            (W::truncate(address.seed).into() == address.seed).then(|| Self::open_valid(address))
         })
     }
 }
 
-impl<W: Word> Words<W> for MersenneTwister<W>
+impl<W: Word> GeneratorCore<W> for MersenneTwister<W>
 where
     Self: TryRng<Error = Infallible>,
 {
@@ -138,18 +159,22 @@ where
         64 / W::BITS
     }
 
-    fn place(&mut self, position: u128) {
+    fn set_position(&mut self, position: u128) {
+        // Jumps only go forwards, so a move backwards starts again from the beginning of the
+        // stream.
         if position < self.position() {
-            *self = Self::at(self.address);
+            *self = Self::open_valid(self.address);
         }
         let beyond = position.saturating_sub(self.end);
-        if beyond > SHORT_JUMP {
+        if beyond > MAX_SHORT_JUMP {
             Simd::best().run(Jump::<W> { state: &mut self.state, distance: [beyond, 0] });
+            // This leaves no word unread, so the next read twists first, as `Jump` requires.
             self.end = position;
         } else if beyond > 0 {
             self.twist((beyond as usize).div_ceil(W::N));
         }
         self.unread = self.end.wrapping_sub(position) as usize;
+        debug_assert!(self.unread <= W::N);
     }
 
     #[inline]
@@ -168,31 +193,34 @@ where
     }
 
     fn fill_words(&mut self, simd: Simd, out: &mut [W]) {
-        simd.run(Fill(self, out));
+        simd.run(FillWords(self, out));
     }
 
     fn fill_uniforms(&mut self, simd: Simd, mut out: &mut [f64]) {
-        // From an odd word, one uniform in 312 lies across a twist.
-
-        while let Some((across, rest)) = simd.run(FillUniforms(self, out)).split_first_mut() {
-            (*across, out) = (self.uniform(), rest);
+        // At an odd position of the 32-bit Twister, one uniform in 312 takes a word from each side
+        // of a twist. The kernel stops there, and that uniform is drawn singly.
+        while let Some((straddling, rest)) = simd.run(FillUniforms(self, out)).split_first_mut() {
+            *straddling = self.uniform();
+            out = rest;
         }
     }
 }
 
-struct Fill<'a, W: Word>(&'a mut MersenneTwister<W>, &'a mut [W]);
+/// The kernel that fills a slice with tempered words.
+struct FillWords<'a, W: Word>(&'a mut MersenneTwister<W>, &'a mut [W]);
 
-impl<W: Word> Kernel for Fill<'_, W> {
+impl<W: Word> Kernel for FillWords<'_, W> {
     type Output = ();
 
     #[inline(always)]
     fn run<I: Isa>(self) {
         let Self(twister, mut out) = self;
         while !out.is_empty() {
-            let words = twister.take::<Vector<I>>(out.len());
+            let words = twister.take_words::<Vector<I>>(out.len());
             let Some((now, later)) = out.split_at_mut_checked(words.len()) else { break };
             let len = words_in::<W, Vector<I>>();
-            let (mut now, mut words) = (now.chunks_exact_mut(len), words.chunks_exact(len));
+            let mut now = now.chunks_exact_mut(len);
+            let mut words = words.chunks_exact(len);
             for (tempered, words) in (&mut now).zip(&mut words) {
                 W::store(temper_lanes::<W, Vector<I>>(words), tempered);
             }
@@ -204,7 +232,8 @@ impl<W: Word> Kernel for Fill<'_, W> {
     }
 }
 
-/// Stops before a uniform whose two words lie across a twist, and returns what is left to fill.
+/// The kernel that fills a slice with uniforms. It stops before a uniform whose two words straddle
+/// a twist, and returns the part of the slice that is still unfilled.
 struct FillUniforms<'t, 'a, W: Word>(&'t mut MersenneTwister<W>, &'a mut [f64]);
 
 impl<'a, W: Word> Kernel for FillUniforms<'_, 'a, W> {
@@ -212,11 +241,12 @@ impl<'a, W: Word> Kernel for FillUniforms<'_, 'a, W> {
 
     #[inline(always)]
     fn run<I: Isa>(self) -> &'a mut [f64] {
-        let (Self(twister, mut out), each) = (self, (64 / W::BITS) as usize);
-        while !out.is_empty() && !(1..each).contains(&twister.unread) {
-            let ready = if twister.unread == 0 { W::N } else { twister.unread } / each;
+        let Self(twister, mut out) = self;
+        let words_per_uniform = (64 / W::BITS) as usize;
+        while !out.is_empty() && !(1..words_per_uniform).contains(&twister.unread) {
+            let ready = if twister.unread == 0 { W::N } else { twister.unread } / words_per_uniform;
             let (now, later) = out.split_at_mut(ready.min(out.len()));
-            let words = twister.take::<Vector<I>>(now.len() * each);
+            let words = twister.take_words::<Vector<I>>(now.len() * words_per_uniform);
             let (words, now) = convert::<W, I::Wide>(words, now);
             let (words, now) = convert::<W, I::Vector>(words, now);
             convert::<W, I::One>(words, now);
@@ -226,14 +256,15 @@ impl<'a, W: Word> Kernel for FillUniforms<'_, 'a, W> {
     }
 }
 
-/// Turns whole registers of untempered `words` into uniforms, and returns the rest of both.
+/// Turns as many whole vectors of untempered `words` as fit into uniforms, and returns the
+/// remainders of `words` and `out`.
 #[inline(always)]
 fn convert<'w, 'o, W: Word, V: Reals>(
     words: &'w [W],
     out: &'o mut [f64],
 ) -> (&'w [W], &'o mut [f64]) {
-    let (mut words, mut out) =
-        (words.chunks_exact(words_in::<W, V::Bits>()), out.chunks_exact_mut(V::LANES));
+    let mut words = words.chunks_exact(words_in::<W, V::Bits>());
+    let mut out = out.chunks_exact_mut(V::LANES);
     for (words, out) in (&mut words).zip(&mut out) {
         math::uniform::<V>(temper_lanes(words)).store(out);
     }

@@ -6,7 +6,8 @@ use core::ops::{BitAnd, BitOr, BitXor, Shl, Shr};
 use crate::GeneratorKind;
 use crate::simd::Bits;
 
-/// A Twister's word, which decides all its constants. It cannot be named outside the crate.
+/// The word type of a Twister, `u32` or `u64`, which selects all its constants. Other crates cannot
+/// name this trait.
 pub trait Word:
     Copy
     + Debug
@@ -22,13 +23,14 @@ pub trait Word:
     + Shl<u32, Output = Self>
     + Shr<u32, Output = Self>
 {
-    /// `[Self; N]`.
+    /// The array `[Self; N]`.
     type State: AsRef<[Self]> + AsMut<[Self]> + Copy + Debug + Send + Sync;
     const ZEROS: Self::State;
     const KIND: GeneratorKind;
     const BITS: u32;
 
-    // As the C++ standard names them: n, m, a, f, then (u, d), (s, b), (t, c) and l.
+    // The parameters have the C++ standard's names: n, m, a, f, and for tempering (u, d), (s, b),
+    // (t, c) and l.
     const N: usize;
     const M: usize;
     const A: Self;
@@ -38,11 +40,12 @@ pub trait Word:
     const TC: (u32, Self);
     const L: u32;
 
-    /// The exponents of the characteristic polynomial below its degree, 19,937, in rising order.
-    /// Berlekamp–Massey finds them from any one bit of the output.
+    /// The exponents of the characteristic polynomial's terms, in increasing order, without the
+    /// leading term z^19937. The Berlekamp–Massey algorithm finds them from any one bit of the
+    /// output.
     const TERMS: &[u16];
 
-    /// The low bits of `value`.
+    /// Returns as many of the low bits of `value` as fit in a word.
     fn truncate(value: u64) -> Self;
     /// Reads as many words as fill the lanes.
     fn load<B: Bits>(words: &[Self]) -> B;

@@ -6,7 +6,7 @@ use super::Fused;
 use crate::simd::Simd;
 use crate::simd::lanes::{Bits, Isa, Reals, Register, gather, operators};
 use crate::simd::pack::Pack;
-use crate::simd::scalar::{Rounding, Scalar};
+use crate::simd::scalar::{Scalar, ScalarOps};
 
 #[derive(Clone, Copy)]
 pub(super) struct F64x4(__m256d);
@@ -39,7 +39,7 @@ operators! { [] U64x4:
 
 impl Reals for F64x4 {
     const LANES: usize = 4;
-    const NARROW: Simd = Fused::LEVEL;
+    const ONE_LANE_LEVEL: Simd = Fused::LEVEL;
     type Bits = U64x4;
     type Mask = __m256d;
 
@@ -119,7 +119,8 @@ impl Reals for F64x4 {
         if K != 2 {
             return gather::<Self, K>(values, offset);
         }
-        let (front, back) = (Self::load(values).0, Self::load(&values[Self::LANES..]).0);
+        let front = Self::load(values).0;
+        let back = Self::load(&values[Self::LANES..]).0;
         let mixed = intrinsic!(if offset == 0 {
             _mm256_unpacklo_pd(front, back)
         } else {
@@ -129,7 +130,7 @@ impl Reals for F64x4 {
     }
 
     #[inline(always)]
-    fn in_order(self) -> Self {
+    fn barrier(self) -> Self {
         Self(intrinsic!(barrier!("avx", ymm_reg, __m256d)(self.0)))
     }
 }
@@ -190,7 +191,8 @@ impl Bits for U64x4 {
 
     #[inline(always)]
     fn where_halves_are_odd(self, value: u32) -> Self {
-        // The shuffle reads only the two lowest bits of each index.
+        // Use each half as an index into the table [0, value, 0, value]. The shuffle reads only the
+        // two lowest bits of an index.
         let table = Self::splat(u64::from(value) << 32).0;
         Self(intrinsic!(_mm256_castps_si256(_mm256_permutevar_ps(
             _mm256_castsi256_ps(table),
@@ -202,7 +204,7 @@ impl Bits for U64x4 {
 impl Register for U64x4 {
     #[inline(always)]
     fn opaque(self) -> Self {
-        F64x4::from_bits(self).in_order().to_bits()
+        F64x4::from_bits(self).barrier().to_bits()
     }
 
     #[inline(always)]

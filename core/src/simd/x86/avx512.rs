@@ -6,7 +6,7 @@ use super::Fused;
 use crate::simd::Simd;
 use crate::simd::lanes::{Bits, Isa, Reals, Register, gather, operators};
 use crate::simd::pack::Pack;
-use crate::simd::scalar::{Rounding, Scalar};
+use crate::simd::scalar::{Scalar, ScalarOps};
 
 #[derive(Clone, Copy)]
 pub(super) struct F64x8(__m512d);
@@ -41,7 +41,7 @@ operators! { [] U64x8:
 
 impl Reals for F64x8 {
     const LANES: usize = 8;
-    const NARROW: Simd = Fused::LEVEL;
+    const ONE_LANE_LEVEL: Simd = Fused::LEVEL;
     type Bits = U64x8;
     type Mask = __mmask8;
 
@@ -118,8 +118,9 @@ impl Reals for F64x8 {
     }
 
     #[inline(always)]
-    fn lift(self, modulus: Self) -> Self {
-        // As bits, negative numbers are the greatest. Unlike a comparison, this leaves the multipliers free.
+    fn add_if_negative(self, modulus: Self) -> Self {
+        // Read as unsigned integers, negative numbers are greater than all positive ones, so the
+        // minimum picks the right value. Unlike a comparison, it leaves the multipliers free.
         Self::from_bits(U64x8(intrinsic!(_mm512_min_epu64(
             self.to_bits().0,
             (self + modulus).to_bits().0
@@ -141,13 +142,14 @@ impl Reals for F64x8 {
         if K != 2 {
             return gather::<Self, K>(values, offset);
         }
-        let (front, back) = (Self::load(values).0, Self::load(&values[Self::LANES..]).0);
-        let places = U64x8::load(&[0, 2, 4, 6, 8, 10, 12, 14]) + U64x8::splat(offset as u64);
-        Self(intrinsic!(_mm512_permutex2var_pd(front, places.0, back)))
+        let front = Self::load(values).0;
+        let back = Self::load(&values[Self::LANES..]).0;
+        let indices = U64x8::load(&[0, 2, 4, 6, 8, 10, 12, 14]) + U64x8::splat(offset as u64);
+        Self(intrinsic!(_mm512_permutex2var_pd(front, indices.0, back)))
     }
 
     #[inline(always)]
-    fn in_order(self) -> Self {
+    fn barrier(self) -> Self {
         Self(intrinsic!(barrier!("avx512f", zmm_reg, __m512d)(self.0)))
     }
 }
@@ -203,6 +205,7 @@ impl Bits for U64x8 {
 
     #[inline(always)]
     fn where_halves_are_odd(self, value: u32) -> Self {
+        // Use each half as an index into the table [0, value, 0, value, ...].
         Self(intrinsic!(_mm512_permutexvar_epi32(self.0, Self::splat(u64::from(value) << 32).0)))
     }
 }
@@ -210,12 +213,13 @@ impl Bits for U64x8 {
 impl Register for U64x8 {
     #[inline(always)]
     fn opaque(self) -> Self {
-        F64x8::from_bits(self).in_order().to_bits()
+        F64x8::from_bits(self).barrier().to_bits()
     }
 
     #[inline(always)]
     fn swap_and_xor(self, a: Self, b: Self) -> Self {
         let swapped = Self(intrinsic!(_mm512_shuffle_epi32::<0xB1>(self.0))).opaque().0;
+        // 0x96 is the truth table of a three-way xor, and the mask 0x5555 selects the low halves.
         Self(intrinsic!(_mm512_mask_ternarylogic_epi32::<0x96>(swapped, 0x5555, a.0, b.0)))
     }
 

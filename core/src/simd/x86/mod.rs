@@ -1,7 +1,7 @@
-//! The x86-64 levels: their detection, and the entry points that switch their instructions on.
+//! Detects the x86-64 levels, and provides the entry points that enable their instructions.
 
-/// Wraps intrinsics. The types that use it are private to `x86`, and are handed only to kernels
-/// that run inside the matching `#[target_feature]` function below.
+/// Calls an intrinsic. The types that use this macro are private to `x86`, and are given only to
+/// kernels that run inside the matching `#[target_feature]` function below.
 macro_rules! intrinsic {
     ($call:expr) => {
         // SAFETY: as above, the instruction set was detected before this code could be reached.
@@ -10,14 +10,15 @@ macro_rules! intrinsic {
     };
 }
 
-/// A function that returns its vector through an empty piece of assembly, which the compiler may
-/// not move past another. It is inlined once its caller has been, into a function with the feature.
+/// Defines a function that passes a vector through an empty assembly block. The compiler may not
+/// reorder two such blocks. The function is inlined once its caller has been inlined into a
+/// function that has the target feature.
 macro_rules! barrier {
     ($feature:literal, $class:ident, $vector:ty) => {{
         #[inline]
         #[target_feature(enable = $feature)]
         fn barrier(mut vector: $vector) -> $vector {
-            // SAFETY: there is no instruction.
+            // SAFETY: the assembly is only a comment, so it executes nothing.
             unsafe {
                 core::arch::asm!("/* {} */", inout($class) vector, options(nomem, nostack, preserves_flags));
             }
@@ -34,7 +35,7 @@ use core::arch::x86_64::{
     _mm_cvtsd_f64, _mm_floor_pd, _mm_fmadd_sd, _mm_set_sd, _mm_set1_pd, _mm_sqrt_pd,
 };
 
-use super::scalar::{Rounding, Scalar};
+use super::scalar::{Scalar, ScalarOps};
 use super::{Kernel, Simd};
 
 // These also ask the operating system whether it saves the wide registers.
@@ -42,13 +43,13 @@ cpufeatures::new!(has_fma, "avx", "fma");
 cpufeatures::new!(has_avx2, "avx2", "fma");
 cpufeatures::new!(has_avx512, "avx2", "fma", "avx512f", "avx512dq", "avx512vl");
 
-/// Proof that the processor has an instruction set: only this module can make one.
+/// An instruction set that the processor is known to have. Only this module can construct one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Level(Set);
+pub(super) struct Level(InstructionSet);
 
-/// Each includes the one before.
+/// The instruction sets. Each includes the one before.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Set {
+enum InstructionSet {
     Fma,
     Avx2,
     Avx512,
@@ -57,22 +58,26 @@ enum Set {
 impl Level {
     #[inline]
     pub(super) fn detected() -> impl Iterator<Item = Self> {
-        [(has_avx512::get(), Set::Avx512), (has_avx2::get(), Set::Avx2), (has_fma::get(), Set::Fma)]
-            .into_iter()
-            .filter_map(|(present, set)| present.then_some(Self(set)))
+        [
+            (has_avx512::get(), InstructionSet::Avx512),
+            (has_avx2::get(), InstructionSet::Avx2),
+            (has_fma::get(), InstructionSet::Fma),
+        ]
+        .into_iter()
+        .filter_map(|(present, set)| present.then_some(Self(set)))
     }
 
     pub(super) fn name(self) -> &'static str {
         match self.0 {
-            Set::Fma => "scalar",
-            Set::Avx2 => "avx2",
-            Set::Avx512 => "avx512",
+            InstructionSet::Fma => "scalar",
+            InstructionSet::Avx2 => "avx2",
+            InstructionSet::Avx512 => "avx512",
         }
     }
 
     #[inline]
-    pub(super) fn narrow(self) -> Self {
-        Self(Set::Fma)
+    pub(super) fn one_lane(self) -> Self {
+        Self(InstructionSet::Fma)
     }
 
     #[inline(always)]
@@ -80,15 +85,15 @@ impl Level {
         // SAFETY: `self` exists, so its instruction set was detected.
         unsafe {
             match self.0 {
-                Set::Fma => with_fma(kernel),
-                Set::Avx2 => with_avx2(kernel),
-                Set::Avx512 => with_avx512(kernel),
+                InstructionSet::Fma => with_fma(kernel),
+                InstructionSet::Avx2 => with_avx2(kernel),
+                InstructionSet::Avx512 => with_avx512(kernel),
             }
         }
     }
 
     #[inline(always)]
-    pub(super) fn run_narrow<K: Kernel>(self, kernel: K) -> K::Output {
+    pub(super) fn run_one_lane<K: Kernel>(self, kernel: K) -> K::Output {
         // SAFETY: `self` exists, and every level includes FMA.
         unsafe { with_fma(kernel) }
     }
@@ -109,12 +114,12 @@ fn with_avx512<K: Kernel>(kernel: K) -> K::Output {
     kernel.run::<avx512::F64x8>()
 }
 
-/// One lane, with the processor's multiply-add.
+/// Takes the one-lane operations from the processor, including its fused multiply-add.
 #[derive(Clone, Copy)]
 struct Fused;
 
-impl Rounding for Fused {
-    const LEVEL: Simd = Simd(super::Level::X86(Level(Set::Fma)));
+impl ScalarOps for Fused {
+    const LEVEL: Simd = Simd(super::Level::X86(Level(InstructionSet::Fma)));
 
     #[inline(always)]
     fn mul_add(x: f64, a: f64, b: f64) -> f64 {
