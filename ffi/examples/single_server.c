@@ -26,7 +26,7 @@ int main(void) {
         responses += departure - arrival;
     }
 
-    /* The time that the jobs spent is also the area under the number of them. */
+    /* The jobs' total time in the system is also the time integral of the number of jobs. */
     printf("%ld jobs, response %.10f, wait %.10f, in the node %.10f, in the queue %.10f\n", jobs,
            responses / jobs, waits / jobs, responses / departure, waits / departure);
     return arng_rngs_overrun() != -1;

@@ -7,26 +7,27 @@
 extern "C" {
 #endif
 
-/* The selected stream's next number, strictly between 0 and 1. */
+/* Returns the selected stream's next number, strictly between 0 and 1. */
 double Random(void);
 
-/* A positive seed is taken modulo 2^31 - 1, and a negative one from the clock. For zero, one is
- * read from standard input; if that ends first, the program exits with status 2. */
+/* A positive seed is taken modulo 2^31 - 1. For a negative one, the seed comes from the clock. For
+ * zero, it is read from standard input, and the program exits with status 2 if the input ends. */
 void PlantSeeds(long x); /* Seeds stream 0, and each other one 8,367,782 draws further on. */
 void PutSeed(long x);    /* Seeds the selected stream alone. */
 
 /* Stores the selected stream's state. */
 void GetSeed(long *x);
 
-/* Selects stream `index` modulo 256. Selecting any but 0 before planting plants 123456789. */
+/* Selects stream `index` modulo 256. If PlantSeeds has not been called, selecting any stream but 0
+ * calls it with 123456789. */
 void SelectStream(int index);
 
 /* Prints whether the published check values come out. It leaves seed 1 planted and stream 1
  * selected. */
 void TestRandom(void);
 
-/* arng's addition: the first stream that ran into the next and repeated its numbers, or else -1.
- * Planting again does not clear it. */
+/* Returns the first stream that ran into the next and repeated its numbers, or -1 if none did.
+ * Planting again does not clear the record. This function is arng's own addition. */
 int arng_rngs_overrun(void);
 
 #ifdef __cplusplus

@@ -1,4 +1,4 @@
-//! `arng_cache` and `arng_producer`.
+//! Implements `arng_cache` and `arng_producer`.
 
 use core::ffi::c_int;
 use core::ptr::NonNull;
@@ -8,11 +8,12 @@ use arng_core::*;
 use crate::memory::{Arena, Handle, array, store};
 use crate::status::{Error, status};
 
-/// The blocks that a producer can be ahead.
+/// The number of blocks that a producer can fill in advance.
 const DEPTH: usize = 4;
 
-/// The largest block of a [`Layout`]. Memory beyond what that takes is left unused.
-const LARGEST_BLOCK: usize = 1 << 24;
+/// The largest block that a [`Layout`] allows. Any memory beyond what such blocks need is left
+/// unused.
+const MAX_BLOCK: usize = 1 << 24;
 
 /// A [`Cache`] of any type.
 pub(crate) trait AnyCache {
@@ -21,7 +22,7 @@ pub(crate) trait AnyCache {
     fn seek(&mut self, index: u64) -> Result<(), Exhausted>;
     fn counters(&self) -> Counters;
 
-    /// The function that ends this cache, which must free it if it is on the heap.
+    /// Returns the function that drops this cache, and frees it if it is on the heap.
     fn closer(&self) -> unsafe fn(*mut dyn AnyCache) {
         core::ptr::drop_in_place
     }
@@ -53,9 +54,13 @@ impl<G: Generator, D: Distribution> AnyProducer for Producer<'_, G, D> {
     }
 }
 
-pub(crate) type Ends = (NonNull<dyn AnyCache>, Option<NonNull<dyn AnyProducer>>);
+/// A cache and its producer, if it has one, both in the C program's memory.
+pub(crate) struct Ends {
+    pub(crate) cache: NonNull<dyn AnyCache>,
+    pub(crate) producer: Option<NonNull<dyn AnyProducer>>,
+}
 
-/// Puts a cache of `stream` in `arena`.
+/// Creates a cache of `stream` in `arena`.
 pub(crate) fn open<G: Generator, D: Distribution + Clone + 'static>(
     stream: &Stream<G, D>,
     arena: Arena,
@@ -64,19 +69,25 @@ pub(crate) fn open<G: Generator, D: Distribution + Clone + 'static>(
     if with_producer { split::<_, _, 1>(stream, arena) } else { split::<_, _, 0>(stream, arena) }
 }
 
-// Inlined, the two would have their copies of the stream on the stack side by side.
+/// Does the work of [`open`] for a cache of `LINES` production lines.
+// If both instances were inlined, `open` would reserve stack for both their copies of the stream.
 #[inline(never)]
 fn split<G: Generator, D: Distribution + Clone + 'static, const LINES: usize>(
     stream: &Stream<G, D>,
     mut arena: Arena,
 ) -> Result<Ends, Error> {
     let memory = arena.reserve::<CacheMemory<_, LINES, DEPTH>>()?;
-    let (cache_place, producers_place) = (arena.reserve()?, arena.reserve()?);
+    let cache_storage = arena.reserve()?;
+    let producers_storage = arena.reserve()?;
     let blocks = LINES * DEPTH + 1;
-    let samples = arena.samples(blocks, blocks * LARGEST_BLOCK)?;
+    let samples = arena.samples(blocks, blocks * MAX_BLOCK)?;
     let (cache, producers) = memory.write(CacheMemory::new(samples)).split(stream.clone())?;
-    let producer = producers_place.write(producers).first_mut();
-    Ok((NonNull::from(cache_place.write(cache)), producer.map(|one| NonNull::from(one) as _)))
+    let producer = producers_storage.write(producers).first_mut();
+    let cache = cache_storage.write(cache);
+    Ok(Ends {
+        cache: NonNull::from(cache),
+        producer: producer.map(|producer| NonNull::from(producer) as _),
+    })
 }
 
 #[unsafe(no_mangle)]
@@ -91,7 +102,7 @@ unsafe extern "C" fn arng_cache_fill(
     out: *mut f64,
     count: usize,
 ) -> c_int {
-    // SAFETY: the header's contract. A fill writes each place before it reads it.
+    // SAFETY: the header's contract. `fill` writes each element before it reads it.
     status(|| unsafe { Ok(Handle::get(cache)?.fill(array(out, count)?.as_mut())?) })
 }
 
@@ -115,7 +126,7 @@ unsafe extern "C" fn arng_cache_counters(
 
 #[unsafe(no_mangle)]
 unsafe extern "C" fn arng_cache_close(cache: *mut Handle<dyn AnyCache>) -> c_int {
-    // SAFETY: the header's contract. Once the handle is cleared, nothing leads to the object.
+    // SAFETY: the header's contract. Once the handle is cleared, nothing points to the cache.
     status(|| unsafe {
         let object: *mut dyn AnyCache = Handle::get(cache)?;
         Handle::clear(cache)?;
@@ -127,8 +138,12 @@ unsafe extern "C" fn arng_cache_close(cache: *mut Handle<dyn AnyCache>) -> c_int
 #[unsafe(no_mangle)]
 unsafe extern "C" fn arng_produce(producer: *mut Handle<dyn AnyProducer>) -> c_int {
     let mut progress = Progress::Closed;
-    // SAFETY: the header's contract.
-    status(|| unsafe { Handle::get(producer) }.map(|producer| progress = producer.fill()));
+    // A bad handle is reported as a closed producer, so the status itself is not needed.
+    status(|| {
+        // SAFETY: the header's contract.
+        progress = unsafe { Handle::get(producer) }?.fill();
+        Ok(())
+    });
     match progress {
         Progress::Filled => 0,
         Progress::Idle => 1,

@@ -1,4 +1,4 @@
-//! `arng_distribution`: any distribution, as a plain value.
+//! Implements `arng_distribution`, which holds any distribution as a plain value that C can copy.
 
 use core::ffi::c_int;
 use core::fmt;
@@ -10,53 +10,56 @@ use arng_core::*;
 use crate::memory::{array, store};
 use crate::status::{Error, status};
 
-type Room = MaybeUninit<[u64; 72]>;
+/// Space for the bytes of any distribution that C can construct.
+type Storage = MaybeUninit<[u64; 72]>;
 
-/// A distribution's bytes, and the function that knows their type. A `dyn Distribution` would link
-/// its `Debug` too, and with that the formatting of floats.
+/// A distribution with its type erased: its bytes, and a function that knows their type. A
+/// `dyn Distribution` would also link its `Debug`, and with that the formatting of floats.
 #[derive(Clone, Copy)]
 #[repr(C)]
 pub(crate) struct Erased {
-    room: Room,
-    /// [`MADE`], unless the constructor failed or was never called.
-    mark: u32,
+    storage: Storage,
+    /// Equals [`MAGIC`], unless the constructor failed or was never called.
+    magic: u32,
     uniforms: u16,
     inversion: bool,
     antithetic: bool,
-    transform: unsafe fn(&Room, Simd, &mut [f64]),
+    transform: unsafe fn(&Storage, Simd, &mut [f64]),
 }
 
-const MADE: u32 = u32::from_le_bytes(*b"arng");
+const MAGIC: u32 = u32::from_le_bytes(*b"arng");
 const _: () = assert!(size_of::<Erased>() <= size_of::<[u64; 74]>(), "as in arng.h");
 
 impl Erased {
     fn new<D: Distribution>(distribution: D) -> Self {
-        // Its bytes are copied and never dropped, which is right for a type that owns nothing.
-        const { assert!(size_of::<D>() <= size_of::<Room>() && !needs_drop::<D>()) };
-        const { assert!(align_of::<D>() <= align_of::<Room>()) };
+        // The bytes are copied and never dropped, which is sound only for a type that owns nothing.
+        const { assert!(size_of::<D>() <= size_of::<Storage>() && !needs_drop::<D>()) };
+        const { assert!(align_of::<D>() <= align_of::<Storage>()) };
         let mut erased = Self {
-            room: Room::uninit(),
-            mark: MADE,
+            storage: Storage::uninit(),
+            magic: MAGIC,
             uniforms: distribution.uniforms() as u16,
             inversion: distribution.is_inversion(),
             antithetic: false,
-            // SAFETY: it is called with this `room`, which holds a `D`.
-            transform: |room, simd, values| unsafe {
-                (*room.as_ptr().cast::<D>()).transform(simd, values);
+            // SAFETY: this function is only called with this `storage`, which holds a `D`.
+            transform: |storage, simd, values| unsafe {
+                (*storage.as_ptr().cast::<D>()).transform(simd, values);
             },
         };
-        // SAFETY: it fits, as asserted.
-        unsafe { erased.room.as_mut_ptr().cast::<D>().write(distribution) };
+        // SAFETY: the assertions above show that a `D` fits and is aligned.
+        unsafe { erased.storage.as_mut_ptr().cast::<D>().write(distribution) };
         erased
     }
 
+    /// Returns the distribution behind a C pointer, or an error if it was never constructed.
+    ///
     /// # Safety
     ///
     /// `this` is null or valid to read during `'a`.
     pub(crate) unsafe fn get<'a>(this: *const Self) -> Result<&'a Self, Error> {
-        // SAFETY: the caller's promise. Only `new` sets the mark, and it sets the rest too.
+        // SAFETY: the caller's promise. Only `new` sets `magic`, and it initialises every field.
         unsafe {
-            if this.is_null() || (*this).mark != MADE {
+            if this.is_null() || (*this).magic != MAGIC {
                 return Err(Error::Invalid
                     .because("the distribution was never made; check its constructor's status"));
             }
@@ -64,22 +67,26 @@ impl Erased {
         }
     }
 
+    /// Wraps a copy of the value in a type that implements [`Distribution`].
     pub(crate) fn to_distribution(
         self,
     ) -> Result<impl Distribution + Clone + 'static, ParameterError> {
         FromBlocks::new(self.uniforms.into(), move |simd, values| {
             let erased = &self;
-            // Without uniforms, `values` is the caller's memory as it came.
+            // If the distribution takes no uniforms, `values` may be uninitialised memory from C.
             if erased.antithetic && erased.uniforms > 0 {
-                values.iter_mut().for_each(|u| *u = 1.0 - *u);
+                for u in values.iter_mut() {
+                    *u = 1.0 - *u;
+                }
             }
-            // SAFETY: `new` made the two together.
-            unsafe { (erased.transform)(&erased.room, simd, values) }
+            // SAFETY: `new` made `transform` for the type that is in `storage`.
+            unsafe { (erased.transform)(&erased.storage, simd, values) }
         })
     }
 }
 
-/// Stores what `make` makes. After a failure `out` is no distribution, rather than the last one.
+/// Stores the result of `make` in `out`. A failure marks `out` as invalid, so that a program that
+/// ignores the status does not go on using the previous distribution.
 ///
 /// # Safety
 ///
@@ -87,7 +94,7 @@ impl Erased {
 #[inline]
 unsafe fn construct(out: *mut Erased, make: impl FnOnce() -> Result<Erased, Error>) -> c_int {
     // SAFETY: the caller's promise. `store` calls the closure only if `out` is not null.
-    status(|| unsafe { store(out, || make().inspect_err(|_| (*out).mark = 0)) })
+    status(|| unsafe { store(out, || make().inspect_err(|_| (*out).magic = 0)) })
 }
 
 macro_rules! constructors {
@@ -133,14 +140,18 @@ unsafe extern "C" fn arng_discrete(
     choices: *mut (f64, f64),
     count: usize,
 ) -> c_int {
-    // SAFETY: the header's contract, by which the array is lent.
-    unsafe { construct(out, || Ok(Erased::new(Discrete::new(Lent(array(choices, count)?))?))) }
+    // SAFETY: the header's contract, by which the array outlives the distribution.
+    unsafe {
+        construct(out, || Ok(Erased::new(Discrete::new(BorrowedArray(array(choices, count)?))?)))
+    }
 }
 
 #[unsafe(no_mangle)]
 unsafe extern "C" fn arng_empirical(out: *mut Erased, values: *mut f64, count: usize) -> c_int {
-    // SAFETY: the header's contract, by which the array is lent.
-    unsafe { construct(out, || Ok(Erased::new(Empirical::new(Lent(array(values, count)?))?))) }
+    // SAFETY: the header's contract, by which the array outlives the distribution.
+    unsafe {
+        construct(out, || Ok(Erased::new(Empirical::new(BorrowedArray(array(values, count)?))?)))
+    }
 }
 
 #[unsafe(no_mangle)]
@@ -158,28 +169,28 @@ unsafe extern "C" fn arng_antithetic(out: *mut Erased, plain: *const Erased) -> 
 }
 
 /// A C array that outlives the distribution. Only the constructor writes to it.
-struct Lent<T>(NonNull<[T]>);
+struct BorrowedArray<T>(NonNull<[T]>);
 
-// SAFETY: once it can be shared it is only read.
-unsafe impl<T: Sync> Send for Lent<T> {}
+// SAFETY: after the constructor returns, the array is only read.
+unsafe impl<T: Sync> Send for BorrowedArray<T> {}
 // SAFETY: as above.
-unsafe impl<T: Sync> Sync for Lent<T> {}
+unsafe impl<T: Sync> Sync for BorrowedArray<T> {}
 
-impl<T> AsRef<[T]> for Lent<T> {
+impl<T> AsRef<[T]> for BorrowedArray<T> {
     fn as_ref(&self) -> &[T] {
         // SAFETY: the array is live, and nothing writes to it.
         unsafe { self.0.as_ref() }
     }
 }
 
-impl<T> AsMut<[T]> for Lent<T> {
+impl<T> AsMut<[T]> for BorrowedArray<T> {
     fn as_mut(&mut self) -> &mut [T] {
         // SAFETY: the array is live, and the constructor has the only pointer to it.
         unsafe { self.0.as_mut() }
     }
 }
 
-impl<T> fmt::Debug for Lent<T> {
+impl<T> fmt::Debug for BorrowedArray<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.0.fmt(f)
     }

@@ -1,7 +1,8 @@
-//! The C library. The headers in `include` are its documentation, and its safety contract.
+//! The C library. The headers in `include` are its documentation and its safety contract.
 //!
-//! Every pointer argument is null, or valid for what the header says of it. Nothing here names all
-//! generators or all distributions at once, so that the linker can drop those a program leaves out.
+//! Every pointer argument is either null or valid for the use that the header describes. A comment
+//! that cites "the header's contract" relies on that. No code here names all the generators or all
+//! the distributions at once, so the linker can drop those that a program does not use.
 
 #![cfg_attr(target_os = "none", no_std)]
 // The whole crate is the C boundary.
@@ -17,7 +18,7 @@ mod rngs;
 mod status;
 mod stream;
 
-/// No input leads here. If a fault in arng does, C's own way of stopping is the one to take.
+/// Aborts, as a C program would. No input causes a panic, so only a bug in arng leads here.
 #[cfg(target_os = "none")]
 #[panic_handler]
 fn panic(_: &core::panic::PanicInfo) -> ! {

@@ -5,23 +5,23 @@ use core::ptr::{self, NonNull};
 
 use crate::status::Error;
 
-/// Refuses a null pointer.
+/// Returns `pointer`, or an error if it is null.
 #[inline]
-pub(crate) fn given<T>(pointer: *mut T) -> Result<NonNull<T>, Error> {
+pub(crate) fn non_null<T>(pointer: *mut T) -> Result<NonNull<T>, Error> {
     NonNull::new(pointer).ok_or_else(|| Error::Invalid.because("a pointer is null; pass an object"))
 }
 
-/// A C array. An empty one may be null.
+/// Returns the C array of `count` elements at `first`. The pointer may be null if `count` is 0.
 #[inline]
 pub(crate) fn array<T>(first: *mut T, count: usize) -> Result<NonNull<[T]>, Error> {
     if count > isize::MAX as usize / size_of::<T>() {
         return Err(Error::Invalid.because("no array is that long; is the count negative?"));
     }
-    let first = if count == 0 { NonNull::dangling() } else { given(first)? };
+    let first = if count == 0 { NonNull::dangling() } else { non_null(first)? };
     Ok(NonNull::slice_from_raw_parts(first, count))
 }
 
-/// Stores a result.
+/// Computes `value` and writes it to `out`. If `out` is null, it fails without calling `value`.
 ///
 /// # Safety
 ///
@@ -31,17 +31,21 @@ pub(crate) unsafe fn store<T>(
     out: *mut T,
     value: impl FnOnce() -> Result<T, Error>,
 ) -> Result<(), Error> {
-    let out = given(out)?;
+    let out = non_null(out)?;
+    let value = value()?;
     // SAFETY: the caller's promise.
-    value().map(|value| unsafe { out.write(value) })
+    unsafe { out.write(value) };
+    Ok(())
 }
 
-/// The `handle` of a C struct: three pointers, which lead to an object whose type C does not know.
+/// The `handle` field of a C struct. It is three pointers wide, and points to an object whose type
+/// C does not know.
 ///
-/// It holds its own address while it is open. One that is zeroed, closed or copied is thus refused.
+/// An open handle stores its own address. So a handle that is zeroed, closed or copied is
+/// recognised and refused.
 #[repr(C)]
 pub(crate) struct Handle<T: ?Sized> {
-    home: *const Self,
+    own_address: *const Self,
     object: MaybeUninit<NonNull<T>>,
 }
 
@@ -54,17 +58,23 @@ impl<T: ?Sized> Handle<T> {
     pub(crate) unsafe fn clear(this: *mut Self) -> Result<(), Error> {
         const { assert!(size_of::<Self>() == size_of::<[usize; 3]>()) };
         // SAFETY: the caller's promise.
-        unsafe { store(this, || Ok(Self { home: ptr::null(), object: MaybeUninit::zeroed() })) }
+        unsafe {
+            store(this, || Ok(Self { own_address: ptr::null(), object: MaybeUninit::zeroed() }))
+        }
     }
 
+    /// Opens the handle, so that it points to `object`.
+    ///
     /// # Safety
     ///
     /// `this` is valid to write, and `object` lives for as long as the handle is used.
     pub(crate) unsafe fn open(this: *mut Self, object: NonNull<T>) {
         // SAFETY: the caller's promise.
-        unsafe { this.write(Self { home: this, object: MaybeUninit::new(object) }) };
+        unsafe { this.write(Self { own_address: this, object: MaybeUninit::new(object) }) };
     }
 
+    /// Returns the object for writing, or an error if the handle is not open.
+    ///
     /// # Safety
     ///
     /// `this` is null or valid to read, and nothing else uses its object during `'a`.
@@ -74,6 +84,8 @@ impl<T: ?Sized> Handle<T> {
         unsafe { Ok(Self::object(this)?.as_mut()) }
     }
 
+    /// Returns the object for reading, or an error if the handle is not open.
+    ///
     /// # Safety
     ///
     /// `this` is null or valid to read, and nothing changes its object during `'a`.
@@ -88,10 +100,10 @@ impl<T: ?Sized> Handle<T> {
     /// `this` is null or valid to read.
     #[inline]
     unsafe fn object(this: *const Self) -> Result<NonNull<T>, Error> {
-        // SAFETY: the caller's promise. Only `open` sets `home`, and it sets `object` too.
+        // SAFETY: the caller's promise. Only `open` sets `own_address`, and it sets `object` too.
         unsafe {
             match this.as_ref() {
-                Some(handle) if handle.home == this => Ok(handle.object.assume_init()),
+                Some(handle) if handle.own_address == this => Ok(handle.object.assume_init()),
                 _ => Err(Error::Invalid.because(
                     "a stream, cache or producer is null or not open; open it, and do not copy it",
                 )),
@@ -100,7 +112,7 @@ impl<T: ?Sized> Handle<T> {
     }
 }
 
-/// Memory that is handed out from the front. Nothing in it is dropped.
+/// A bump allocator over memory that C owns. Nothing in it is dropped.
 pub(crate) struct Arena(&'static mut [MaybeUninit<u8>]);
 
 impl Arena {
@@ -112,26 +124,27 @@ impl Arena {
         Ok(Self(unsafe { array(first.cast(), bytes)?.as_mut() }))
     }
 
-    /// Takes room for a `T`.
+    /// Allocates space for a `T`.
     pub(crate) fn reserve<T>(&mut self) -> Result<&'static mut MaybeUninit<T>, Error> {
         let skip = self.0.as_ptr().addr().wrapping_neg() % align_of::<T>();
         let (taken, rest) = core::mem::take(&mut self.0)
             .split_at_mut_checked(skip + size_of::<T>())
             .ok_or_else(too_small)?;
         self.0 = rest;
-        // SAFETY: the bytes are no longer the arena's, and after `skip` are aligned and enough.
+        // SAFETY: the arena has given these bytes up, and those after `skip` fit and align a `T`.
         Ok(unsafe { &mut *taken.as_mut_ptr().add(skip).cast() })
     }
 
-    /// Takes all that is left, as `least` to `most` samples.
-    pub(crate) fn samples(self, least: usize, most: usize) -> Result<&'static mut [f64], Error> {
-        // SAFETY: uninitialised values have no invalid bits.
-        let (_, places, _) = unsafe { self.0.align_to_mut::<MaybeUninit<f64>>() };
-        let count = places.len().min(most);
-        let places = places.get_mut(..count).filter(|_| count >= least).ok_or_else(too_small)?;
-        places.fill(MaybeUninit::new(0.0));
-        // SAFETY: they have just been initialised.
-        Ok(unsafe { &mut *(ptr::from_mut(places) as *mut [f64]) })
+    /// Allocates all the remaining space as samples, up to `max` of them. Fails if fewer than `min`
+    /// fit.
+    pub(crate) fn samples(self, min: usize, max: usize) -> Result<&'static mut [f64], Error> {
+        // SAFETY: any bytes are a valid `MaybeUninit<f64>`.
+        let (_, samples, _) = unsafe { self.0.align_to_mut::<MaybeUninit<f64>>() };
+        let count = samples.len().min(max);
+        let samples = samples.get_mut(..count).filter(|_| count >= min).ok_or_else(too_small)?;
+        samples.fill(MaybeUninit::new(0.0));
+        // SAFETY: every element has just been initialised.
+        Ok(unsafe { &mut *(ptr::from_mut(samples) as *mut [f64]) })
     }
 }
 

@@ -1,4 +1,4 @@
-//! `arng_pool`, and its caches on the heap.
+//! Implements `arng_pool`, and the pool's caches, which are on the heap.
 
 use std::ffi::c_int;
 use std::ptr::{self, NonNull};
@@ -10,18 +10,19 @@ use crate::cache::AnyCache;
 use crate::memory::store;
 use crate::status::{Error, status};
 
-/// A pool's cache. Its producers may be reading a table that the C program owns, and will free
-/// after closing it, so closing waits for them to go.
+/// A pool's cache. Its producers may be reading a table that the C program will free after closing
+/// the cache. So closing waits until every producer has been dropped.
 struct Pooled<C> {
     cache: C,
-    /// Dropped second, once the cache has told them to.
-    _producers: Departure,
+    /// This field must come after `cache`, because dropping the cache is what tells the producers
+    /// to stop.
+    _producers: WaitForProducers,
 }
 
-/// Waits, when it is dropped, until every other copy has been.
-struct Departure(Arc<()>);
+/// A guard whose `drop` waits until every other clone of its `Arc` has been dropped.
+struct WaitForProducers(Arc<()>);
 
-impl Drop for Departure {
+impl Drop for WaitForProducers {
     fn drop(&mut self) {
         while Arc::get_mut(&mut self.0).is_none() {
             std::thread::yield_now();
@@ -43,26 +44,29 @@ impl<C: AnyCache> AnyCache for Pooled<C> {
         self.cache.counters()
     }
     fn closer(&self) -> unsafe fn(*mut dyn AnyCache) {
-        // SAFETY: it is called once, with this cache, which `open` boxed.
+        // SAFETY: the function is called once, with this cache, which `open` boxed.
         |this| drop(unsafe { Box::from_raw(this) })
     }
 }
 
-/// Puts a cache of `stream` on the heap.
+/// Creates a cache of `stream` on the heap, with producers on `pool`.
 pub(crate) fn open<G: Generator, D: Distribution + Clone + 'static>(
     stream: &Stream<G, D>,
     pool: &Pool,
 ) -> Result<NonNull<dyn AnyCache>, Error> {
-    let presence = Arc::new(());
-    let departure = Arc::clone(&presence);
+    let token = Arc::new(());
+    let guard_token = Arc::clone(&token);
     let distribution = stream.distribution().clone();
-    let watched = FromBlocks::new(distribution.uniforms(), move |simd, values| {
-        // Each producer has a copy of this closure, and so of this.
-        let _held = &presence;
+    let with_token = FromBlocks::new(distribution.uniforms(), move |simd, values| {
+        // Each producer owns a clone of this closure, and therefore a clone of the `Arc`.
+        let _held = &token;
         distribution.transform(simd, values);
     })?;
-    let cache = pool.cache(Stream::new(stream.generator().clone(), watched));
-    Ok(NonNull::from(Box::leak(Box::new(Pooled { cache, _producers: Departure(departure) }))))
+    let cache = pool.cache(Stream::new(stream.generator().clone(), with_token));
+    Ok(NonNull::from(Box::leak(Box::new(Pooled {
+        cache,
+        _producers: WaitForProducers(guard_token),
+    }))))
 }
 
 #[unsafe(no_mangle)]
@@ -75,7 +79,11 @@ unsafe extern "C" fn arng_pool_new(out: *mut *mut Pool, workers: usize) -> c_int
         })
     };
     // SAFETY: the header's contract.
-    status(|| unsafe { store(out, || Ok(ptr::null_mut())).and_then(|()| store(out, start)) })
+    status(|| unsafe {
+        // Null is stored first, so that it is what a failure leaves.
+        store(out, || Ok(ptr::null_mut()))?;
+        store(out, start)
+    })
 }
 
 #[unsafe(no_mangle)]

@@ -1,4 +1,4 @@
-//! Turns errors into codes, and keeps their messages where there is a heap.
+//! Turns errors into status codes. On a hosted system it also keeps each thread's last message.
 
 use core::ffi::{c_char, c_int};
 use core::fmt::Display;
@@ -19,11 +19,11 @@ pub(crate) enum Error {
 }
 
 impl Error {
-    /// Makes `detail` the message of `arng_last_error`.
+    /// Records `_detail` as the message for `arng_last_error`, and returns `self`.
     #[cold]
     pub(crate) fn because(self, _detail: impl Display) -> Self {
         #[cfg(not(target_os = "none"))]
-        hosted::remember(&_detail);
+        hosted::set_last_error(&_detail);
         self
     }
 }
@@ -44,7 +44,8 @@ conversions!(
     LayoutError => Memory
 );
 
-/// Runs the body of an exported function. No panic gets past this.
+/// Runs the body of an exported function, and returns its status code. On a hosted system a panic
+/// is caught, so that it does not unwind into C.
 #[inline(always)]
 pub(crate) fn status(body: impl FnOnce() -> Result<(), Error>) -> c_int {
     #[cfg(not(target_os = "none"))]
@@ -78,17 +79,17 @@ mod hosted {
 
     use super::*;
 
-    const ROOM: usize = 256;
+    const MESSAGE_BYTES: usize = 256;
 
     thread_local! {
         /// Plain bytes need no destructor, so they can be used even while a thread is ending.
-        static MESSAGE: Cell<[u8; ROOM]> = const { Cell::new([0; ROOM]) };
+        static MESSAGE: Cell<[u8; MESSAGE_BYTES]> = const { Cell::new([0; MESSAGE_BYTES]) };
     }
 
-    pub(super) fn remember(detail: &dyn Display) {
-        let mut text = [0; ROOM];
+    pub(super) fn set_last_error(detail: &dyn Display) {
+        let mut text = [0; MESSAGE_BYTES];
         // A longer message is cut short, and the last byte still ends the string.
-        let _ = write!(&mut text[..ROOM - 1], "{detail}");
+        let _ = write!(&mut text[..MESSAGE_BYTES - 1], "{detail}");
         MESSAGE.set(text);
     }
 

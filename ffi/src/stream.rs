@@ -1,4 +1,4 @@
-//! `arng_stream`: any generator, under a distribution or by itself.
+//! Implements `arng_stream`: any generator, either with a distribution or as raw words.
 
 use core::ffi::{c_int, c_void};
 use core::ptr::NonNull;
@@ -10,11 +10,12 @@ use crate::distribution::Erased;
 use crate::memory::{Arena, Handle, array, store};
 use crate::status::{Error, status};
 
-/// The bytes that arng.h puts after the handle of an `arng_stream`, and of an `arng_twister`.
-const ROOM: usize = 94 * 8;
-const TWISTER_ROOM: usize = ROOM + 312 * 8;
+/// The bytes of storage that arng.h puts after the handle of an `arng_stream`.
+const STREAM_BYTES: usize = 94 * 8;
+/// The bytes of storage after the handle of an `arng_twister`.
+const TWISTER_BYTES: usize = STREAM_BYTES + 312 * 8;
 
-/// A [`Stream`] of any type. Each kind refuses the other's calls.
+/// A [`Stream`] of any type. A stream of samples refuses the calls for words, and the reverse.
 pub(crate) trait AnyStream {
     fn jump(&mut self, count: u64) -> Result<(), Exhausted>;
     fn seek(&mut self, index: u64) -> Result<(), Exhausted>;
@@ -77,7 +78,8 @@ impl<G: Generator> AnyStream for Words<G> {
     }
     fn fill_words(&mut self, out: &mut [u64]) -> Result<(), Error> {
         const CHUNK: usize = if cfg!(target_os = "none") { 16 } else { 512 };
-        // This fails, and takes nothing, if the stream would end part of the way.
+        // A call that fails must take nothing, so check the whole length before the first chunk.
+        // The jump is certain to fail, and supplies the error.
         if self.0.remaining().is_some_and(|left| left < out.len() as u64) {
             return Ok(self.jump(out.len() as u64)?);
         }
@@ -85,27 +87,31 @@ impl<G: Generator> AnyStream for Words<G> {
         for chunk in out.chunks_mut(CHUNK) {
             let words = &mut words[..chunk.len().min(CHUNK)];
             self.0.try_fill(words).map_err(Into::<Exhausted>::into)?;
-            chunk.iter_mut().zip(words).for_each(|(wide, word)| *wide = (*word).into());
+            for (wide, word) in chunk.iter_mut().zip(words) {
+                *wide = (*word).into();
+            }
         }
         Ok(())
     }
 }
 
-/// `arng_address`.
+/// The layout of `arng_address`.
 #[repr(C)]
-struct Fields {
+struct CAddress {
     seed: u64,
     stream: u32,
     replication: u32,
     replications: u32,
 }
 
+/// Opens a stream in the storage that follows `out`. If `of` is null, the stream yields raw words.
+///
 /// # Safety
 ///
 /// `out` is null, or a handle followed by `BYTES` bytes. `of` is null or valid to read.
 unsafe fn open<G: Generator, const BYTES: usize>(
     out: *mut Handle<dyn AnyStream>,
-    Fields { seed, stream, replication, replications }: Fields,
+    CAddress { seed, stream, replication, replications }: CAddress,
     of: *const Erased,
     new: impl FnOnce(Address) -> Result<G, AddressError>,
 ) -> Result<(), Error> {
@@ -135,25 +141,25 @@ unsafe fn open<G: Generator, const BYTES: usize>(
 }
 
 macro_rules! generators {
-    ($($name:ident in $room:ident = $new:expr;)*) => {$(
+    ($($name:ident in $bytes:ident = $new:expr;)*) => {$(
         #[unsafe(no_mangle)]
         unsafe extern "C" fn $name(
             out: *mut Handle<dyn AnyStream>,
-            address: Fields,
+            address: CAddress,
             of: *const Erased,
         ) -> c_int {
             // SAFETY: the header's contract.
-            status(|| unsafe { open::<_, $room>(out, address, of, $new) })
+            status(|| unsafe { open::<_, $bytes>(out, address, of, $new) })
         }
     )*};
 }
 
 generators! {
-    arng_philox in ROOM = |address| Ok(Philox::new(address));
-    arng_lehmer in ROOM = Lehmer::new;
-    arng_mrg32k3a in ROOM = Mrg32k3a::new;
-    arng_mt19937 in TWISTER_ROOM = Mt19937::new;
-    arng_mt19937_64 in TWISTER_ROOM = |address| Ok(Mt19937_64::new(address));
+    arng_philox in STREAM_BYTES = |address| Ok(Philox::new(address));
+    arng_lehmer in STREAM_BYTES = Lehmer::new;
+    arng_mrg32k3a in STREAM_BYTES = Mrg32k3a::new;
+    arng_mt19937 in TWISTER_BYTES = Mt19937::new;
+    arng_mt19937_64 in TWISTER_BYTES = |address| Ok(Mt19937_64::new(address));
 }
 
 #[unsafe(no_mangle)]
@@ -168,7 +174,7 @@ unsafe extern "C" fn arng_fill(
     out: *mut f64,
     count: usize,
 ) -> c_int {
-    // SAFETY: the header's contract. A fill writes each place before it reads it.
+    // SAFETY: the header's contract. `fill` writes each element before it reads it.
     status(|| unsafe { Handle::get(stream)?.fill(array(out, count)?.as_mut()) })
 }
 
@@ -178,7 +184,7 @@ unsafe extern "C" fn arng_fill_words(
     out: *mut u64,
     count: usize,
 ) -> c_int {
-    // SAFETY: the header's contract. The places are only written.
+    // SAFETY: the header's contract. The elements are only written.
     status(|| unsafe { Handle::get(stream)?.fill_words(array(out, count)?.as_mut()) })
 }
 
@@ -209,10 +215,10 @@ unsafe extern "C" fn arng_cache_open(
         }
         Handle::clear(out)?;
         let arena = Arena::new(memory.cast(), bytes)?;
-        let (cache, filler) = Handle::get_ref(stream)?.cache(arena, !producer.is_null())?;
-        Handle::open(out, cache);
-        if let Some(filler) = filler {
-            Handle::open(producer, filler);
+        let ends = Handle::get_ref(stream)?.cache(arena, !producer.is_null())?;
+        Handle::open(out, ends.cache);
+        if let Some(object) = ends.producer {
+            Handle::open(producer, object);
         }
         Ok(())
     })
@@ -230,7 +236,8 @@ unsafe extern "C" fn arng_pool_cache(
         Handle::clear(out)?;
         Handle::open(
             out,
-            Handle::get_ref(stream)?.pool_cache(crate::memory::given(pool.cast_mut())?.as_ref())?,
+            Handle::get_ref(stream)?
+                .pool_cache(crate::memory::non_null(pool.cast_mut())?.as_ref())?,
         );
         Ok(())
     })

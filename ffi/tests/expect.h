@@ -1,4 +1,4 @@
-/* Ends a test at the first thing that is not so. */
+/* Ends a test at the first check that fails. */
 #include <stdio.h>
 #include <stdlib.h>
 

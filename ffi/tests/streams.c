@@ -1,4 +1,4 @@
-/* Jumps, caches and pools give a stream's own samples, and each mistake gets its code. */
+/* Jumps, caches and pools give a stream's own samples, and each error gets its code. */
 #include <math.h>
 #include <pthread.h>
 #include <sched.h>

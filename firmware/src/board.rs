@@ -1,4 +1,5 @@
-//! The console and the exit status, through semihosting. `core::fmt` would outweigh a small image.
+//! The console and the exit status, through semihosting. This module avoids `core::fmt`, which
+//! would be larger than a small image.
 
 #[cfg(target_os = "none")]
 use semihosting::sys::arm_compat::{ExitReason, sys_exit, sys_writec};
@@ -68,7 +69,8 @@ fn panic(_: &core::panic::PanicInfo) -> ! {
     finish(Err(Failure("panic")))
 }
 
-/// Prints how far down the stack has overwritten the paint that start-up put on it.
+/// Prints the most stack that was used. Start-up fills the stack with a known value, so this looks
+/// for the lowest word that has changed.
 #[cfg(feature = "stack")]
 #[allow(unsafe_code)]
 fn print_stack() {

@@ -1,5 +1,5 @@
-//! What the images share: start-up, a console, and a hash. The host builds of `hashes` and
-//! `simulation` print what every board must.
+//! The code that the firmware images share: start-up, a console and a hash. The host builds of
+//! `hashes` and `simulation` print the output that every board must match.
 
 #![cfg_attr(target_os = "none", no_std)]
 
@@ -10,7 +10,8 @@ pub use board::{Failure, finish, print, print_number};
 /// The seed of every stream that is hashed.
 pub const SEED: u64 = 12345;
 
-/// The samples in each hash: enough to pass through the tails and the retries of every method.
+/// The number of samples in each hash. It is enough to reach the tails and the retries of every
+/// method.
 pub const COUNT: usize = 2000;
 
 /// A hash of a sequence of words, which depends on their order.
@@ -18,13 +19,13 @@ pub const COUNT: usize = 2000;
 pub struct Hash(pub u64);
 
 impl Hash {
-    /// Takes in one more word.
+    /// Mixes one more word into the hash.
     pub fn add(&mut self, word: u64) {
         self.0 = (self.0 ^ word).wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(29);
     }
 }
 
-/// Makes a `fn() -> Result<(), Failure>` the program, on any board or on the host.
+/// Makes a `fn() -> Result<(), Failure>` the entry point, on any board or on the host.
 #[macro_export]
 macro_rules! entry {
     ($run:ident) => {

@@ -1,4 +1,5 @@
-//! Prints a hash of every generator under every distribution, and every method within one.
+//! Prints a hash of the samples of every generator with every distribution, covering each of a
+//! distribution's methods.
 
 #![cfg_attr(target_os = "none", no_std, no_main)]
 
@@ -7,7 +8,8 @@ use core::array::from_fn;
 use arng_core::*;
 use arng_firmware::{COUNT, Failure, Hash, SEED, entry, print, print_number};
 
-/// Where there are lanes, a block is long enough for the widest kernel and leaves some over.
+/// On 64-bit targets, a block is long enough for the widest kernel and leaves a remainder for the
+/// narrower ones.
 const BLOCK: usize = if cfg!(target_pointer_width = "64") { 667 } else { 23 };
 
 entry!(run);
@@ -53,7 +55,8 @@ fn run() -> Result<(), Failure> {
     distribution("antithetic exponential", &Antithetic::new(Exponential::with_mean(2.0)?)?)
 }
 
-/// The rows of a generator's own words: from the start, and far into another stream.
+/// Prints two rows of a generator's own words: from the start of a stream, and from far into
+/// another.
 #[inline(never)]
 fn generator<G: Generator>(
     name: &str,
@@ -65,14 +68,14 @@ fn generator<G: Generator>(
     }
     let far = || {
         let mut far = open(Address::new(SEED).stream(200).replication(1))?;
-        // Just short of where Philox's counter carries, or nearly as far as Lehmer goes.
+        // Jump to just before Philox's counter carries. Lehmer jumps nearly to its end instead.
         far.jump((1 << 34) - 1001).or_else(|_| far.jump(4_000_000))?;
         Ok(far)
     };
     row(name, "jump", far, Raw, Into::into)
 }
 
-/// A distribution's row for each generator.
+/// Prints a distribution's row for each generator.
 #[inline(never)]
 fn distribution(name: &str, of: &dyn Distribution) -> Result<(), Failure> {
     row("philox", name, || Ok(Philox::new(SEED)), of, f64::to_bits)?;
@@ -82,7 +85,7 @@ fn distribution(name: &str, of: &dyn Distribution) -> Result<(), Failure> {
     row("mrg32k3a", name, || Ok(Mrg32k3a::new(SEED)?), of, f64::to_bits)
 }
 
-/// Prints the hash of a stream's first samples, if every level gives the same.
+/// Prints the hash of a stream's first samples. Fails unless every SIMD level gives the same hash.
 #[inline(never)]
 fn row<G: Generator, D: Output<G> + Copy>(
     generator: &str,
@@ -98,7 +101,8 @@ fn row<G: Generator, D: Output<G> + Copy>(
     for simd in Simd::available() {
         let mut stream = Stream::new(open()?, of).with_simd(simd);
         let mut hash = Hash::default();
-        // One sample alone puts the blocks out of step with the generator's buffer.
+        // Drawing one sample first puts the blocks out of step with the generator's internal
+        // buffer.
         hash.add(bits(stream.try_sample()?));
         let mut block = [D::Item::default(); BLOCK];
         for done in (1..COUNT).step_by(BLOCK) {

@@ -11,7 +11,7 @@ use cortex_m::interrupt::{self, Mutex};
 use cortex_m::peripheral::syst::SystClkSource;
 use cortex_m_rt::exception;
 
-/// One line of two blocks, and the consumer's own block, of 8 samples each.
+/// One production line of two blocks, plus the consumer's own block, of 8 samples each.
 type Memory = CacheMemory<[f64; 3 * 8], 1, 2>;
 type Filler = Producer<'static, Lehmer, Exponential>;
 

@@ -57,7 +57,8 @@ impl Entity for Station {
 entry!(run);
 
 fn run() -> Result<(), Failure> {
-    let (interarrival, service) = (Exponential::with_mean(2.0)?, Uniform::new(2.0, 8.0)?);
+    let interarrival = Exponential::with_mean(2.0)?;
+    let service = Uniform::new(2.0, 8.0)?;
     simulate(3, &interarrival, &service)?;
 
     // A fourth server needs a fifth event.
@@ -77,7 +78,8 @@ fn simulate(
     service: &Uniform,
 ) -> Result<(), SimulationError> {
     let mut model = Model::<_, Storage>::fixed();
-    let (interarrival, service) = (model.sampler(interarrival), model.sampler(service));
+    let interarrival = model.sampler(interarrival);
+    let service = model.sampler(service);
     let mean_jobs = model.time_average("jobs");
     model.add(Station { servers, jobs: 0, interarrival, service, mean_jobs: mean_jobs.clone() });
 

@@ -8,7 +8,7 @@ use arng_firmware::{COUNT, Failure, Hash, SEED, entry, print, print_number};
 entry!(run);
 
 fn run() -> Result<(), Failure> {
-    // One line of two blocks, and the consumer's own block, of 8 words each.
+    // One production line of two blocks, plus the consumer's own block, of 8 words each.
     let mut memory = CacheMemory::<_, 1, 2>::new([0; 3 * 8]);
     let (mut cache, [mut producer]) = memory.split(Stream::new(Lehmer::new(SEED)?, Raw))?;
 
