@@ -1,4 +1,4 @@
-//! What the models have in common. Run them with `cargo test` in this folder.
+//! The harness that the loom models share. Run the models with `cargo test` in this folder.
 
 #[cfg(not(loom))]
 compile_error!(
@@ -8,10 +8,11 @@ compile_error!(
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-/// Explores `model`, with at most this many `preemptions` in a run if that is given.
+/// Explores the interleavings of `model`, with at most `preemptions` preemptions in a run if that
+/// is given.
 ///
-/// Each run says which of `N` outcomes it came to. All must occur in some run, which shows that the
-/// model reaches the races that it was written for.
+/// Each run returns which of `N` outcomes it reached. Every outcome must occur in some run, which
+/// shows that the model reaches the races that it was written for.
 pub fn explore<const N: usize>(
     preemptions: Option<usize>,
     model: impl Fn() -> [bool; N] + Send + Sync + 'static,

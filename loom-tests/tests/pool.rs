@@ -1,4 +1,5 @@
-//! The pool's workers. A lost wake-up leaves every thread asleep, which loom reports as a deadlock.
+//! Models of the pool's workers. A lost wake-up leaves every thread asleep, which loom reports as a
+//! deadlock.
 
 use std::sync::Arc;
 
@@ -8,62 +9,65 @@ use loom::sync::mpsc::{Receiver, Sender, channel};
 use loom::thread;
 
 #[derive(Debug, PartialEq)]
-enum News {
+enum Event {
     Filled,
     Dropped,
 }
 
-struct Reporter(std::sync::Mutex<Sender<News>>);
+struct Reporter(std::sync::Mutex<Sender<Event>>);
 
 impl Reporter {
-    fn send(&self, news: News) {
+    fn send(&self, event: Event) {
         let sender = self.0.lock().unwrap().clone();
-        sender.send(news).unwrap();
+        sender.send(event).unwrap();
     }
 }
 
 impl Drop for Reporter {
     fn drop(&mut self) {
-        self.send(News::Dropped);
+        self.send(Event::Dropped);
     }
 }
 
-/// A cache of one one-sample block, which tells when a worker fills it and when its last end goes.
-fn reporting(pool: &Pool) -> (Cache<'static, Philox, impl Distribution + use<>>, Receiver<News>) {
-    let (sender, news) = channel();
-    let (reporter, consumer) = (Arc::new(Reporter(sender.into())), thread::current().id());
+/// Returns a cache of one one-sample block, and a channel. The channel reports each block that a
+/// worker fills, and the moment when both the cache and its producer have been dropped.
+fn reporting(pool: &Pool) -> (Cache<'static, Philox, impl Distribution + use<>>, Receiver<Event>) {
+    let (sender, events) = channel();
+    let reporter = Arc::new(Reporter(sender.into()));
+    let consumer = thread::current().id();
     let uniform = FromQuantile::new(move |u| {
         if thread::current().id() != consumer {
-            reporter.send(News::Filled);
+            reporter.send(Event::Filled);
         }
         u
     });
     let options = CacheOptions::new().producers(1).depth(1).block(1);
-    (pool.cache_with(Stream::new(Philox::new(1), uniform), options).unwrap(), news)
+    (pool.cache_with(Stream::new(Philox::new(1), uniform), options).unwrap(), events)
 }
 
 fn pool() -> Pool {
     Pool::builder().workers(1).cpus([]).build().unwrap()
 }
 
-fn await_drop(news: &Receiver<News>) {
-    while news.recv().unwrap() != News::Dropped {}
+fn await_drop(events: &Receiver<Event>) {
+    while events.recv().unwrap() != Event::Dropped {}
 }
 
 #[test]
-fn a_new_cache_and_a_new_order_wake_the_worker() {
+fn a_new_cache_and_a_new_request_wake_the_worker() {
     explore(Some(2), || {
         let pool = pool();
-        let (mut cache, news) = reporting(&pool);
-        assert_eq!(news.recv(), Ok(News::Filled));
+        let (mut cache, events) = reporting(&pool);
+        assert_eq!(events.recv(), Ok(Event::Filled));
         cache.sample();
         let in_time = cache.counters().produced == 1;
         if in_time {
             cache.sample();
-            assert_eq!(news.recv(), Ok(News::Filled));
+            assert_eq!(events.recv(), Ok(Event::Filled));
         }
-        drop((pool, cache));
-        await_drop(&news);
+        drop(pool);
+        drop(cache);
+        await_drop(&events);
         [in_time]
     });
 }
@@ -72,10 +76,10 @@ fn a_new_cache_and_a_new_order_wake_the_worker() {
 fn dropping_a_cache_wakes_the_worker_to_free_it() {
     explore(Some(2), || {
         let pool = pool();
-        let (cache, news) = reporting(&pool);
-        assert_eq!(news.recv(), Ok(News::Filled));
+        let (cache, events) = reporting(&pool);
+        assert_eq!(events.recv(), Ok(Event::Filled));
         drop(cache);
-        await_drop(&news);
+        await_drop(&events);
         []
     });
 }
@@ -89,7 +93,9 @@ fn a_cache_outlives_its_pool() {
             pool.cache_with(expected.clone(), CacheOptions::new().depth(2).block(1)).unwrap();
         assert_eq!(cache.sample(), expected.sample());
         drop(pool);
-        (0..3).for_each(|_| assert_eq!(cache.sample(), expected.sample()));
+        for _ in 0..3 {
+            assert_eq!(cache.sample(), expected.sample());
+        }
         [cache.counters().produced == 2, cache.counters().produced == 0]
     });
 }

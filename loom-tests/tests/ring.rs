@@ -1,5 +1,5 @@
-//! The rings and the cache. Loom fails a run in which two threads touch an order or a block
-//! without one access happening before the other.
+//! Models of the rings and the cache. Loom fails a run in which two threads touch a request or a
+//! block without one access happening before the other.
 
 use arng::{Cache, Counters, Layout, Philox, Producer, Progress, Raw, Stream};
 use arng_loom_tests::explore;
@@ -23,6 +23,7 @@ fn produce(
     thread::spawn(move || (0..steps).map(|_| producer.fill()).collect())
 }
 
+/// Draws `count` samples, checks them against the plain stream, and returns the cache's counters.
 fn draw(cache: &mut Words, count: usize) -> Counters {
     let mut expected = stream();
     expected.seek(cache.position());
@@ -43,7 +44,7 @@ fn hand_off() {
     });
 }
 
-/// With one slot, the indices wrap every second block and each order reuses the last one's slot.
+/// With one slot, the indices wrap every second block and every request reuses the same slot.
 #[test]
 fn wrap_around() {
     explore(Some(5), || {
@@ -89,10 +90,14 @@ fn consumer_races_producer_for_a_block() {
 fn two_producers() {
     explore(Some(2), || {
         let (mut cache, mut producers) = cache(2, 1, 1);
-        producers.iter_mut().for_each(|producer| _ = producer.fill());
+        for producer in &mut producers {
+            producer.fill();
+        }
         let threads: Vec<_> = producers.into_iter().map(|producer| produce(producer, 1)).collect();
         let counters = draw(&mut cache, 5);
-        threads.into_iter().for_each(|thread| _ = thread.join().unwrap());
+        for thread in threads {
+            thread.join().unwrap();
+        }
         [counters.produced == 4, counters.discarded > 0]
     });
 }
@@ -104,7 +109,8 @@ fn resizing_and_laying_off() {
         let producer = produce(producers.remove(0), 3);
         let mut tuning = cache.tuning();
         for (lines, block, count) in [(1, 1, 4), (0, 2, 3), (1, 3, 3)] {
-            (tuning.lines, tuning.block) = (lines, block);
+            tuning.lines = lines;
+            tuning.block = block;
             cache.tune(tuning);
             draw(&mut cache, count);
         }
