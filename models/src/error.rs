@@ -1,9 +1,10 @@
-//! What can be wrong with a model.
+//! The errors that are found when a model is built or checked.
 
 use alloc::string::String;
 use core::fmt;
 
-/// A part of a model, by the order in which those of its kind were added.
+/// A part of a model, with its index. The parts of each kind are numbered from 0, in the order in
+/// which they were added.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Component {
@@ -17,11 +18,25 @@ pub enum Component {
     Resource(usize),
 }
 
-/// A model cannot be run.
+/// The reason why a model cannot be built, or has no steady state.
+///
+/// ```
+/// use arng::Exponential;
+/// use arng_models::{Network, Problem, Source, Station};
+///
+/// let network = Network::new()
+///     .source(Source::new("arrivals", Exponential::with_rate(0.5)?, "till"))
+///     .station(Station::new("desk").service(Exponential::with_mean(1.0)?));
+///
+/// let error = network.build().unwrap_err();
+/// assert_eq!(error.setting, "to");
+/// assert_eq!(error.problem, Problem::NoSuchStation("till".into()));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct ModelError {
-    /// The component at fault and its name, unless the fault is the whole model's.
+    /// The component at fault and its name, or `None` if the fault is in the model as a whole.
     pub component: Option<(Component, String)>,
     /// The setting at fault, as a model file names it.
     pub setting: &'static str,
@@ -33,9 +48,9 @@ pub struct ModelError {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Problem {
-    /// Nothing gives it jobs.
+    /// A network has neither a source nor a population, or a loss system has no class.
     NoJobs,
-    /// A name is empty or reserved, or cannot stand in a list of measures.
+    /// A name is empty or reserved, or has a comma or a control character.
     BadName,
     /// A name is used twice.
     DuplicateName,
@@ -45,13 +60,13 @@ pub enum Problem {
     NoSuchResource(String),
     /// A value is out of range. The text says what it must be.
     Range(&'static str),
-    /// The chances of a job's routes add up to this, which is more than 1.
+    /// The probabilities of a job's routes add up to this sum, which is more than 1.
     Chances(f64),
-    /// A station gets jobs that bring no service time, and has none to give them.
+    /// A station has no service distribution, but gets jobs that have no service time from a trace.
     NoService,
     /// A time can be negative.
     NegativeTime,
-    /// Jobs all arrive at once, without end.
+    /// The interarrival time is always 0, so the clock would never advance.
     NoTimePasses,
     /// A station is on a cycle that takes no time.
     InstantCycle,
@@ -63,18 +78,21 @@ pub enum Problem {
     NoExit,
     /// A station has this load, which is 1 or more.
     Overloaded(f64),
-    /// The chances of the routes in a closed network add up to only this.
+    /// The probabilities of a station's routes in a closed network add up to this sum, which is
+    /// less than 1.
     Leak(f64),
     /// A source ends, so its jobs are no part of a steady state.
     Ends,
 }
 
 impl ModelError {
-    pub(crate) fn whole(setting: &'static str, problem: Problem) -> Self {
+    /// Creates an error in a `setting` of the model as a whole.
+    pub(crate) fn in_model(setting: &'static str, problem: Problem) -> Self {
         Self { component: None, setting, problem }
     }
 
-    pub(crate) fn of(
+    /// Creates an error in a `setting` of the `component` that has this `name`.
+    pub(crate) fn in_component(
         component: Component,
         name: &str,
         setting: &'static str,
@@ -109,11 +127,11 @@ impl fmt::Display for ModelError {
             Problem::NoSuchResource(name) => {
                 write!(f, "needs `{name}`, but there is no such resource; add it, or name another")
             }
-            Problem::Range(valid) => write!(f, "cannot have this `{setting}`; {valid}"),
+            Problem::Range(advice) => write!(f, "cannot have this `{setting}`; {advice}"),
             Problem::Chances(sum) => write!(
                 f,
                 "has probabilities that add up to {}; make their sum 1 or less",
-                rounded(*sum)
+                round_for_display(*sum)
             ),
             Problem::NoService => {
                 f.write_str("gets jobs that have no service time; give it a `service` distribution")
@@ -146,7 +164,7 @@ impl fmt::Display for ModelError {
                 f,
                 "has probabilities that add up to {}, so the closed network drains and has no steady state; \
                  make their sum 1 or, to watch it drain, give `until` or `replications`",
-                rounded(*sum)
+                round_for_display(*sum)
             ),
             Problem::Ends => f.write_str(
                 "ends, so its jobs are no part of a steady state; \
@@ -158,7 +176,8 @@ impl fmt::Display for ModelError {
 
 impl core::error::Error for ModelError {}
 
-/// A sum of probabilities, without the noise in its last digits.
-pub(crate) fn rounded(sum: f64) -> f64 {
+/// Rounds a `sum` of probabilities to ten decimal places, so that a message shows no rounding
+/// error.
+pub(crate) fn round_for_display(sum: f64) -> f64 {
     libm::round(sum * 1e10) / 1e10
 }

@@ -1,20 +1,22 @@
-//! The work that a station or a resource is offered.
+//! The load that is offered to a station or a resource.
 
 use alloc::string::String;
 
-/// The load of one station or resource, by the means of the model's distributions and logs.
+/// The offered load of one station or resource, computed from the means of the model's
+/// distributions and traces.
 ///
-/// A figure is missing where those do not give it, as in a closed network.
+/// A figure is `None` where those means do not determine it, as in a closed network.
 #[doc(hidden)]
 #[derive(Clone, Debug)]
 pub struct Load {
+    /// The name of the station or resource.
     pub name: String,
-    /// Arrivals in a unit of time.
+    /// The arrivals in a unit of time.
     pub rate: Option<f64>,
-    /// The servers or units that those would keep busy.
+    /// The offered load in erlangs: the servers or units that the arrivals would keep busy.
     pub work: Option<f64>,
-    /// That work for each server or unit that there is.
+    /// The offered load divided by the number of servers or units.
     pub share: Option<f64>,
-    /// Whether the figures are low estimates, as they are behind a station that loses jobs.
+    /// Whether the figures are low estimates, as they are downstream of a station that loses jobs.
     pub is_lower_bound: bool,
 }

@@ -1,23 +1,45 @@
-//! What is known of a loss system's measures before it is run.
+//! The prior knowledge of a loss system's measures. [`crate::moments`] says what it is for.
+//!
+//! Every measure is a fraction of arrivals, so its mean is finite. Two things remain to be said:
+//!
+//! - **Can it be above 0?** Suppose that calls come exactly 1 apart and last at most 3. Then three
+//!   lines never run short, and the loss is reported as exactly 0. With Poisson arrivals any number
+//!   of lines can run short, and a run that has seen no loss reports an upper bound instead. That
+//!   bound rests on the [size of one episode](episode_size) of losses.
+//! - **Has its estimate a finite variance?** One long holding time raises the losses for as long as
+//!   it lasts. So the variance is finite only if every holding time has a finite second moment.
 
 use alloc::vec::Vec;
 
 use arng_des::analysis::{Episode, PriorKnowledge, Range, Tail};
 
-use super::{Class, Loss, Need};
-use crate::tails::{Time, spell};
+use super::class::Need;
+use super::{Class, Loss, Resource};
+use crate::moments::{Moments, episode_size};
 
-/// Of each class's loss, and then of each resource's blocking.
-pub(super) fn priors(system: &Loss) -> Vec<PriorKnowledge> {
-    let holdings = || system.classes.iter().map(|class| Time::of(&class.holding));
-    let gaps = system.classes.iter().map(|class| Time::of(&class.interarrival));
-    let scv = holdings().chain(gaps).map(Time::scv).fold(0.0, f64::max);
-    // A long holding time keeps the losses high for as long as it lasts.
-    let tail = |time: Time| {
-        time.tail(0.0, 2.0).max(if time.heavy_scv() > 0.0 { Tail::Unknown } else { Tail::Finite })
+/// Returns the prior knowledge of each measure, in the model's order: each class's `loss`, and then
+/// each resource's `blocked`.
+pub(super) fn prior_knowledge(system: &Loss) -> Vec<PriorKnowledge> {
+    let Loss { classes, resources } = system;
+    let holdings = || classes.iter().map(|class| Moments::of(&class.holding));
+    let interarrivals = classes.iter().map(|class| Moments::of(&class.interarrival));
+    let max_scv = holdings().chain(interarrivals).map(Moments::scv).fold(0.0, f64::max);
+    let tail = holdings().map(tail_of_losses).max().unwrap_or(Tail::Finite);
+
+    // Each episode is a number of blocked arrivals, or `None` if there can be none.
+    let resource_episode = |resource: &Resource| {
+        let load = system.load(resource).share.filter(|load| !load.is_nan()).unwrap_or(1.0);
+        can_run_short(classes, resource).then(|| episode_size(load, resource.units.into(), max_scv))
     };
-    let tail = holdings().map(tail).max().unwrap_or(Tail::Finite);
-    let prior = |spell: Option<f64>| match spell {
+    let resource_episodes: Vec<Option<f64>> = resources.iter().map(resource_episode).collect();
+    // A class takes the largest episode of the resources that it needs.
+    let class_episode = |class: &Class| {
+        let episodes = resources.iter().zip(&resource_episodes);
+        let needed = episodes.filter(|(resource, _)| max_need(class, resource) > 0.0);
+        needed.filter_map(|(_, episode)| *episode).reduce(f64::max)
+    };
+
+    let prior = |episode: Option<f64>| match episode {
         Some(losses) => PriorKnowledge {
             tail,
             episode: Episode::Adds(losses),
@@ -26,41 +48,30 @@ pub(super) fn priors(system: &Loss) -> Vec<PriorKnowledge> {
         },
         None => PriorKnowledge::ZERO,
     };
-
-    let loads = system.loads();
-    let resources = system.resources.iter().zip(&loads);
-    let spells: Vec<Option<f64>> = resources
-        .map(|((name, units), load)| {
-            let share = load.share.filter(|share| !share.is_nan()).unwrap_or(1.0);
-            can_run_short(system, name, *units).then(|| spell(share, (*units).into(), scv))
-        })
-        .collect();
-    let of_class = |class: &Class| {
-        let needed = system
-            .resources
-            .iter()
-            .zip(&spells)
-            .filter(|((name, _), _)| most_needed(class, name) > 0.0);
-        needed.filter_map(|(_, spell)| *spell).reduce(f64::max)
-    };
-    system.classes.iter().map(of_class).chain(spells.iter().copied()).map(prior).collect()
+    classes.iter().map(class_episode).chain(resource_episodes.iter().copied()).map(prior).collect()
 }
 
-fn most_needed(class: &Class, resource: &str) -> f64 {
-    match class.needs.iter().find(|(name, _)| name == resource) {
-        Some((_, Need::Fixed(units))) => (*units).into(),
-        Some((_, Need::Drawn(units))) => *units.support().end(),
-        None => 0.0,
-    }
+/// Returns the tail that a `holding` time gives to every measure.
+fn tail_of_losses(holding: Moments) -> Tail {
+    let tail = holding.tail(0.0, 2.0);
+    // A loss system sets no floor on the variance, so a heavy SCV is left to the test of the data.
+    if holding.heavy_scv() > 0.0 { tail.max(Tail::Unknown) } else { tail }
 }
 
-/// Whether the closest arrivals, with the longest holding times, would need more than `units`.
-fn can_run_short(system: &Loss, resource: &str, units: u32) -> bool {
-    let most_held = |class: &Class| {
-        let overlap = class.holding.support().end() / class.interarrival.support().start().max(0.0);
-        // The margin keeps 0.3 / 0.1 at 3.
-        most_needed(class, resource) * libm::ceil(overlap * (1.0 - 1e-12)).max(1.0)
+/// Returns the largest number of units of `resource` that one arrival of `class` can need.
+fn max_need(class: &Class, resource: &Resource) -> f64 {
+    class.need_of(&resource.name).map_or(0.0, Need::max)
+}
+
+/// Returns whether `resource` would run short if all arrivals came as close together, held as long
+/// and needed as much as their distributions allow.
+fn can_run_short(classes: &[Class], resource: &Resource) -> bool {
+    let max_held = |class: &Class| {
+        let min_interarrival = class.interarrival.support().start().max(0.0);
+        let overlap = class.holding.support().end() / min_interarrival;
+        // The margin keeps a whole quotient that was rounded up from counting one more arrival.
+        max_need(class, resource) * libm::ceil(overlap * (1.0 - 1e-12)).max(1.0)
     };
-    let needing = system.classes.iter().filter(|class| most_needed(class, resource) > 0.0);
-    needing.map(most_held).sum::<f64>() > f64::from(units)
+    let users = classes.iter().filter(|class| max_need(class, resource) > 0.0);
+    users.map(max_held).sum::<f64>() > f64::from(resource.units)
 }

@@ -1,42 +1,51 @@
-//! Finds a holding time whose rounding could change a loss.
+//! Detects a holding time whose rounding could change whether an arrival is lost.
 //!
 //! At time 1e11, a holding time of 1e-6 ends when it begins. That is harmless if the next arrival
-//! is 1e6 later. It is wrong if two come together, as the second should find the units taken.
+//! comes 1e6 later. It is wrong if two arrivals come together, because the second should find the
+//! units taken. A loss system reports only counts, so only the second case is an error.
 
-use super::arrivals::Arrivals;
-use crate::time::spacing;
+use core::cmp::Ordering;
+
+use super::arrival_process::ArrivalProcess;
+use crate::time::clock_step;
 
 pub(super) const UNRESOLVED_HOLDING: &str = "the clock has grown too large to resolve a holding \
     time, and another arrival comes as it ends; shorten the run, or make a negligible time 0";
 
-/// Whether the clock can order each completion of the arrivals before `end` among later arrivals.
-pub(super) fn is_resolved(classes: &[Arrivals], end: f64) -> bool {
-    // Doubling allows for the holding time. One that is longer than the clock's reading is resolved.
-    let at_risk = |index: &usize| 2.0 * end >= classes[*index].timing.holding.safe_until();
-    (0..classes.len()).filter(at_risk).all(|index| {
-        let due = classes[index].times.partition_point(|time| *time < end);
-        (0..due).all(|place| is_ordered(classes, index, place))
+/// Returns whether, for each arrival before `end`, the clock can tell which of the later arrivals
+/// come before its completion.
+pub(super) fn is_resolved(classes: &[ArrivalProcess], end: f64) -> bool {
+    // A holding time that is shorter than `end` is over by twice `end`. A longer one spans so many
+    // steps of the clock that it is always resolved.
+    let is_at_risk = |class: &usize| 2.0 * end >= classes[*class].timing.holding.safe_until();
+    (0..classes.len()).filter(is_at_risk).all(|class| {
+        let arrivals = classes[class].count_before(end);
+        (0..arrivals).all(|index| is_completion_resolved(classes, class, index))
     })
 }
 
-/// The same for the arrival at `place` in class number `index`.
-fn is_ordered(classes: &[Arrivals], index: usize, place: usize) -> bool {
-    let class = &classes[index];
-    let (time, holding) = (class.times[place], class.holdings[place]);
-    let end = time + holding;
-    if class.timing.holding.resolves(holding, end) || class.timing.is_on_grid(end) {
+/// Returns whether the completion of pending arrival number `index` of `class` is certain to be in
+/// the right order with every later arrival that is pending.
+fn is_completion_resolved(classes: &[ArrivalProcess], class: usize, index: usize) -> bool {
+    let process = &classes[class];
+    let arrival = process.times[index];
+    let holding = process.holding_times[index];
+    let completion = arrival + holding;
+    if process.timing.holding.resolves(holding, completion) || process.timing.is_on_grid(completion)
+    {
         return true;
     }
-    let step = spacing(end);
-    classes.iter().enumerate().all(|(other, Arrivals { times, .. })| {
-        // Arrivals at one time go in the order of their classes.
-        let first_later = match other.cmp(&index) {
-            core::cmp::Ordering::Less => times.partition_point(|other| *other <= time),
-            core::cmp::Ordering::Equal => place + 1,
-            core::cmp::Ordering::Greater => times.partition_point(|other| *other < time),
+    // The completion may be off by a step of the clock, so no later arrival may be that near to it.
+    let step = clock_step(completion);
+    classes.iter().enumerate().all(|(other_class, ArrivalProcess { times, .. })| {
+        // Simultaneous arrivals come in the order of their classes.
+        let first_later = match other_class.cmp(&class) {
+            Ordering::Less => times.partition_point(|time| *time <= arrival),
+            Ordering::Equal => index + 1,
+            Ordering::Greater => times.partition_point(|time| *time < arrival),
         };
         let later = &times[first_later..];
-        let nearest = later.get(later.partition_point(|other| *other < end - step));
-        nearest.is_none_or(|other| *other > end + step)
+        let nearest = later.get(later.partition_point(|time| *time < completion - step));
+        nearest.is_none_or(|time| *time > completion + step)
     })
 }

@@ -1,145 +1,157 @@
-//! Turns a checked network into entities.
+//! Turns a checked network into a model with one entity for each station.
+//!
+//! Samplers and measures are numbered in the order in which they are added to the model. Those
+//! numbers are part of the model's fingerprint, so the order of the calls here must not change.
 
-use alloc::collections::BTreeMap;
 use alloc::{sync::Arc, vec, vec::Vec};
 
 use arng_core::{Exponential, Uniform};
 use arng_des::{EntityId, Model, Tally};
 
-use super::check::Links;
-use super::counts::Position;
-use super::inlet::{Feed, Inlet, Sieve};
-use super::ledger::Ledger;
+use super::arrival_process::{ArrivalProcess, ArrivalTimes, Thinning};
+use super::discipline::Queue;
 use super::node::{Node, Route};
-use super::room::Room;
-use super::routes::Ways;
-use super::{Arrivals, Network, Source, ties};
+use super::period_counts::Position;
+use super::routing::{Routing, UniformRange};
+use super::source::Arrivals;
+use super::statistics::StationStatistics;
+use super::streams::{Purpose, Streams};
+use super::topology::Topology;
+use super::{Network, Source, ties};
 use crate::format::Format;
 
-/// The streams that each component has by its place.
-const STRIDE: u32 = 5;
-
-/// Gives each sampler its home stream, unless some sampler is pinned there.
-struct Streams {
-    /// For each pinned stream, the home that its sampler has left.
-    vacated: BTreeMap<u32, u32>,
-}
-
-impl Streams {
-    fn new(network: &Network) -> Self {
-        let sources = (0..).step_by(STRIDE as usize).zip(network.sources.iter().map(|s| s.stream));
-        let stations =
-            (1..).step_by(STRIDE as usize).zip(network.stations.iter().map(|s| s.stream));
-        let pinned = sources.chain(stations).filter_map(|(home, pin)| Some((pin?, home)));
-        Self { vacated: pinned.collect() }
-    }
-
-    fn free(&self, mut home: u32) -> u32 {
-        while let Some(vacated) = self.vacated.get(&home) {
-            home = *vacated;
-        }
-        home
-    }
-}
-
-pub(super) fn build(network: &Network, links: &Links) -> Model<Node> {
+pub(super) fn build(network: &Network, topology: &Topology) -> Model<Node> {
     let mut model = Model::new();
     let streams = Streams::new(network);
-    let mut inlets = inlets(network, links, &streams, &mut model).into_iter();
-    let ledgers: Vec<Ledger> =
-        network.stations.iter().map(|s| Ledger::new(&mut model, s)).collect();
-    let system: Option<Tally> =
-        (!network.sources.is_empty()).then(|| model.tally("system.response"));
-
-    model.link_all(f64::INFINITY);
-    let never_closes = !network.sources.iter().any(Source::ends);
-    let timings = ties::timings(network, links);
-    for ((((id, station), ways), ledger), timing) in
-        (0..).zip(&network.stations).zip(&links.onward).zip(ledgers).zip(timings)
-    {
-        let home = STRIDE * id;
-        let stream = station.stream.unwrap_or_else(|| streams.free(home + 1));
-        let route = match (&ways.to[..], ways.leaks) {
-            ([], _) => Route::Leave,
-            (&[(only, _)], false) => Route::To(EntityId(only as u32)),
-            _ => Route::Split(
-                model.sampler_on(streams.free(home + 2), Uniform::STANDARD),
-                bounds(ways).map(|(station, _, high)| (high, EntityId(station as u32))).collect(),
-            ),
-        };
-        let transit = station.transit.clone();
-        let lookahead = timing.lookahead;
-        ways.stations().for_each(|to| model.link(EntityId(id), EntityId(to as u32), lookahead));
-        let node = Node {
-            format: Format::First,
-            inlets: inlets.next().unwrap_or_default(),
-            service: station.service.clone().map(|service| model.sampler_on(stream, service)),
-            transit: transit.map(|transit| model.sampler_on(streams.free(home + 3), transit)),
-            system: system.as_ref().filter(|_| ways.leaks).map(|system| model.share(system)),
-            room: Room::new(station),
-            population: station.population,
-            route,
-            ledger,
-            plain_until: timing.plain_until(false),
-            plain_until_without_horizon: timing.plain_until(never_closes),
-            timing: Arc::new(timing),
-        };
-        model.add(node);
+    let arrival_processes = arrival_processes(network, topology, &streams, &mut model);
+    let mut statistics = Vec::new();
+    for station in &network.stations {
+        statistics.push(StationStatistics::new(&mut model, station));
     }
-    if network.sources.iter().all(Source::ends) && !links.closed {
+    let system_response: Option<Tally> =
+        if network.sources.is_empty() { None } else { Some(model.tally("system.response")) };
+
+    // Stations send to each other only along the links that are declared below.
+    model.link_all(f64::INFINITY);
+    let no_source_ends = !network.sources.iter().any(Source::ends);
+    let parts = arrival_processes.into_iter().zip(statistics).zip(ties::timings(network, topology));
+    for (index, ((arrival_processes, statistics), timing)) in parts.enumerate() {
+        let station = &network.stations[index];
+        let routing = &topology.station_routing[index];
+        for next in routing.stations() {
+            model.link(entity_id(index), entity_id(next), timing.lookahead);
+        }
+
+        let unpinned = |purpose| streams.unpinned(index, purpose);
+        let route = route(routing, unpinned(Purpose::StationRoute), &mut model);
+        let service_stream = station.pinned_stream.unwrap_or_else(|| unpinned(Purpose::Service));
+        let mut service = None;
+        if let Some(time) = &station.service {
+            service = Some(model.sampler_on(service_stream, Arc::clone(time)));
+        }
+        let mut transit = None;
+        if let Some(time) = &station.transit {
+            transit = Some(model.sampler_on(unpinned(Purpose::Transit), Arc::clone(time)));
+        }
+        let system_response = match &system_response {
+            Some(tally) if routing.has_exit => Some(model.share(tally)),
+            _ => None,
+        };
+        model.add(Node {
+            format: Format::First,
+            arrival_processes,
+            population: station.population,
+            service,
+            queue: Queue::new(station),
+            route,
+            transit,
+            statistics,
+            system_response,
+            plain_until: timing.plain_until(false),
+            plain_until_in_steady_state: timing.plain_until(no_source_ends),
+            timing: Arc::new(timing),
+        });
+    }
+    if network.sources.iter().all(Source::ends) && !topology.keeps_jobs_for_ever {
         model.set_finite();
     }
     model.make_portable();
     model
 }
 
-/// Each station of `ways`, with the uniforms that lead there.
-fn bounds(ways: &Ways) -> impl Iterator<Item = (usize, f64, f64)> {
-    let mut high = 0.0;
-    ways.to.iter().enumerate().map(move |(index, &(station, chance))| {
-        let low = high;
-        high = if index + 1 == ways.to.len() && !ways.leaks { 1.0 } else { low + chance };
-        (station, low, high)
-    })
+fn entity_id(station: usize) -> EntityId {
+    EntityId(station as u32)
 }
 
-/// The inlets of each station.
-fn inlets(
-    network: &Network,
-    links: &Links,
-    streams: &Streams,
-    model: &mut Model<Node>,
-) -> Vec<Vec<Inlet>> {
-    let mut inlets = vec![Vec::new(); network.stations.len()];
-    for ((id, source), ways) in (0..).zip(&network.sources).zip(&links.entries) {
-        let stream = source.stream.unwrap_or_else(|| streams.free(STRIDE * id));
-        let digest = match &source.arrivals {
-            Arrivals::Trace(trace) => trace.digest(),
-            Arrivals::Counts(counts) => counts.digest(),
-            Arrivals::Renewal(_) => 0,
-        };
-        for (station, low, high) in bounds(ways) {
-            let feed = match &source.arrivals {
-                Arrivals::Renewal(gap) => Feed::Renewal(model.sampler_on(stream, Arc::clone(gap))),
-                Arrivals::Trace(trace) => {
-                    Feed::Trace { trace: Some(Arc::clone(trace)), digest, next: 0 }
-                }
-                Arrivals::Counts(counts) => {
-                    let standard = Exponential::with_mean(1.0).expect("1 is a valid mean");
-                    Feed::Counts {
-                        counts: Some(Arc::clone(counts)),
-                        digest,
-                        position: Position::default(),
-                        exponential: model.sampler_on(stream, standard),
-                    }
-                }
-            };
-            let sieve = (low > 0.0 || high < 1.0).then(|| {
-                let choice = model.sampler_on(streams.free(STRIDE * id + 4), Uniform::STANDARD);
-                Sieve { choice, low, high }
-            });
-            inlets[station].push(Inlet { feed, sieve, close: source.close });
+/// Returns a node's form of `routing`. If a job has a choice, adds a sampler on `stream` for it.
+fn route(routing: &Routing, stream: u32, model: &mut Model<Node>) -> Route {
+    match routing.to[..] {
+        [] => Route::Leave,
+        [(only, _)] if !routing.has_exit => Route::To(entity_id(only)),
+        _ => {
+            let ranges = routing.uniform_ranges();
+            Route::Split {
+                choice: model.sampler_on(stream, Uniform::STANDARD),
+                cumulative: ranges.iter().map(|to| (to.high, entity_id(to.station))).collect(),
+            }
         }
     }
-    inlets
+}
+
+/// Returns the arrival processes of each station, and adds their samplers to `model`.
+fn arrival_processes(
+    network: &Network,
+    topology: &Topology,
+    streams: &Streams,
+    model: &mut Model<Node>,
+) -> Vec<Vec<ArrivalProcess>> {
+    let mut processes = vec![Vec::new(); network.stations.len()];
+    for (index, source) in network.sources.iter().enumerate() {
+        let unpinned = |purpose| streams.unpinned(index, purpose);
+        let stream = source.pinned_stream.unwrap_or_else(|| unpinned(Purpose::Interarrival));
+        // A trace may be long, so it is hashed once for all the stations that it feeds.
+        let hash = match &source.arrivals {
+            Arrivals::Renewal(_) => 0,
+            Arrivals::Trace(trace) => trace.hash(),
+            Arrivals::PeriodCounts(counts) => counts.hash(),
+        };
+        for UniformRange { station, low, high } in topology.source_routing[index].uniform_ranges() {
+            let times = arrival_times(&source.arrivals, stream, hash, model);
+            let thinning = if low > 0.0 || high < 1.0 {
+                let choice = model.sampler_on(unpinned(Purpose::SourceRoute), Uniform::STANDARD);
+                Some(Thinning { choice, low, high })
+            } else {
+                None
+            };
+            processes[station].push(ArrivalProcess { times, thinning, close: source.close });
+        }
+    }
+    processes
+}
+
+/// Returns the initial state of one copy of `arrivals`, whose recorded data has this `hash`. If the
+/// times are random, adds a sampler on `stream` for them.
+fn arrival_times(
+    arrivals: &Arrivals,
+    stream: u32,
+    hash: u64,
+    model: &mut Model<Node>,
+) -> ArrivalTimes {
+    match arrivals {
+        Arrivals::Renewal(interarrival) => {
+            ArrivalTimes::Renewal(model.sampler_on(stream, Arc::clone(interarrival)))
+        }
+        Arrivals::Trace(trace) => {
+            ArrivalTimes::Trace { trace: Some(Arc::clone(trace)), hash, next: 0 }
+        }
+        Arrivals::PeriodCounts(counts) => {
+            let standard = Exponential::with_mean(1.0).expect("1 is a valid mean");
+            ArrivalTimes::PeriodCounts {
+                counts: Some(Arc::clone(counts)),
+                hash,
+                position: Position::default(),
+                exponential: model.sampler_on(stream, standard),
+            }
+        }
+    }
 }

@@ -1,97 +1,110 @@
-//! The load of a network's stations, and whether it has a steady state.
+//! Computes the load of each station from the model's means, and whether there is a steady state.
 
 use alloc::{vec, vec::Vec};
 
-use super::check::{Links, reach};
-use super::{Arrivals, Network, Source, Station};
+use super::source::Arrivals;
+use super::topology::Topology;
+use super::{Network, Source, Station, graph};
 use crate::{Load, ModelError, Problem};
 
-/// The most steps that are spent on the traffic equations, which is some tenths of a second.
-const MOST_STEPS: usize = 50_000_000;
+/// The limit on the steps that are spent on the traffic equations. It is some tenths of a second.
+const MAX_STEPS: usize = 50_000_000;
 
-pub(super) fn check(network: &Network, links: &Links) -> Result<(), ModelError> {
+/// The largest capacity for which a station's losses are computed, which takes a step for each
+/// place.
+const MAX_COMPUTED_CAPACITY: u32 = 10_000;
+
+/// Checks that no source ends, and that each open station without a capacity has a load below 1.
+pub(super) fn check_stable(network: &Network, topology: &Topology) -> Result<(), ModelError> {
     if let Some(index) = network.sources.iter().position(Source::ends) {
         let setting = if network.sources[index].close.is_finite() { "close" } else { "trace" };
-        return Err(network.blame_source(index, setting, Problem::Ends));
+        return Err(network.source_error(index, setting, Problem::Ends));
     }
-    let rates = arrival_rates(network, links);
-    for &index in &links.open {
+    let rates = arrival_rates(network, topology);
+    for &index in &topology.open {
         let station = &network.stations[index];
         let load = match station.servers {
-            Some(servers) => rates[index] * work(station) / f64::from(servers),
-            None if work(station) == f64::INFINITY => f64::INFINITY,
+            Some(servers) => rates[index] * mean_service(station) / f64::from(servers),
+            // Infinitely many servers keep up with any service time that has a finite mean.
+            None if mean_service(station) == f64::INFINITY => f64::INFINITY,
             None => 0.0,
         };
-        // A load of exactly 1 may have been rounded to just below.
+        // A load of exactly 1 may have been rounded to just below 1.
         if load >= 1.0 - 1e-12 && station.capacity.is_none() {
-            return Err(network.blame_station(index, "service", Problem::Overloaded(load)));
+            return Err(network.station_error(index, "service", Problem::Overloaded(load)));
         }
     }
     Ok(())
 }
 
-pub(super) fn loads(network: &Network, links: &Links) -> Vec<Load> {
-    let rates = arrival_rates(network, links);
-    let mut works: Vec<f64> =
-        network.stations.iter().zip(&rates).map(|(it, rate)| rate * work(it)).collect();
-    for (source, ways) in network.sources.iter().zip(&links.entries) {
+/// Returns the load that is offered to each station.
+pub(super) fn loads(network: &Network, topology: &Topology) -> Vec<Load> {
+    let stations = &network.stations;
+    let rates = arrival_rates(network, topology);
+    let mut offered: Vec<f64> =
+        stations.iter().zip(&rates).map(|(station, rate)| rate * mean_service(station)).collect();
+    // A job with a service time from a trace uses that instead of the station's own.
+    for (source, routing) in network.sources.iter().zip(&topology.source_routing) {
         if let Arrivals::Trace(trace) = &source.arrivals
-            && let Some(brought) = trace.mean_service(source.close)
+            && let Some(trace_mean) = trace.mean_service(source.close)
         {
-            for &(at, chance) in &ways.to {
-                works[at] += rate(source) * chance * (brought - work(&network.stations[at]));
+            for &(index, probability) in &routing.to {
+                let difference = trace_mean - mean_service(&stations[index]);
+                offered[index] += source.rate() * probability * difference;
             }
         }
     }
-    let edges = links.edges();
-    let losing = links.open.iter().filter(|at| network.stations[**at].capacity.is_some());
-    let (_, is_behind_a_loss) = reach(&edges, losing.flat_map(|at| &edges[*at]).copied());
-    let load = |(at, station): (usize, &Station)| {
-        let is_known = rates[at] > 0.0 && rates[at].is_finite();
-        let work = is_known.then_some(works[at]);
+
+    let can_lose = topology.open.iter().filter(|index| stations[**index].capacity.is_some());
+    let is_after_losses = graph::downstream(&topology.successors, can_lose.copied());
+    let load = |(index, station): (usize, &Station)| {
+        let is_known = rates[index] > 0.0 && rates[index].is_finite();
+        let work = is_known.then_some(offered[index]);
         Load {
             name: station.name.clone(),
-            rate: is_known.then_some(rates[at]),
+            rate: is_known.then_some(rates[index]),
             work,
             share: work.zip(station.servers).map(|(work, servers)| work / f64::from(servers)),
-            is_lower_bound: is_behind_a_loss[at],
+            is_lower_bound: is_after_losses[index],
         }
     };
-    network.stations.iter().enumerate().map(load).collect()
+    stations.iter().enumerate().map(load).collect()
 }
 
-/// The jobs that `source` sends in a unit of time, while it lasts.
-pub(super) fn rate(source: &Source) -> f64 {
-    match &source.arrivals {
-        Arrivals::Renewal(gap) => gap.mean().map_or(0.0, f64::recip),
-        Arrivals::Trace(trace) => trace.rate(source.close),
-        Arrivals::Counts(counts) => counts.rate(),
-    }
-}
-
-fn work(station: &Station) -> f64 {
+/// Returns the mean service time of `station`, or 0 if that is unknown.
+fn mean_service(station: &Station) -> f64 {
     station.service.as_ref().and_then(|service| service.mean()).unwrap_or(0.0)
 }
 
-/// Solves the traffic equations by passing each station's new flow on until none is left. The rates
-/// rise to their solution, so stopping early can miss an overload but never invent one.
-pub(super) fn arrival_rates(network: &Network, links: &Links) -> Vec<f64> {
+/// Returns the rate at which the sources' jobs arrive at each station.
+///
+/// It solves the traffic equations by iteration. Each sweep passes any increase in a station's
+/// throughput on to the next stations, until nothing changes. The rates rise towards their
+/// solution, so stopping at [`MAX_STEPS`] can miss an overload, but can never invent one.
+pub(super) fn arrival_rates(network: &Network, topology: &Topology) -> Vec<f64> {
     let mut rates = vec![0.0; network.stations.len()];
-    for (source, ways) in network.sources.iter().zip(&links.entries) {
-        let rate = rate(source);
-        ways.to.iter().for_each(|(station, chance)| rates[*station] += rate * chance);
+    for (source, routing) in network.sources.iter().zip(&topology.source_routing) {
+        let rate = source.rate();
+        for &(station, probability) in &routing.to {
+            rates[station] += rate * probability;
+        }
     }
-    let mut passed = vec![0.0; rates.len()];
-    let (mut steps, mut changed) = (0, true);
-    while core::mem::take(&mut changed) && steps < MOST_STEPS {
-        for &index in &links.open {
-            let flow = throughput(&network.stations[index], rates[index], &mut steps);
-            let more = flow - passed[index];
-            if more > 1e-15 * flow {
-                (passed[index], changed) = (flow, true);
-                let ways = &links.onward[index].to;
-                ways.iter().for_each(|(next, chance)| rates[*next] += more * chance);
-                steps += ways.len();
+    let mut passed_on = vec![0.0; rates.len()];
+    let mut steps = 0;
+    let mut has_changed = true;
+    while has_changed && steps < MAX_STEPS {
+        has_changed = false;
+        for &index in &topology.open {
+            let throughput = throughput(&network.stations[index], rates[index], &mut steps);
+            let increase = throughput - passed_on[index];
+            if increase > 1e-15 * throughput {
+                passed_on[index] = throughput;
+                has_changed = true;
+                let routes = &topology.station_routing[index].to;
+                for &(next, probability) in routes {
+                    rates[next] += increase * probability;
+                }
+                steps += routes.len();
             }
             steps += 1;
         }
@@ -99,20 +112,26 @@ pub(super) fn arrival_rates(network: &Network, links: &Links) -> Vec<f64> {
     rates
 }
 
-/// A low estimate of what a station passes on, of arrivals at this `rate`.
+/// Returns a low estimate of the throughput of `station`, if jobs arrive at this `rate`. Adds the
+/// cost of the computation to `steps`.
 ///
-/// What one with a capacity loses depends on more than means. It is taken for an M/M/c/K queue with
-/// a tenth of its waiting room, which allows for times that vary far more than exponential ones.
+/// The losses of a station with a capacity depend on more than the means. The station is treated as
+/// an M/M/c/K queue with a tenth of its waiting places, which allows for times that vary far more
+/// than exponential ones do.
 fn throughput(station: &Station, rate: f64, steps: &mut usize) -> f64 {
     let Some(capacity) = station.capacity else { return rate };
     let servers = station.servers.unwrap_or(capacity);
-    let places = servers + (capacity - servers) / 10;
-    let offered = rate * work(station);
-    if places > 10_000 {
-        return rate.min(f64::from(servers) / work(station));
+    let reduced_capacity = servers + (capacity - servers) / 10;
+    if reduced_capacity > MAX_COMPUTED_CAPACITY {
+        // So large a station loses little more than what its servers cannot keep up with.
+        return rate.min(f64::from(servers) / mean_service(station));
     }
-    *steps += places as usize;
-    let grow =
-        |lost: f64, place: u32| offered * lost / (f64::from(place.min(servers)) + offered * lost);
-    rate * (1.0 - (1..=places).fold(1.0, grow))
+    *steps += reduced_capacity as usize;
+    // This is the recursion of Erlang's loss formula, continued through the waiting places.
+    let offered = rate * mean_service(station);
+    let mut loss = 1.0;
+    for place in 1..=reduced_capacity {
+        loss = offered * loss / (f64::from(place.min(servers)) + offered * loss);
+    }
+    rate * (1.0 - loss)
 }

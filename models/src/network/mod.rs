@@ -1,40 +1,107 @@
-//! Queueing networks: open, closed or both.
+//! Queueing networks: open, closed or mixed.
+//!
+//! A [`Network`] has [`Station`]s, which serve jobs and pass them on. A station has servers, one
+//! queue, and a queue [`Discipline`]. In an *open* network, jobs come from [`Source`]s and leave in
+//! the end. A source draws its interarrival times, or replays a [`Trace`]. In a *closed* network,
+//! the stations start with a [population](Station::population) of jobs, which circulate for ever.
+//!
+//! In this closed network, ten users each think for a while and then wait for a shared computer:
+//!
+//! ```
+//! use arng::{Experiment, Exponential};
+//! use arng_models::network::{Discipline, Network, Station};
+//!
+//! let users = Station::new("users").infinite_servers().service(Exponential::with_mean(5.0)?);
+//! let computer = Station::new("computer")
+//!     .discipline(Discipline::ProcessorSharing)
+//!     .service(Exponential::with_mean(0.2)?);
+//! let network = Network::new()
+//!     .station(users.population(10).to("computer"))
+//!     .station(computer.to("users"));
+//!
+//! let report = Experiment::new().run(&network.build()?)?;
+//! let response = report.measure("computer.response").and_then(|measure| measure.mean);
+//! assert!((response.unwrap() - 0.29).abs() < 0.03);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! # Measures
+//!
+//! | Measure | Meaning |
+//! |---|---|
+//! | `STATION.wait` | The time from a job's arrival until its service starts |
+//! | `STATION.response` | The time from a job's arrival until its service ends. It is [required](arng_des::Model::require). |
+//! | `STATION.queue` | The time average of the number of jobs that wait |
+//! | `STATION.jobs` | The time average of the number of jobs that wait or are in service |
+//! | `STATION.utilization` | The time average of the fraction of servers that are busy |
+//! | `STATION.throughput` | The services that end in a unit of time |
+//! | `STATION.loss` | The fraction of arrivals that find the station full |
+//! | `system.response` | The time from a job's creation until it leaves the network. Only a network with sources has it. |
 
-mod build;
-mod census;
-mod check;
-mod counts;
-mod event;
-mod inlet;
-mod leaks;
-mod ledger;
-mod load;
-mod node;
-mod priors;
-mod room;
-mod routes;
-mod ties;
-mod timing;
+// The builders.
+mod source;
+mod station;
 mod trace;
 
-use alloc::string::{String, ToString};
-use alloc::{sync::Arc, vec, vec::Vec};
+// Checking a network, and building its model.
+mod build;
+mod closed;
+mod graph;
+mod load;
+mod priors;
+mod routing;
+mod streams;
+mod ties;
+mod topology;
+mod validate;
 
-use arng_core::Distribution;
+// Running the model. To read this part, start at `node`.
+mod arrival_process;
+mod discipline;
+mod event;
+mod node;
+mod period_counts;
+mod statistics;
+mod timing;
+mod work_in_progress;
+
+use alloc::string::ToString;
+use alloc::vec::Vec;
+
 use arng_des::Model;
-use arng_des::internal::shared;
 
-use crate::{Component, Load, ModelError, Problem, Shared};
-use counts::Counts;
+use crate::{Component, Load, ModelError, Problem};
+pub use discipline::Discipline;
 pub use event::NetworkEvent;
 pub use node::Node;
+pub use source::Source;
+pub use station::Station;
+use topology::Topology;
 pub use trace::{Trace, TraceError};
+use work_in_progress::UnfinishedJobs;
 
-/// Stations that serve jobs and pass them on. Jobs come from sources, or are there from the start.
+/// A builder of a [queueing network](self), which has sources and stations.
 ///
-/// Each station `NAME` has the measures `NAME.wait`, `.response`, `.queue`, `.jobs`,
-/// `.utilization`, `.throughput` and `.loss`. In a network with sources, `system.response` is the
-/// time from a job's source until it leaves. Each `NAME.response` is required.
+/// Each station `NAME` has the [measures](self#measures) `NAME.wait`, `.response`, `.queue`,
+/// `.jobs`, `.utilization`, `.throughput` and `.loss`. A network with sources also has
+/// `system.response`.
+///
+/// ```
+/// use arng::{Experiment, Exponential};
+/// use arng_models::{Network, Source, Station};
+///
+/// // Two M/M/1 queues in tandem, each with a mean response time of 2.
+/// let service = Exponential::with_mean(1.0)?;
+/// let network = Network::new()
+///     .source(Source::new("parts", Exponential::with_rate(0.5)?, "drill"))
+///     .station(Station::new("drill").service(service).to("paint"))
+///     .station(Station::new("paint").service(service));
+///
+/// let report = Experiment::new().run(&network.build()?)?;
+/// let response = report.measure("system.response").and_then(|measure| measure.mean);
+/// assert!((response.unwrap() - 4.0).abs() < 0.4);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct Network {
@@ -43,7 +110,7 @@ pub struct Network {
 }
 
 impl Network {
-    /// An empty network.
+    /// Creates a network with no sources and no stations.
     pub fn new() -> Self {
         Self::default()
     }
@@ -60,239 +127,104 @@ impl Network {
         self
     }
 
-    /// Checks the network, and makes a model of it. Station number i is entity i.
+    /// Checks the network, and builds its model. Station number i becomes entity i.
     ///
-    /// Source number i draws its arrivals from stream 5i, and its routes from 5i + 4. Station i
-    /// draws its service times from 5i + 1, its routes from 5i + 2 and its transit times from
-    /// 5i + 3. So two designs get the same random numbers for the components that they share, as
-    /// long as new ones are added last. A component that is pinned to another's stream exchanges
-    /// streams with it.
+    /// # Streams
+    ///
+    /// | Stream | Draws |
+    /// |---|---|
+    /// | 5i | The interarrival times of source number i |
+    /// | 5i + 1 | The service times of station number i |
+    /// | 5i + 2 | The routes of station number i |
+    /// | 5i + 3 | The transit times of station number i |
+    /// | 5i + 4 | The routes of source number i |
+    ///
+    /// So two designs get the same random numbers for the components that they have in common, as
+    /// long as new components are added last. If you pin a component to a stream that another would
+    /// use by default, the two swap streams.
+    ///
+    /// # Errors
+    ///
+    /// Returns the first of these errors that it finds:
+    ///
+    /// - There is neither a source nor a population.
+    /// - A name is invalid or is used twice, or a stream is pinned twice.
+    /// - A setting is out of range. For example, a time can be negative, or a capacity is less than
+    ///   the number of servers.
+    /// - A route names no station, or the probabilities of some routes add up to more than 1.
+    /// - A station gets no jobs, or has no service time for some that it gets.
+    /// - A cycle of stations takes no time, or a source's jobs can never leave it.
+    ///
+    /// A network without a steady state is no error here, because it can be run for a finite time.
+    /// See [`check_stable`](Self::check_stable).
     pub fn build(&self) -> Result<Model<Node>, ModelError> {
-        let links = check::links(self)?;
-        let mut model = build::build(self, &links);
-        if let Err(error) = load::check(self, &links) {
+        let topology = Topology::new(self)?;
+        let mut model = build::build(self, &topology);
+        if let Err(error) = load::check_stable(self, &topology) {
             model.set_unsteady(error.to_string());
         }
-        model.set_prior_knowledge(priors::priors(self, &links));
-        model.set_work_in_progress(census::Jobs::new(self));
-        model.set_initial_events(self.stations.iter().map(|it| u64::from(it.population)).sum());
-        leaks::notes(self, &links).into_iter().for_each(|note| model.add_note(note));
+        model.set_prior_knowledge(priors::prior_knowledge(self, &topology));
+        model.set_work_in_progress(UnfinishedJobs::new(self));
+        model.set_initial_events(self.population());
+        for note in routing::notes(self, &topology) {
+            model.add_note(note);
+        }
+        for note in closed::notes(self, &topology) {
+            model.add_note(note);
+        }
         Ok(model)
     }
 
-    /// Checks that there is a steady state: no source ends, and work arrives at each station more
-    /// slowly than it can be served. A steady-state experiment refuses the model in any case.
+    /// Checks that the network has a steady state. A steady-state experiment refuses a model that
+    /// fails this check, whether or not you call it.
     ///
-    /// An overload that a distribution of your own causes is missed, unless its mean is
-    /// [`Declared`](arng_core::Declared).
+    /// The check misses an overload that a distribution of your own causes, unless that
+    /// distribution's mean is [`Declared`](arng_core::Declared).
+    ///
+    /// # Errors
+    ///
+    /// Returns [`Problem::Ends`] if a source ends, and [`Problem::Overloaded`] if work arrives at a
+    /// station without a capacity at least as fast as it can be served. Also returns every error
+    /// that [`build`](Self::build) does.
     pub fn check_stable(&self) -> Result<(), ModelError> {
-        load::check(self, &check::links(self)?)
+        load::check_stable(self, &Topology::new(self)?)
     }
 
-    /// The same network, in which no source sends a job after `time`.
+    /// Closes every source at `time`, unless it closes earlier.
     #[doc(hidden)]
     pub fn closed_at(mut self, time: f64) -> Self {
-        self.sources.iter_mut().filter(|source| source.close > time).for_each(|it| it.close = time);
+        for source in &mut self.sources {
+            if source.close > time {
+                source.close = time;
+            }
+        }
         self
     }
 
     /// Checks that the probabilities on each loop of a closed network add up to 1.
     #[doc(hidden)]
     pub fn check_closed(&self) -> Result<(), ModelError> {
-        leaks::check(self, &check::links(self)?)
+        closed::check_no_leak(self, &Topology::new(self)?)
     }
 
+    /// Returns the load that is offered to each station.
     #[doc(hidden)]
     pub fn loads(&self) -> Result<Vec<Load>, ModelError> {
-        Ok(load::loads(self, &check::links(self)?))
+        Ok(load::loads(self, &Topology::new(self)?))
     }
 
-    fn blame_source(&self, index: usize, setting: &'static str, problem: Problem) -> ModelError {
-        ModelError::of(Component::Source(index), &self.sources[index].name, setting, problem)
+    /// Returns the number of jobs that all stations together start with.
+    fn population(&self) -> u64 {
+        self.stations.iter().map(|station| u64::from(station.population)).sum()
     }
 
-    fn blame_station(&self, index: usize, setting: &'static str, problem: Problem) -> ModelError {
-        ModelError::of(Component::Station(index), &self.stations[index].name, setting, problem)
-    }
-}
-
-/// Where jobs come from.
-#[derive(Clone, Debug)]
-#[must_use]
-pub struct Source {
-    name: String,
-    arrivals: Arrivals,
-    to: Routes,
-    close: f64,
-    stream: Option<u32>,
-}
-
-/// Stations by name, each with the chance of going there.
-type Routes = Vec<(String, f64)>;
-
-fn routes(chances: impl IntoIterator<Item = (impl Into<String>, f64)>) -> Routes {
-    chances.into_iter().map(|(name, chance)| (name.into(), chance)).collect()
-}
-
-#[derive(Clone, Debug)]
-enum Arrivals {
-    Renewal(Shared),
-    Trace(Arc<Trace>),
-    Counts(Arc<Counts>),
-}
-
-impl Source {
-    /// Sends a job to the station named `to` after each `interarrival` time.
-    pub fn new(
-        name: impl Into<String>,
-        interarrival: impl Distribution + 'static,
-        to: impl Into<String>,
-    ) -> Self {
-        Self::of(name.into(), Arrivals::Renewal(shared(interarrival)), to.into())
+    fn source_error(&self, index: usize, setting: &'static str, problem: Problem) -> ModelError {
+        let name = &self.sources[index].name;
+        ModelError::in_component(Component::Source(index), name, setting, problem)
     }
 
-    /// Sends the jobs of `trace` to the station named `to`.
-    pub fn from_trace(name: impl Into<String>, trace: Trace, to: impl Into<String>) -> Self {
-        Self::of(name.into(), Arrivals::Trace(Arc::new(trace)), to.into())
-    }
-
-    /// Sends exactly the given number of jobs in each of `periods`, at uniformly random times.
-    /// Each period is given by its start. They have this `length`, and follow one another.
-    #[doc(hidden)]
-    pub fn from_counts(
-        name: impl Into<String>,
-        periods: impl IntoIterator<Item = (f64, u64)>,
-        length: f64,
-        to: impl Into<String>,
-    ) -> Self {
-        let counts = Counts { periods: periods.into_iter().collect(), length };
-        Self::of(name.into(), Arrivals::Counts(Arc::new(counts)), to.into())
-    }
-
-    fn of(name: String, arrivals: Arrivals, to: String) -> Self {
-        Self { name, arrivals, to: vec![(to, 1.0)], close: f64::INFINITY, stream: None }
-    }
-
-    /// Sends each job to one of these stations instead, with these chances. What they lack of 1 is
-    /// the chance that a job never enters the network.
-    pub fn split(self, chances: impl IntoIterator<Item = (impl Into<String>, f64)>) -> Self {
-        Self { to: routes(chances), ..self }
-    }
-
-    /// Sends no job after `time`.
-    pub fn close(self, time: f64) -> Self {
-        Self { close: time, ..self }
-    }
-
-    /// Pins the stream of the interarrival times.
-    pub fn stream(self, stream: u32) -> Self {
-        Self { stream: Some(stream), ..self }
-    }
-
-    fn ends(&self) -> bool {
-        self.close < f64::INFINITY || !matches!(self.arrivals, Arrivals::Renewal(_))
-    }
-
-    /// Whether its jobs bring their own service time for the first station.
-    fn brings_service(&self) -> bool {
-        matches!(&self.arrivals, Arrivals::Trace(trace) if trace.has_services())
-    }
-}
-
-/// The order in which a [`Station`] serves.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Discipline {
-    /// First in, first out.
-    #[default]
-    Fifo,
-    /// Last in, first out. A job in service is not interrupted.
-    Lifo,
-    /// All jobs at once. With more jobs than servers, each gets an equal share of them.
-    ProcessorSharing,
-}
-
-/// Servers with one queue.
-#[derive(Clone, Debug)]
-#[must_use]
-pub struct Station {
-    name: String,
-    service: Option<Shared>,
-    /// Unless they are infinite.
-    servers: Option<u32>,
-    capacity: Option<u32>,
-    discipline: Discipline,
-    population: u32,
-    to: Routes,
-    transit: Option<Shared>,
-    stream: Option<u32>,
-}
-
-impl Station {
-    /// One server with an endless queue, whose jobs then leave the network.
-    pub fn new(name: impl Into<String>) -> Self {
-        Self {
-            name: name.into(),
-            service: None,
-            servers: Some(1),
-            capacity: None,
-            discipline: Discipline::Fifo,
-            population: 0,
-            to: Vec::new(),
-            transit: None,
-            stream: None,
-        }
-    }
-
-    /// The service time of each job that does not bring its own from a trace.
-    pub fn service(self, service: impl Distribution + 'static) -> Self {
-        Self { service: Some(shared(service)), ..self }
-    }
-
-    /// The number of servers.
-    pub fn servers(self, servers: u32) -> Self {
-        Self { servers: Some(servers), ..self }
-    }
-
-    /// A server for every job. The utilization per server is then 0.
-    pub fn infinite_servers(self) -> Self {
-        Self { servers: None, ..self }
-    }
-
-    /// The most jobs that it holds, counting those in service. One that finds it full is lost.
-    pub fn capacity(self, jobs: u32) -> Self {
-        Self { capacity: Some(jobs), ..self }
-    }
-
-    /// The order of service. The default is first in, first out.
-    pub fn discipline(self, discipline: Discipline) -> Self {
-        Self { discipline, ..self }
-    }
-
-    /// The jobs that arrive at time 0.
-    pub fn population(self, jobs: u32) -> Self {
-        Self { population: jobs, ..self }
-    }
-
-    /// Passes each job on to the station of this name.
-    pub fn to(self, station: impl Into<String>) -> Self {
-        self.split([(station, 1.0)])
-    }
-
-    /// Passes each job on to one of these stations, with these chances. What they lack of 1 is the
-    /// chance that it leaves the network. In a closed network, chances such as 0.333 three times
-    /// are taken for rounded fractions instead, and the report has a note.
-    pub fn split(self, chances: impl IntoIterator<Item = (impl Into<String>, f64)>) -> Self {
-        Self { to: routes(chances), ..self }
-    }
-
-    /// The time that a job takes to the next station. Its least value is the link's lookahead.
-    pub fn transit(self, transit: impl Distribution + 'static) -> Self {
-        Self { transit: Some(shared(transit)), ..self }
-    }
-
-    /// Pins the stream of the service times.
-    pub fn stream(self, stream: u32) -> Self {
-        Self { stream: Some(stream), ..self }
+    fn station_error(&self, index: usize, setting: &'static str, problem: Problem) -> ModelError {
+        let name = &self.stations[index].name;
+        ModelError::in_component(Component::Station(index), name, setting, problem)
     }
 }

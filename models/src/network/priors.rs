@@ -1,217 +1,360 @@
-//! What is known of a network's measures before it is run.
+//! The prior knowledge of a network's measures. [`crate::moments`] says what it is for, and defines
+//! the SCV.
 //!
-//! At one server, a job of length S delays about S others by about S each. So the mean wait needs the
-//! second moment of S, and the variance of its estimate the fourth. Where the others can spare k - 1
-//! servers, k long jobs must coincide to hold up the queue, and the orders are 1 + 1/k and 1 + 3/k
-//! (after Scheller-Wolf & Vesilo 2006). Where the jobs are limited in number, or share the server, a
-//! long one adds only its own length to a few others', and the orders are 1 and 2.
+//! Everything here follows from the network's description, before any run. Each station is
+//! considered by itself, as a queue with a known arrival rate.
+//!
+//! # Tails
+//!
+//! At one server, a job of length S delays about S others, by about S each. So the mean wait is
+//! finite only if S has a finite second moment, and the variance of its estimate only if S has a
+//! finite fourth. Other stations need moments of other orders:
+//!
+//! | Station | Order for the mean | Order for the variance | Reason |
+//! |---|---|---|---|
+//! | An unlimited queue, whose load leaves k - 1 whole servers spare | 1 + 1/k | 1 + 3/k | k long jobs must coincide to hold up the queue (after Scheller-Wolf & Vesilo 2006). |
+//! | A limited number of jobs, or processor sharing | 1 | 2 | A long job adds only its own length to the times of a few others. |
+//!
+//! For example, take a Pareto service time of shape 3, whose moments are finite below order 3. With
+//! one server, k is 1 and the orders are 2 and 4. The mean wait is finite, but its estimate has an
+//! infinite variance, so it gets no interval. With three servers and an offered load of 1.5, k is 2
+//! and the orders are 1.5 and 2.5, so both are finite.
+//!
+//! A long service also sends a burst of jobs downstream. There is no formula for its effect here,
+//! so the tails downstream of a service time that may be heavy-tailed are at best unknown.
+//!
+//! # Floors on the variance
+//!
+//! If each of n jobs adds an independent amount to a measure, and those amounts have an SCV of c,
+//! then the measure's mean m has a variance of c·m²/n. Correlation between jobs in a queue only
+//! adds to that. So a heavy SCV serves as a floor, even before the run has met the long jobs that
+//! cause it.
+//!
+//! # Episodes
+//!
+//! An episode is one spell of congestion. It delays or loses [a number of jobs](episode_size), and
+//! each delay lasts for about one long service. A measure that cannot differ from 0, such as the
+//! loss of a station without a capacity, gets [`PriorKnowledge::ZERO`] instead.
 
 use alloc::{vec, vec::Vec};
 
 use arng_des::analysis::{Episode, PriorKnowledge, Range, Tail, VarianceFloor};
 
-use super::check::{Links, reach};
-use super::ledger::MEASURES;
-use super::{Arrivals, Discipline, Network, Station, load};
-use crate::Shared;
-use crate::tails::{Time, if_heavy, spell};
+use super::statistics::{MEASURES_PER_STATION, response_index};
+use super::topology::Topology;
+use super::{Discipline, Network, Source, Station, graph, load};
+use crate::SharedDistribution;
+use crate::moments::{Moments, episode_size, heavy_or_zero};
 
-/// A visit that fewer jobs than this share make is a detour, whose whole time is variance.
-const DETOUR: f64 = 0.5;
+/// A station is *rarely visited* if a job makes fewer visits to it than this, on average.
+const RARE_VISITS: f64 = 0.5;
 
-/// Of every measure, in the model's order.
-pub(super) fn priors(network: &Network, links: &Links) -> Vec<PriorKnowledge> {
-    let time = |time: &Option<Shared>| time.as_ref().map_or(Time::ZERO, Time::of);
-    let services: Vec<Time> = network.stations.iter().map(|it| time(&it.service)).collect();
-    let gaps: Vec<Time> =
-        network.sources.iter().filter_map(|source| gap(&source.arrivals)).map(Time::of).collect();
-    let edges = links.edges();
-    let suspects = (0..services.len()).filter(|at| services[*at].is_suspect());
-    let (_, is_downstream) = reach(&edges, suspects.flat_map(|at| &edges[at]).copied());
-    let (_, is_open) = reach(&edges, links.open.iter().copied());
-    let (rates, spacings) = (load::arrival_rates(network, links), spacings(network, links));
-    let population: f64 = network.stations.iter().map(|it| f64::from(it.population)).sum();
+/// Returns the prior knowledge of each measure, in the model's order.
+pub(super) fn prior_knowledge(network: &Network, topology: &Topology) -> Vec<PriorKnowledge> {
+    let Network { sources, stations } = network;
+    let services: Vec<Moments> = stations.iter().map(|station| moments(&station.service)).collect();
+    let interarrivals: Vec<Moments> =
+        sources.iter().filter_map(Source::interarrival).map(Moments::of).collect();
+    let heavy_tailed = (0..stations.len()).filter(|index| services[*index].may_be_heavy_tailed());
+    let is_after_heavy_tail = graph::downstream(&topology.successors, heavy_tailed);
+    let arrival_rates = load::arrival_rates(network, topology);
+    let min_interarrivals = min_interarrivals(network, topology);
+    let population = network.population() as f64;
 
-    let stations = network.stations.iter().enumerate().map(|(at, station)| Queue {
-        station,
-        service: services[at],
-        gaps: if is_open[at] { &gaps } else { &[] },
-        rate: rates[at],
-        most_jobs: if is_open[at] { f64::INFINITY } else { population },
-        spacing: spacings[at],
-        inherited: if is_downstream[at] { Tail::Unknown } else { Tail::Finite },
-    });
-    let stations: Vec<Queue<'_>> = stations.collect();
-    let mut priors: Vec<PriorKnowledge> = stations.iter().flat_map(Queue::priors).collect();
-    if !network.sources.is_empty() {
-        let open = links.open.iter().map(|at| {
-            (&stations[*at], priors[MEASURES * at + 1], time(&stations[*at].station.transit))
-        });
-        let rate: f64 = network.sources.iter().map(load::rate).sum();
-        let system = system(open, rate);
-        priors.push(system);
+    let facts_of = |(index, station)| {
+        let is_open: bool = topology.is_open[index];
+        StationFacts {
+            station,
+            service: services[index],
+            source_interarrivals: if is_open { &interarrivals } else { &[] },
+            arrival_rate: arrival_rates[index],
+            max_jobs: if is_open { f64::INFINITY } else { population },
+            min_interarrival: min_interarrivals[index],
+            inherited_tail: if is_after_heavy_tail[index] { Tail::Unknown } else { Tail::Finite },
+        }
+    };
+    let facts: Vec<StationFacts<'_>> = stations.iter().enumerate().map(facts_of).collect();
+    let mut priors: Vec<_> = facts.iter().flat_map(StationFacts::prior_knowledge).collect();
+    if !sources.is_empty() {
+        let total_rate: f64 = sources.iter().map(Source::rate).sum();
+        let system_response = system_response(&topology.open, &facts, &priors, total_rate);
+        priors.push(system_response);
     }
     priors
 }
 
-fn gap(arrivals: &Arrivals) -> Option<&Shared> {
-    if let Arrivals::Renewal(gap) = arrivals { Some(gap) } else { None }
+/// Returns the moments of a time that is 0 if it is not given.
+fn moments(time: &Option<SharedDistribution>) -> Moments {
+    time.as_ref().map_or(Moments::ZERO, Moments::of)
 }
 
-/// The least time between two arrivals at each station. It is above 0 only for one that gets all its
-/// jobs from one source, or from one server.
-fn spacings(network: &Network, links: &Links) -> Vec<f64> {
-    let least = |time: &Shared| time.support().start().max(0.0);
-    let populated = |station: &Station| (station.population > 0).then_some(0.0);
-    let mut spacings: Vec<Option<f64>> = network.stations.iter().map(populated).collect();
-    let mut add =
-        |to: usize, spacing: f64| spacings[to] = Some(spacings[to].map_or(spacing, |_| 0.0));
-    for (source, ways) in network.sources.iter().zip(&links.entries) {
-        ways.stations().for_each(|to| add(to, gap(&source.arrivals).map_or(0.0, least)));
+/// Returns a lower bound on the time between two arrivals at each station.
+///
+/// The bound is above 0 only for a station that gets all its jobs from one source or from one
+/// server.
+fn min_interarrivals(network: &Network, topology: &Topology) -> Vec<f64> {
+    let Network { sources, stations } = network;
+    let min_of = |time: &SharedDistribution| time.support().start().max(0.0);
+
+    // For each station, this lists the bound of each flow of jobs into it.
+    let mut inflows: Vec<Vec<f64>> = vec![Vec::new(); stations.len()];
+    let mut has_trace_services = vec![false; stations.len()];
+    for (source, routing) in sources.iter().zip(&topology.source_routing) {
+        for to in routing.stations() {
+            inflows[to].push(source.interarrival().map_or(0.0, min_of));
+            has_trace_services[to] |= source.has_trace_services();
+        }
     }
-    let mut brought = vec![false; network.stations.len()];
-    let bringing = network.sources.iter().zip(&links.entries).filter(|(it, _)| it.brings_service());
-    bringing.flat_map(|(_, ways)| ways.stations()).for_each(|at| brought[at] = true);
-    for ((station, ways), brought) in network.stations.iter().zip(&links.onward).zip(brought) {
-        let is_serial = station.servers == Some(1)
-            && station.discipline != Discipline::ProcessorSharing
-            && !brought;
-        let service = station.service.as_ref().filter(|_| is_serial).map_or(0.0, least);
-        let jitter = station.transit.as_ref().map_or(0.0, |it| it.support().end() - least(it));
-        ways.stations().for_each(|to| add(to, (service - jitter).max(0.0)));
+    for (index, station) in stations.iter().enumerate() {
+        if station.population > 0 {
+            inflows[index].push(0.0);
+        }
+        // Departures from one server are at least a service time apart.
+        let serves_one_at_a_time = station.servers == Some(1)
+            && !station.discipline.shares_servers()
+            && !has_trace_services[index];
+        let min_departure_gap = match &station.service {
+            Some(service) if serves_one_at_a_time => min_of(service),
+            _ => 0.0,
+        };
+        // A short transit after a long one brings two jobs closer together.
+        let transit_range =
+            station.transit.as_ref().map_or(0.0, |time| time.support().end() - min_of(time));
+        for &to in &topology.successors[index] {
+            inflows[to].push((min_departure_gap - transit_range).max(0.0));
+        }
     }
-    spacings.into_iter().map(|spacing| spacing.unwrap_or(0.0)).collect()
+    // Jobs of two flows can arrive together.
+    inflows.iter().map(|bounds| if let [only] = bounds[..] { only } else { 0.0 }).collect()
 }
 
-/// A station, and the arrivals that it gets.
-struct Queue<'a> {
+/// What is known about one station and the arrivals that it gets.
+struct StationFacts<'a> {
     station: &'a Station,
-    service: Time,
-    /// Of the sources, if their jobs come here.
-    gaps: &'a [Time],
-    /// It is 0 where it is not known, as in a closed network.
-    rate: f64,
-    /// That the network can bring here at once.
-    most_jobs: f64,
-    spacing: f64,
-    /// From the stations before it.
-    inherited: Tail,
+    service: Moments,
+    /// The interarrival times of all sources if the station is open, and otherwise none.
+    source_interarrivals: &'a [Moments],
+    /// The arrival rate, or 0 if it is unknown, as in a closed network.
+    arrival_rate: f64,
+    /// The largest number of jobs that the network can bring here at once. It may be infinite.
+    max_jobs: f64,
+    /// A lower bound on the time between two arrivals.
+    min_interarrival: f64,
+    /// The lightest tail that any measure can have, given the stations upstream.
+    inherited_tail: Tail,
 }
 
-impl Queue<'_> {
+impl StationFacts<'_> {
     fn servers(&self) -> f64 {
-        self.station.servers.or(self.station.capacity).map_or(f64::INFINITY, f64::from)
+        self.station.usable_servers().map_or(f64::INFINITY, f64::from)
     }
 
-    fn places(&self) -> f64 {
+    fn capacity(&self) -> f64 {
         self.station.capacity.map_or(f64::INFINITY, f64::from)
     }
 
-    /// Whether a job can find every server busy.
-    fn can_be_busy(&self) -> bool {
-        let longest = self.station.service.as_ref().map_or(f64::INFINITY, |it| *it.support().end());
-        // The margin keeps 0.3 within three gaps of 0.1.
-        self.most_jobs > self.servers() && longest > self.servers() * self.spacing * (1.0 + 1e-12)
+    fn shares_servers(&self) -> bool {
+        self.station.discipline.shares_servers()
     }
 
-    fn can_queue(&self) -> bool {
-        self.can_be_busy() && self.places() > self.servers()
+    /// Returns whether an arrival can find every server busy.
+    fn can_be_all_busy(&self) -> bool {
+        let service = self.station.service.as_ref();
+        let max_service = service.map_or(f64::INFINITY, |service| *service.support().end());
+        // The margin keeps a rounding error from making a service outlast an equal sum of gaps.
+        self.max_jobs > self.servers()
+            && max_service > self.servers() * self.min_interarrival * (1.0 + 1e-12)
     }
 
-    fn shares(&self) -> bool {
-        self.station.discipline == Discipline::ProcessorSharing
+    /// Returns whether the station can come to hold more jobs than servers, so that one job delays
+    /// another.
+    fn can_delay(&self) -> bool {
+        self.can_be_all_busy() && self.capacity() > self.servers()
     }
 
-    fn is_limited(&self) -> bool {
-        self.places().min(self.most_jobs).is_finite()
+    fn can_wait(&self) -> bool {
+        self.can_delay() && !self.shares_servers()
     }
 
-    /// The long jobs that must coincide to hold up an endless queue, if there is one.
-    fn blockers(&self) -> Option<f64> {
-        let is_endless = self.can_queue() && !self.is_limited() && !self.shares();
-        is_endless.then(|| (self.servers() - libm::floor(self.rate * self.service.mean)).max(1.0))
+    fn can_lose(&self) -> bool {
+        self.can_be_all_busy() && self.max_jobs > self.capacity()
     }
 
-    /// The squared coefficient of variation of what one job adds to the others' times, if that is heavy.
+    /// Returns whether the capacity or a closed network's population limits the jobs at the
+    /// station.
+    fn has_limited_jobs(&self) -> bool {
+        self.capacity().min(self.max_jobs).is_finite()
+    }
+
+    /// Returns k, the number of long jobs that must coincide to hold up an unlimited queue. Returns
+    /// `None` if the station has no such queue.
+    fn long_jobs_to_stall(&self) -> Option<f64> {
+        if !self.can_wait() || self.has_limited_jobs() {
+            return None;
+        }
+        let offered_load = self.arrival_rate * self.service.mean;
+        Some((self.servers() - libm::floor(offered_load)).max(1.0))
+    }
+
+    /// Returns the tail of a measure to which each job adds its own service time.
+    fn service_tail(&self) -> Tail {
+        self.service.tail(1.0, 2.0)
+    }
+
+    /// Returns the tail of a bounded measure that stays high or low for as long as a service lasts.
+    /// Such a measure always has a finite mean.
+    fn bounded_tail(&self) -> Tail {
+        self.service_tail().min(Tail::InfiniteVariance)
+    }
+
+    /// Returns the tail of the delay that other jobs cause to a job.
+    fn delay_tail(&self) -> Tail {
+        match self.long_jobs_to_stall() {
+            Some(k) => {
+                let tail = self.service.tail(1.0 + 1.0 / k, 1.0 + 3.0 / k);
+                // No floor allows for several long jobs together, so the data must be tested.
+                let lacks_floor = k >= 2.0 && self.service.may_be_heavy_tailed();
+                if lacks_floor { tail.max(Tail::Unknown) } else { tail }
+            }
+            None if self.can_delay() => self.service_tail(),
+            None => Tail::Finite,
+        }
+    }
+
+    /// Returns the SCV of the total delay that one job causes to others if it is heavy, and
+    /// otherwise 0.
     fn delay_scv(&self) -> f64 {
-        match self.blockers() {
+        match self.long_jobs_to_stall() {
             Some(1.0) => self.service.heavy_scv_of_square(),
-            None if self.can_queue() => self.service.heavy_scv(),
+            None if self.can_delay() => self.service.heavy_scv(),
             _ => 0.0,
         }
     }
 
-    /// In the order of [`Ledger::new`](super::ledger::Ledger::new).
-    fn priors(&self) -> [PriorKnowledge; MEASURES] {
-        let service = self.service;
-        let own_tail = service.tail(1.0, 2.0);
-        let delay_tail = match self.blockers() {
-            // No floor allows for the coincidence of several.
-            Some(k @ 2.0..) if service.is_suspect() => {
-                service.tail(1.0 + 1.0 / k, 1.0 + 3.0 / k).max(Tail::Unknown)
-            }
-            Some(k) => service.tail(1.0 + 1.0 / k, 1.0 + 3.0 / k),
-            None if self.can_queue() => own_tail,
-            None => Tail::Finite,
+    /// Returns the number of jobs that one episode delays or loses.
+    fn episode_jobs(&self) -> f64 {
+        // An unknown load is taken to be 1, which gives the largest episode.
+        let load = if self.arrival_rate > 0.0 {
+            self.arrival_rate * self.service.mean / self.servers()
+        } else {
+            1.0
         };
-        let bounded_tail = own_tail.min(Tail::InfiniteVariance);
+        let times = self.source_interarrivals.iter().chain([&self.service]);
+        let max_scv = times.map(|time| time.scv()).fold(0.0, f64::max);
+        // The last limit keeps the episode of an unlimited queue finite.
+        episode_size(load, self.capacity().min(self.max_jobs).min(1e6), max_scv)
+    }
 
-        let load = if self.rate > 0.0 { self.rate * service.mean / self.servers() } else { 1.0 };
-        let scv = self.gaps.iter().chain([&service]).map(|time| time.scv()).fold(0.0, f64::max);
-        let spell = spell(load, self.places().min(self.most_jobs).min(1e6), scv);
-        // The mean of a service time that is chosen in proportion to its length.
-        let long_service = service.mean * (1.0 + service.scv());
-        let delay = if self.can_queue() { spell * long_service / self.servers() } else { 0.0 };
+    /// Returns the mean length of the service that is in progress at a random time. Long services
+    /// are the likelier to be met, so this is the length-biased mean, E(S²) / E(S).
+    fn long_service(&self) -> f64 {
+        self.service.mean * (1.0 + self.service.scv())
+    }
 
-        let prior = |tail: Tail, adds: f64, relative: f64| PriorKnowledge {
-            tail: tail.max(self.inherited),
-            episode: Episode::Adds(adds),
-            floor: VarianceFloor { relative, ..VarianceFloor::default() },
-            range: Range::NotNegative,
-        };
-        let waits = self.can_queue() && !self.shares();
-        let wait = prior(delay_tail, delay, self.delay_scv());
-        let mut response = prior(delay_tail.max(own_tail), delay, self.delay_scv());
-        response.floor.base = if self.shares() { 0.0 } else { service.mean };
-        response.floor.absolute = service.heavy_scv() * service.mean * service.mean;
-        let jobs_scv = self.delay_scv().max(service.heavy_scv());
-        let flow_tail = if self.is_limited() { bounded_tail } else { Tail::Finite };
-        let flow_scv = if self.is_limited() { service.heavy_scv() } else { 0.0 };
-        let loses = self.can_be_busy() && self.most_jobs > self.places();
-        let or_zero = |is_possible: bool, prior: PriorKnowledge| {
-            if is_possible { prior } else { PriorKnowledge::ZERO }
-        };
+    /// Returns the sum of the delays in one episode.
+    fn episode_delay(&self) -> f64 {
+        if self.can_delay() {
+            self.episode_jobs() * self.long_service() / self.servers()
+        } else {
+            0.0
+        }
+    }
+
+    /// Returns the prior knowledge of the station's measures, in the order in which
+    /// [`StationStatistics::new`](super::statistics::StationStatistics::new) creates them.
+    fn prior_knowledge(&self) -> [PriorKnowledge; MEASURES_PER_STATION] {
         [
-            or_zero(waits, wait),
-            response,
-            or_zero(waits, self.over_time(wait)),
-            self.over_time(prior(response.tail, delay + long_service, jobs_scv)),
-            or_zero(
-                self.station.servers.is_some(),
-                self.over_time(prior(
-                    bounded_tail,
-                    long_service / self.servers(),
-                    service.heavy_scv(),
-                )),
-            ),
-            self.over_time(prior(flow_tail, 1.0, flow_scv)),
-            or_zero(
-                loses,
-                PriorKnowledge {
-                    range: Range::Fraction,
-                    ..prior(bounded_tail, spell, service.heavy_scv())
-                },
-            ),
+            self.wait(),
+            self.response(),
+            self.queue(),
+            self.jobs(),
+            self.utilization(),
+            self.throughput(),
+            self.loss(),
         ]
     }
 
-    /// For a measure that is an average over time, which a long gap between arrivals lowers.
-    fn over_time(&self, mut prior: PriorKnowledge) -> PriorKnowledge {
-        for gap in self.gaps {
-            prior.tail = prior.tail.max(gap.tail(0.0, 2.0));
-            prior.floor.relative = prior.floor.relative.max(gap.heavy_scv());
+    fn wait(&self) -> PriorKnowledge {
+        if !self.can_wait() {
+            return PriorKnowledge::ZERO;
         }
-        // Without first in, first out, a job changes a level twice.
+        self.prior(self.delay_tail(), self.episode_delay(), self.delay_scv())
+    }
+
+    /// A response time is the job's delay plus its own service time, and each part has a floor.
+    fn response(&self) -> PriorKnowledge {
+        let service = self.service;
+        let tail = self.delay_tail().max(self.service_tail());
+        let mut prior = self.prior(tail, self.episode_delay(), self.delay_scv());
+        // The relative floor applies to the part of the mean above `base`, which is the wait.
+        // Processor sharing has no separate wait, so there it applies to the whole mean.
+        prior.floor.base = if self.shares_servers() { 0.0 } else { service.mean };
+        prior.floor.absolute = service.heavy_scv() * service.mean * service.mean;
+        prior
+    }
+
+    /// By Little's law, the area under the queue's length is the sum of the waits.
+    fn queue(&self) -> PriorKnowledge {
+        if self.can_wait() { self.averaged_over_time(self.wait()) } else { PriorKnowledge::ZERO }
+    }
+
+    /// By Little's law, the area under the number of jobs is the sum of the response times.
+    fn jobs(&self) -> PriorKnowledge {
+        let episode = self.episode_delay() + self.long_service();
+        let scv = self.delay_scv().max(self.service.heavy_scv());
+        self.averaged_over_time(self.prior(self.response().tail, episode, scv))
+    }
+
+    /// Each job adds its service time, divided by the number of servers.
+    fn utilization(&self) -> PriorKnowledge {
+        if self.station.servers.is_none() {
+            return PriorKnowledge::ZERO;
+        }
+        let episode = self.long_service() / self.servers();
+        self.averaged_over_time(self.prior(self.bounded_tail(), episode, self.service.heavy_scv()))
+    }
+
+    /// An unlimited queue passes on every job in the end, so its service times do not matter. Where
+    /// the jobs are limited, a long service lowers the throughput for good.
+    fn throughput(&self) -> PriorKnowledge {
+        let prior = if self.has_limited_jobs() {
+            self.prior(self.bounded_tail(), 1.0, self.service.heavy_scv())
+        } else {
+            self.prior(Tail::Finite, 1.0, 0.0)
+        };
+        self.averaged_over_time(prior)
+    }
+
+    /// A full station loses jobs for as long as a long service lasts.
+    fn loss(&self) -> PriorKnowledge {
+        if !self.can_lose() {
+            return PriorKnowledge::ZERO;
+        }
+        let prior = self.prior(self.bounded_tail(), self.episode_jobs(), self.service.heavy_scv());
+        PriorKnowledge { range: Range::Fraction, ..prior }
+    }
+
+    /// Returns the prior knowledge of a measure that is never negative. One episode adds
+    /// `episode_sum` to the measure's sum, and what one job adds has an SCV of at least `scv`.
+    fn prior(&self, tail: Tail, episode_sum: f64, scv: f64) -> PriorKnowledge {
+        PriorKnowledge {
+            tail: tail.max(self.inherited_tail),
+            episode: Episode::Adds(episode_sum),
+            floor: VarianceFloor { relative: scv, ..VarianceFloor::default() },
+            range: Range::NotNegative,
+        }
+    }
+
+    /// Adapts `prior` to a measure that is divided by the elapsed time rather than by a count of
+    /// jobs.
+    fn averaged_over_time(&self, mut prior: PriorKnowledge) -> PriorKnowledge {
+        // One long gap between arrivals lowers such a measure, so the sources' tails count too.
+        for interarrival in self.source_interarrivals {
+            prior.tail = prior.tail.max(interarrival.tail(0.0, 2.0));
+            prior.floor.relative = prior.floor.relative.max(interarrival.heavy_scv());
+        }
+        // The floor is divided by the number of observations. A visit that is recorded stepwise
+        // changes a level twice, and so makes two observations for one job.
         if self.station.discipline != Discipline::Fifo {
             prior.floor.relative *= 2.0;
         }
@@ -219,37 +362,55 @@ impl Queue<'_> {
     }
 }
 
-/// Of `system.response`, from each open station with its response and its transit. Jobs enter at `rate`.
-fn system<'q>(
-    stations: impl Iterator<Item = (&'q Queue<'q>, PriorKnowledge, Time)>,
-    rate: f64,
+/// Returns the prior knowledge of `system.response`, which is the sum of a job's response and
+/// transit times at the `open` stations.
+///
+/// `station_priors` holds the prior knowledge of all stations' measures. The sources together send
+/// jobs at `total_rate`.
+fn system_response(
+    open: &[usize],
+    facts: &[StationFacts<'_>],
+    station_priors: &[PriorKnowledge],
+    total_rate: f64,
 ) -> PriorKnowledge {
-    let (mut tail, mut episode) = (Tail::Finite, 0.0);
-    // Over a job's visits: its mean time, the variance of its own times, and that of the delays it causes.
-    let (mut mean, mut variance, mut delays) = (0.0, 0.0, 0.0);
-    for (queue, response, transit) in stations {
+    let mut tail = Tail::Finite;
+    let mut episode_sum = 0.0;
+    // These are the mean and the variance of the sum of one job's own service and transit times.
+    let mut own_mean = 0.0;
+    let mut own_variance = 0.0;
+    // This is the variance of the delays that one job causes to others.
+    let mut delay_variance = 0.0;
+    for &index in open {
+        let facts = &facts[index];
+        let response = station_priors[response_index(index)];
+        let transit = moments(&facts.station.transit);
         tail = tail.max(response.tail).max(transit.tail(1.0, 2.0));
-        let visits = queue.rate / rate;
+        let visits = facts.arrival_rate / total_rate;
         if let Episode::Adds(sum) = response.episode {
-            episode += visits.min(1.0) * sum;
+            episode_sum += visits.min(1.0) * sum;
         }
-        for time in [queue.service, transit] {
-            let scv = time.scv() + if visits < DETOUR { 1.0 } else { 0.0 };
-            mean += visits * time.mean;
-            variance += visits * scv * time.mean * time.mean;
+        for time in [facts.service, transit] {
+            // Most jobs spend no time at a rarely visited station, so even a constant time there
+            // varies from job to job. Its whole second moment then counts, rather than only its
+            // variance.
+            let scv = time.scv() + if visits < RARE_VISITS { 1.0 } else { 0.0 };
+            own_mean += visits * time.mean;
+            own_variance += visits * scv * time.mean * time.mean;
         }
-        if queue.blockers() == Some(1.0) {
-            // Pollaczek and Khinchine's formula, for one server as fast as all.
-            let service = queue.service.mean / queue.servers();
-            let load = (queue.rate * service).min(0.999);
-            let wait = load * service * (1.0 + queue.service.scv()) / (2.0 - 2.0 * load);
-            delays += visits * wait * wait * queue.delay_scv();
+        if facts.long_jobs_to_stall() == Some(1.0) {
+            // This is the Pollaczek-Khinchine mean wait, for one server as fast as all together.
+            let service = facts.service.mean / facts.servers();
+            let load = (facts.arrival_rate * service).min(0.999);
+            let wait = load * service * (1.0 + facts.service.scv()) / (2.0 - 2.0 * load);
+            delay_variance += visits * wait * wait * facts.delay_scv();
         }
     }
-    let absolute = if_heavy(variance / (mean * mean)) * mean * mean + delays;
+    let own_scv = own_variance / (own_mean * own_mean);
+    let absolute = heavy_or_zero(own_scv) * own_mean * own_mean + delay_variance;
     PriorKnowledge {
         tail,
-        episode: Episode::Adds(episode),
+        episode: Episode::Adds(episode_sum),
+        // `max` also turns a NaN, which unknown or infinite means can cause, into no floor.
         floor: VarianceFloor { absolute: absolute.max(0.0), ..VarianceFloor::default() },
         range: Range::NotNegative,
     }

@@ -1,54 +1,89 @@
-//! Recorded arrivals.
+//! Recorded arrivals, for a trace-driven simulation.
 
 use alloc::vec::Vec;
 use core::fmt;
 
-/// Jobs' arrival times, and optionally their service times at the first station. It takes 8 bytes
-/// for each number, however many runs read it.
+/// The recorded arrival times of some jobs, and optionally their service times at the first
+/// station.
+///
+/// [`Source::from_trace`](super::Source::from_trace) replays a trace. All runs share one copy of
+/// it, which takes 8 bytes for each number.
+///
+/// ```
+/// use arng::Experiment;
+/// use arng_models::{Network, Source, Station, Trace};
+///
+/// let mut trace = Trace::new();
+/// trace.push(0.0, Some(3.0))?;
+/// trace.push(1.0, Some(2.0))?; // This job waits from time 1 to time 3.
+/// let network = Network::new()
+///     .source(Source::from_trace("log", trace, "desk"))
+///     .station(Station::new("desk"));
+///
+/// let report = Experiment::new().run(&network.build()?)?;
+/// assert_eq!(report.measure("desk.wait").unwrap().mean, Some(1.0));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Trace {
+    /// The arrival times, in ascending order.
     arrivals: Vec<f64>,
+    /// One service time for each arrival, or none at all.
     services: Vec<f64>,
 }
 
 impl Trace {
-    /// A trace with no jobs.
+    /// Creates a trace with no jobs.
     pub fn new() -> Self {
         Self::default()
     }
 
-    /// Takes columns that [`push`](Self::push) would accept, without copying them.
+    /// Creates a trace from columns that [`push`](Self::push) would accept, without copying them.
     #[doc(hidden)]
     pub fn from_columns(arrivals: Vec<f64>, services: Vec<f64>) -> Self {
         debug_assert!(arrivals.is_sorted() && [0, arrivals.len()].contains(&services.len()));
         Self { arrivals, services }
     }
 
-    /// Adds the next job. Either every job has a `service` time, or none has.
+    /// Adds the next job, with its `arrival` time and perhaps its `service` time.
+    ///
+    /// # Errors
+    ///
+    /// Returns an error, and leaves the trace as it was, unless all of these hold:
+    ///
+    /// - Each time is from 0 to 1e100.
+    /// - The job arrives no earlier than the previous one.
+    /// - Either every job has a service time, or none has.
     pub fn push(&mut self, arrival: f64, service: Option<f64>) -> Result<(), TraceError> {
-        let valid = |time: f64| (0.0..=1e100).contains(&time);
-        if !valid(arrival) {
+        let is_valid = |time: f64| (0.0..=1e100).contains(&time);
+        if !is_valid(arrival) {
             return Err(TraceError::Arrival);
-        } else if !service.is_none_or(valid) {
+        }
+        if !service.is_none_or(is_valid) {
             return Err(TraceError::Service);
-        } else if let Some(&last) = self.arrivals.last() {
+        }
+        if let Some(&last) = self.arrivals.last() {
             if arrival < last {
                 return Err(TraceError::Unsorted(last));
-            } else if service.is_some() != self.has_services() {
+            }
+            if service.is_some() != self.has_services() {
                 return Err(TraceError::Incomplete);
             }
         }
         self.arrivals.push(arrival);
-        self.services.extend(service);
+        if let Some(service) = service {
+            self.services.push(service);
+        }
         Ok(())
     }
 
-    /// Tells traces apart, so that one's checkpoint is not resumed with another.
-    pub(super) fn digest(&self) -> u64 {
-        digest(self.arrivals.len(), self.arrivals.iter().chain(&self.services).copied())
+    /// Returns a hash of the data, so that a checkpoint is not resumed with another trace.
+    pub(super) fn hash(&self) -> u64 {
+        hash_recorded(self.arrivals.len(), self.arrivals().chain(self.services()))
     }
 
-    /// One over the mean gap between the jobs that arrive by `close`.
+    /// Returns the reciprocal of the mean time between the jobs that arrive by `close`. Returns 0
+    /// if there are fewer than two.
     pub(super) fn rate(&self, close: f64) -> f64 {
         match &self.arrivals[..self.jobs_by(close)] {
             all @ [first, .., last] => (all.len() - 1) as f64 / (last - first),
@@ -56,12 +91,13 @@ impl Trace {
         }
     }
 
-    /// Of the jobs that arrive by `close`, if they have service times.
+    /// Returns the mean service time of the jobs that arrive by `close`, if any of them has one.
     pub(super) fn mean_service(&self, close: f64) -> Option<f64> {
         let services = self.services.get(..self.jobs_by(close)).filter(|all| !all.is_empty())?;
         Some(services.iter().sum::<f64>() / services.len() as f64)
     }
 
+    /// Returns the number of jobs that arrive at or before `time`.
     fn jobs_by(&self, time: f64) -> usize {
         self.arrivals.partition_point(|arrival| *arrival <= time)
     }
@@ -70,34 +106,45 @@ impl Trace {
         !self.services.is_empty()
     }
 
+    pub(super) fn arrivals(&self) -> impl Iterator<Item = f64> + Clone {
+        self.arrivals.iter().copied()
+    }
+
+    pub(super) fn services(&self) -> impl Iterator<Item = f64> + Clone {
+        self.services.iter().copied()
+    }
+
+    /// Returns the arrival time of job number `job`, or `None` beyond the end of the trace.
     pub(super) fn arrival(&self, job: usize) -> Option<f64> {
         self.arrivals.get(job).copied()
     }
 
+    /// Returns the service time of job number `job`, if the trace has one.
     pub(super) fn service(&self, job: usize) -> Option<f64> {
         self.services.get(job).copied()
     }
 }
 
-/// A hash of some rows' `numbers`. Checkpoints store it, so it must never change.
-pub(super) fn digest(rows: usize, numbers: impl Iterator<Item = f64>) -> u64 {
-    let fold = |digest: u64, number: f64| {
-        (digest ^ number.to_bits()).wrapping_mul(0xff51_afd7_ed55_8ccd).rotate_left(31)
+/// Hashes the `numbers` of a table that has this many `rows`. Checkpoints store the result, so this
+/// function must never change.
+pub(super) fn hash_recorded(rows: usize, numbers: impl Iterator<Item = f64>) -> u64 {
+    let mix = |hash: u64, number: f64| {
+        (hash ^ number.to_bits()).wrapping_mul(0xff51_afd7_ed55_8ccd).rotate_left(31)
     };
-    numbers.fold(rows as u64, fold)
+    numbers.fold(rows as u64, mix)
 }
 
-/// A job does not fit its [`Trace`].
+/// The reason why [`Trace::push`] refused a job.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum TraceError {
-    /// Its arrival time is negative, huge or not a number.
+    /// The arrival time is negative, above 1e100, or not a number.
     Arrival,
-    /// Its service time is.
+    /// The service time is negative, above 1e100, or not a number.
     Service,
-    /// It arrives before the job before it, which came at this time.
+    /// The job arrives before the previous job, which came at this time.
     Unsorted(f64),
-    /// It has a service time and earlier jobs have none, or the other way round.
+    /// The job has a service time and earlier jobs have none, or the other way round.
     Incomplete,
 }
 

@@ -1,0 +1,101 @@
+//! The moments of a model's input times, from which the prior knowledge of its measures is derived.
+//!
+//! # Prior knowledge
+//!
+//! The output analysis sees only what a run has met. Suppose that one job in a million is very
+//! long. A run that has not met such a job finds too low a mean and too small a variance, and
+//! nothing in its data says so. A built-in model knows its input distributions, so it gives the
+//! analysis a [`PriorKnowledge`](arng_des::analysis::PriorKnowledge) for each measure:
+//!
+//! | Field | The question that it answers | What the analysis does with it |
+//! |---|---|---|
+//! | `tail` | Are the measure's mean, and the variance of its estimate, finite? | It gives no interval if either is infinite, and tests the data if the answer is unknown. |
+//! | `floor` | What is the least variance that the inputs imply? | It keeps the interval at least that wide. |
+//! | `episode` | How much would one spell of congestion add to the measure's sum? | It bounds a measure that has not varied yet, such as a loss that was never seen. |
+//! | `range` | Which values can the measure take? | It keeps the interval within them. |
+//!
+//! Prior knowledge changes intervals, and so where a steady-state run stops. It never changes an
+//! event. `network::priors` and `loss::priors` derive it, and docs/statistics.md describes its use.
+//!
+//! In these modules, *SCV* is the squared coefficient of variation: the variance divided by the
+//! square of the mean. It is 0 for a constant and 1 for an exponential distribution.
+
+use arng_core::Spread;
+use arng_des::analysis::Tail;
+
+use crate::SharedDistribution;
+
+/// An SCV above this is *heavy*. A run soon observes a smaller one, and so needs no floor for it.
+const HEAVY_SCV: f64 = 10.0;
+
+/// The mean and the higher moments of one input time, such as a service time.
+#[derive(Clone, Copy)]
+pub(crate) struct Moments {
+    /// The mean, or 1 if that is unknown.
+    pub(crate) mean: f64,
+    /// The higher moments, or `None` for a user's own distribution.
+    spread: Option<Spread>,
+}
+
+impl Moments {
+    /// The moments of a time that is always 0.
+    pub(crate) const ZERO: Self = Self {
+        mean: 0.0,
+        spread: Some(Spread { tail_index: f64::INFINITY, scv: 0.0, scv_of_square: 0.0 }),
+    };
+
+    pub(crate) fn of(time: &SharedDistribution) -> Self {
+        Self { mean: time.mean().unwrap_or(1.0), spread: Spread::of(&**time) }
+    }
+
+    /// Classifies a measure that depends on this time.
+    ///
+    /// The measure's mean is finite if the time has a finite moment of `order_for_mean`. The
+    /// variance of its estimate is finite if the time has one of `order_for_variance`. An order of
+    /// 0 suits a measure whose mean is always finite.
+    pub(crate) fn tail(self, order_for_mean: f64, order_for_variance: f64) -> Tail {
+        match self.spread {
+            None => Tail::Unknown,
+            Some(spread) if spread.tail_index <= order_for_mean => Tail::InfiniteMean,
+            Some(spread) if spread.tail_index <= order_for_variance => Tail::InfiniteVariance,
+            Some(_) => Tail::Finite,
+        }
+    }
+
+    /// Returns the SCV, or an exponential distribution's if it is unknown.
+    pub(crate) fn scv(self) -> f64 {
+        self.spread.map_or(1.0, |spread| spread.scv)
+    }
+
+    /// Returns the SCV if it is heavy, and otherwise 0.
+    pub(crate) fn heavy_scv(self) -> f64 {
+        heavy_or_zero(self.scv())
+    }
+
+    /// Returns the SCV of the time's square if that is heavy, and otherwise 0.
+    pub(crate) fn heavy_scv_of_square(self) -> f64 {
+        heavy_or_zero(self.spread.map_or(0.0, |spread| spread.scv_of_square))
+    }
+
+    /// Returns whether the fourth moment is infinite, unknown or very large. The time's rare long
+    /// values may then pass a heavy tail on to other parts of the model.
+    pub(crate) fn may_be_heavy_tailed(self) -> bool {
+        self.tail(0.0, 4.0) != Tail::Finite || self.heavy_scv_of_square() > 0.0
+    }
+}
+
+/// Returns `scv` if it is heavy, and otherwise 0, which sets no floor on a variance.
+pub(crate) fn heavy_or_zero(scv: f64) -> f64 {
+    if scv > HEAVY_SCV { scv } else { 0.0 }
+}
+
+/// Returns a high estimate of the arrivals that are delayed or lost in one episode of congestion.
+///
+/// The system has this `load` for each server, and holds at most `capacity` jobs. None of its input
+/// times has an SCV above `max_scv`.
+///
+/// An episode at an M/M/1/K queue has 1 / (1 - load) losses, for which this returns twice as many.
+/// Near a load of 1 that formula has no bound, so it is limited to the capacity.
+pub(crate) fn episode_size(load: f64, capacity: f64, max_scv: f64) -> f64 {
+    (1.0 + max_scv.max(1.0)) * (1.0 - load).abs().recip().min(capacity).max(1.0)
+}
