@@ -18,6 +18,7 @@ fn assert_unresolved(outcome: Result<Report, String>, time: &str) {
     assert!(error.contains(&format!("too large to resolve a {time} time")), "{error}");
 }
 
+/// Returns a network whose arrivals are so far apart that the clock grows large in few events.
 fn sparse(station: Station) -> Network {
     Network::new().source(Source::new("in", exponential(1e6), "s")).station(station)
 }
@@ -42,7 +43,7 @@ fn a_service_time_that_vanishes_is_an_error() {
 }
 
 #[test]
-fn so_is_a_transit_time() {
+fn a_transit_time_that_vanishes_is_an_error() {
     let network = |service: f64| {
         sparse(Station::new("s").service(exponential(service)).to("t").transit(constant(1e-6)))
             .station(Station::new("t").service(exponential(1.0)))
@@ -57,10 +58,12 @@ fn so_is_a_transit_time() {
 }
 
 #[test]
-fn so_is_a_service_time_from_a_trace() {
+fn a_service_time_from_a_trace_that_vanishes_is_an_error() {
     let replay = |start: f64| {
         let mut trace = Trace::new();
-        (0..100).for_each(|job| trace.push(start + f64::from(job), Some(1e-6)).unwrap());
+        for job in 0..100 {
+            trace.push(start + f64::from(job), Some(1e-6)).unwrap();
+        }
         let network = Network::new().source(Source::from_trace("in", trace, "s"));
         outcome(network.station(Station::new("s")).build(), 1e13)
     };

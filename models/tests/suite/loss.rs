@@ -1,4 +1,4 @@
-//! The accelerated loss engine against the plain loop.
+//! Compares a loss system's filter with the plain event loop in `plain_loss`.
 
 use std::sync::Arc;
 
@@ -9,7 +9,8 @@ use proptest::prelude::*;
 use crate::plain_loss::{Counts, Need, Shared, System, Traffic};
 use crate::{exponential, seeded};
 
-/// Whole times tie, and may be zero. The scales make some classes rare, and some holds long.
+/// Generates distributions of times. The whole-numbered ones cause ties, and may be zero. The
+/// scales make some classes rare, and some holding times long.
 fn times() -> impl Strategy<Value = Shared> {
     (0..4, prop::sample::select(&[0.125, 1.0, 1.0, 4.0, 300.0][..])).prop_map(
         |(kind, scale)| -> Shared {
@@ -38,7 +39,7 @@ pub fn systems(resources: usize) -> impl Strategy<Value = System> {
         .prop_map(|(units, classes)| System { units, classes })
 }
 
-/// Fixed needs, and far more work than fits, so that the filter leaps.
+/// Generates systems with fixed needs and far more work than fits, so that the filter skips.
 fn overloaded(resources: usize) -> impl Strategy<Value = System> {
     let holdings = (0..3, 20.0..200.0).prop_map(|(kind, mean): (_, f64)| -> Shared {
         match kind {
@@ -74,7 +75,7 @@ proptest! {
     #![proptest_config(seeded(400))]
 
     #[test]
-    fn it_gives_exactly_the_plain_loops_counts(
+    fn the_counts_equal_the_plain_loops(
         system in prop::sample::select(&[1, 2, 4, 5, 9][..]).prop_flat_map(systems),
         seed: u64,
         until in prop::sample::select(&[0.5, 64.0, 3000.0][..]),
@@ -83,7 +84,7 @@ proptest! {
     }
 
     #[test]
-    fn so_it_does_when_most_are_blocked(
+    fn the_counts_equal_the_plain_loops_when_most_arrivals_are_blocked(
         system in prop::sample::select(&[1, 2, 4, 5, 9][..]).prop_flat_map(overloaded),
         seed: u64,
     ) {
@@ -92,7 +93,7 @@ proptest! {
 }
 
 #[test]
-fn mistakes_name_their_class_and_setting() {
+fn errors_name_their_class_and_setting() {
     let calls = || Class::new("calls", exponential(1.0), exponential(1.0));
     let normal = Normal::new(1.0, 1.0).unwrap();
     let cases = [

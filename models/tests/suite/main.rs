@@ -1,9 +1,9 @@
-//! The ready-made models, against theory and against plainer programs.
+//! Tests the ready-made models against queueing theory and against plainer programs.
 
 mod clock;
-mod engines;
 mod loss;
 mod network;
+mod partitioning;
 mod plain_loss;
 mod released;
 mod scaling;
@@ -21,6 +21,7 @@ fn constant(value: f64) -> Constant {
     Constant::new(value).unwrap()
 }
 
+/// Returns a configuration that tries the same `cases` in every run of the tests.
 fn seeded(cases: u32) -> Config {
     Config { cases, rng_seed: RngSeed::Fixed(2026), failure_persistence: None, ..Config::default() }
 }

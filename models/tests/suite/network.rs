@@ -1,4 +1,5 @@
-//! Networks: against a recursion that uses no events, and their warm-up, streams and checks.
+//! Tests networks against a recursion that uses no events, and tests their warm-up, streams and
+//! checks.
 
 use arng::*;
 use arng_models::*;
@@ -6,8 +7,8 @@ use proptest::prelude::*;
 
 use crate::{exponential, seeded};
 
-/// With servers to spare, the response is the service time. It takes these stations far longer to
-/// fill than the first checkpoints last.
+/// With servers to spare, the response is the service time. These stations are still filling
+/// long after the first analysis points.
 #[test]
 fn warm_up_outlasts_a_station_that_fills_slowly() {
     let covered = |rate: f64, station: Station| {
@@ -30,16 +31,18 @@ fn warm_up_outlasts_a_station_that_fills_slowly() {
     assert!(counts.iter().all(|count| *count >= 34));
 }
 
-/// Kiefer and Wolfowitz: each job in turn takes the server that is free first.
+/// Returns the wait of each job, given its arrival and service times, by the recursion of Kiefer
+/// and Wolfowitz: each job in turn takes the server that is free first.
 fn waits(jobs: &[(f64, f64)], servers: usize) -> Vec<f64> {
     let mut free = vec![0.0; servers];
-    let wait = |&(arrival, service): &(f64, f64)| {
+    let mut waits = Vec::new();
+    for &(arrival, service) in jobs {
         free.sort_by(f64::total_cmp);
         let start = arrival.max(free[0]);
         free[0] = start + service;
-        start - arrival
-    };
-    jobs.iter().map(wait).collect()
+        waits.push(start - arrival);
+    }
+    waits
 }
 
 proptest! {
@@ -49,17 +52,20 @@ proptest! {
     #[test]
     fn a_trace_gives_the_recursions_waits(steps in prop::collection::vec((0..5u8, 0..14u8), 1..80), servers in 1..5u32) {
         let mut now = 0.0;
-        let jobs: Vec<(f64, f64)> = steps.iter().map(|&(gap, service)| {
-            now += f64::from(gap) / 4.0;
-            (now, f64::from(service) / 4.0)
-        }).collect();
+        let mut jobs = Vec::new();
         let mut trace = Trace::new();
-        jobs.iter().for_each(|&(arrival, service)| trace.push(arrival, Some(service)).unwrap());
+        for (gap, service) in steps {
+            now += f64::from(gap) / 4.0;
+            let service = f64::from(service) / 4.0;
+            jobs.push((now, service));
+            trace.push(now, Some(service)).unwrap();
+        }
         let network = Network::new().source(Source::from_trace("in", trace, "s")).station(Station::new("s").servers(servers));
         let report = Experiment::new().producers(0).run(&network.build().unwrap()).unwrap();
 
         let waits = waits(&jobs, servers as usize);
-        let (waited, served): (f64, f64) = (waits.iter().sum(), jobs.iter().map(|job| job.1).sum());
+        let waited: f64 = waits.iter().sum();
+        let served: f64 = jobs.iter().map(|job| job.1).sum();
         let end = jobs.iter().zip(&waits).map(|(job, wait)| job.0 + wait + job.1).fold(0.0, f64::max);
         let mean = |name: &str| report.measure(name).unwrap().mean;
         prop_assert_eq!(mean("s.wait"), Some(waited / jobs.len() as f64));
@@ -120,7 +126,8 @@ fn changing_one_station_leaves_the_others_their_samples() {
     }
 }
 
-/// Three jobs come a unit apart. The sums of their waits and responses are worked out by hand.
+/// Three jobs come a unit apart. The expected sums of their waits and responses follow from the
+/// departure times in the comment below.
 #[test]
 fn each_discipline_serves_in_its_order() {
     let sums = |discipline| {
@@ -160,10 +167,8 @@ fn loads_follow_routes_feedback_and_losses() {
         let Problem::Overloaded(load) = error.problem else { panic!("{error}") };
         Some((error.component?.1, (load * 1e6).round() / 1e6))
     };
-    let (a, b) = (
-        |mean| Station::new("a").service(exponential(mean)),
-        |mean| Station::new("b").service(exponential(mean)),
-    );
+    let a = |mean| Station::new("a").service(exponential(mean));
+    let b = |mean| Station::new("b").service(exponential(mean));
     assert_eq!(check(a(0.1).split([("b", 0.4)]), b(2.4)), None);
     assert_eq!(check(a(0.1).split([("b", 0.4)]), b(2.5)), Some(("b".into(), 1.0)));
     assert_eq!(check(a(0.3).to("b"), b(0.1).split([("a", 0.75)])), Some(("a".into(), 1.2)));
@@ -179,7 +184,8 @@ fn an_experiment_refuses_the_steady_state_of_an_overloaded_network() {
     let network = Network::new()
         .source(Source::new("in", exponential(1.0), "s"))
         .station(Station::new("s").service(exponential(1.5)));
-    let (model, experiment) = (network.build().unwrap(), Experiment::new().max_events(100_000));
+    let model = network.build().unwrap();
+    let experiment = Experiment::new().max_events(100_000);
     assert!(experiment.run(&model).unwrap_err().to_string().contains("`s` has a load of 1.500"));
     assert_eq!(experiment.until(100.0).run(&model).unwrap().stop, Stop::Until);
 }
@@ -221,8 +227,8 @@ fn a_declared_distribution_shows_its_overload_and_gives_its_lookahead() {
     assert_eq!(error.problem, Problem::Overloaded(1.5));
 
     let first = || Station::new("a").service(exponential(0.5));
-    let (plain, windows) = (Experiment::new().until(500.0), Partition::Window);
-    let split = plain.clone().threads(2).partition(windows);
+    let plain = Experiment::new().until(500.0);
+    let split = plain.clone().threads(2).partition(Partition::Window);
     let unknown = network(first().transit(ramp)).build().unwrap();
     assert!(matches!(split.run(&unknown), Err(ExperimentError::NoLookahead { .. })));
     let known = network(first().transit(declared)).build().unwrap();

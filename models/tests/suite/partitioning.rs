@@ -1,4 +1,5 @@
-//! Every kind of model gives one result on every engine.
+//! Every kind of model gives the same result in the sequential simulator and in every partition
+//! mode.
 
 use arng::*;
 use arng_models::*;
@@ -6,7 +7,9 @@ use proptest::prelude::*;
 
 use crate::{exponential, seeded};
 
-pub fn same_everywhere<E: Entity<Event: Send> + Send + Sync>(
+/// Asserts that partitioned runs, on threads and on ranks, match the sequential run, and returns
+/// its report. The `conservative` modes are optional, because they need a model with lookahead.
+pub fn assert_same_in_every_mode<E: Entity<Event: Send> + Send + Sync>(
     model: &Model<E>,
     experiment: Experiment,
     conservative: bool,
@@ -25,9 +28,9 @@ pub fn same_everywhere<E: Entity<Event: Send> + Send + Sync>(
         );
         // Between ranks, entities and events are turned into bytes.
         std::thread::scope(|scope| {
-            for end in Threads::connect(2) {
+            for transport in Threads::connect(2) {
                 scope.spawn(|| {
-                    let report = partitioned.run_on(&mut Cluster::new(end), model).unwrap();
+                    let report = partitioned.run_on(&mut Cluster::new(transport), model).unwrap();
                     assert_eq!(result(&report), result(&sequential), "{mode} on ranks");
                 });
             }
@@ -38,7 +41,7 @@ pub fn same_everywhere<E: Entity<Event: Send> + Send + Sync>(
 
 const STATIONS: usize = 5;
 
-/// Each passes some of its jobs round a ring, and some to any station.
+/// Generates stations that each pass some of their jobs round a ring, and some to a random station.
 fn stations() -> impl Strategy<Value = Vec<Station>> {
     let disciplines = prop::sample::select(
         &[Discipline::Fifo, Discipline::Lifo, Discipline::ProcessorSharing][..],
@@ -80,28 +83,31 @@ proptest! {
         }
         let experiment = Experiment::new().seed(seed);
         let experiment = if closes { experiment } else { experiment.until(200.0) };
-        prop_assert!(same_everywhere(&network.build().unwrap(), experiment, transit).events > 300);
+        prop_assert!(assert_same_in_every_mode(&network.build().unwrap(), experiment, transit).events > 300);
     }
 
     #[test]
     fn loss_systems(system in crate::loss::systems(2), seed: u64) {
-        same_everywhere(&system.loss().build().unwrap(), Experiment::new().seed(seed).until(2000.0), true);
+        assert_same_in_every_mode(&system.loss().build().unwrap(), Experiment::new().seed(seed).until(2000.0), true);
     }
 }
 
 #[test]
 fn phold() {
-    // Its delays are exponential, exponential plus a lookahead, and all the same.
+    // The three cases have delays that are exponential, exponential plus a lookahead, and all the
+    // same.
     for (lookahead, expected) in [(0.0, 120_000), (0.5, 119_737), (2.0, 118_800)] {
         let model = Phold::new(300).events(4).lookahead(lookahead).mean(2.0).build().unwrap();
-        let report = same_everywhere(&model, Experiment::new().until(200.0), lookahead > 0.0);
+        let report =
+            assert_same_in_every_mode(&model, Experiment::new().until(200.0), lookahead > 0.0);
         // A renewal process has t/m + (v/m² - 1)/2 events before t, with a variance of t·v/m³.
         let deviation = (120_000.0_f64).sqrt() * (1.0 - lookahead / 2.0);
         assert!((report.events as f64 - f64::from(expected)).abs() <= 4.0 * deviation, "{report}");
     }
 }
 
-/// It is large enough for the sequential engine to read ahead, and for narrow windows of samples.
+/// This network is large enough for the sequential simulator to prefetch, and for its sample
+/// buffers to be small.
 #[test]
 fn a_large_network() {
     let network = (0..700).fold(Network::new(), |network, at| {
@@ -111,13 +117,15 @@ fn a_large_network() {
             .source(Source::new(format!("in{at}"), exponential(5.0), at.to_string()))
             .station(station.transit(Constant::new(1.0).unwrap()))
     });
-    let report = same_everywhere(&network.build().unwrap(), Experiment::new().until(400.0), true);
-    // By Jackson's theorem, a job makes two visits of 1 / (1 - 0.4) each, with one transit between them.
+    let report =
+        assert_same_in_every_mode(&network.build().unwrap(), Experiment::new().until(400.0), true);
+    // By Jackson's theorem, a job makes two visits of 1 / (1 - 0.4) each, with one transit between
+    // them.
     let response = report.measures.last().unwrap().mean.unwrap();
     assert!((response / (2.0 / 0.6 + 1.0) - 1.0).abs() < 0.04, "{response}");
 }
 
-/// With so few events and no lookahead, nearly every one is cancelled and sent again.
+/// With so few events and no lookahead, nearly every event is cancelled and sent again.
 #[test]
 fn time_warp_under_constant_rollback() {
     let station = |name: &str, mean: f64| Station::new(name).service(exponential(mean));
@@ -127,7 +135,7 @@ fn time_warp_under_constant_rollback() {
         .station(station("a", 0.12).to("cpu"))
         .station(station("b", 0.25).to("cpu"));
     for seed in 0..4 {
-        same_everywhere(
+        assert_same_in_every_mode(
             &network.build().unwrap(),
             Experiment::new().seed(seed).until(1000.0),
             false,

@@ -1,5 +1,6 @@
-//! A loss system as a plain loop over one event list: the oracle of the tests, and the baseline of
-//! the benchmarks. It draws its samples in blocks, from the streams that the model uses.
+//! Simulates a loss system by a plain loop over one event list. This is the oracle of the tests,
+//! and the baseline of the benchmarks. It draws its samples in blocks, from the streams that the
+//! model uses.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -16,11 +17,12 @@ pub enum Need {
     Drawn(Shared),
 }
 
+/// One class of arrivals.
 #[derive(Clone, Debug)]
 pub struct Traffic {
     pub interarrival: Shared,
     pub holding: Shared,
-    /// One for each resource.
+    /// The need of each resource.
     pub needs: Vec<Need>,
 }
 
@@ -32,20 +34,21 @@ pub struct System {
 
 #[derive(Debug, PartialEq)]
 pub struct Counts {
-    /// For each class.
+    /// For each class, its arrivals.
     pub arrived: Vec<u64>,
+    /// For each class, the arrivals that were lost.
     pub lost: Vec<u64>,
-    /// For each resource.
+    /// For each resource, the arrivals that found too few of its units.
     pub short: Vec<u64>,
 }
 
-struct Draws {
+struct SampleBuffer {
     stream: Stream<Philox, Shared>,
     block: [f64; 384],
     next: usize,
 }
 
-impl Draws {
+impl SampleBuffer {
     #[inline(always)]
     fn draw(&mut self) -> f64 {
         if self.next >= self.block.len() {
@@ -57,11 +60,13 @@ impl Draws {
     }
 }
 
-/// Marks an arrival in the list. A completion has its row of held units instead, and so comes first.
+/// An arrival's tag in the event list is this bit plus its class. A completion's tag is the index
+/// of its row of held units, which is smaller, so a completion comes first at equal times.
 const ARRIVAL: u32 = 1 << 31;
 
 impl System {
-    /// The same system for arng. Classes are named `c0` and so on, and resources `r0`.
+    /// Returns the same system as an arng model. Its classes are named `c0`, `c1` and so on, and
+    /// its resources `r0`, `r1` and so on.
     pub fn loss(&self) -> Loss {
         let mut loss = Loss::new();
         for (index, units) in self.units.iter().enumerate() {
@@ -86,12 +91,13 @@ impl System {
         let open = |class: usize, offset: usize, distribution: &Shared| {
             let address = Address::new(seed).stream((class * (2 + R) + offset) as u32);
             let stream = Stream::new(Philox::new(address), Arc::clone(distribution));
-            Draws { stream, block: [0.0; 384], next: usize::MAX }
+            SampleBuffer { stream, block: [0.0; 384], next: usize::MAX }
         };
         let mut list = BinaryHeap::new();
         let mut classes = Vec::new();
         for (class, traffic) in self.classes.iter().enumerate() {
-            let (mut fixed, mut drawn) = ([0; R], Vec::new());
+            let mut fixed = [0; R];
+            let mut drawn = Vec::new();
             for (resource, need) in traffic.needs.iter().enumerate() {
                 match need {
                     Need::Fixed(units) => fixed[resource] = *units,
@@ -104,21 +110,29 @@ impl System {
         }
 
         let mut free: [u32; R] = self.units[..].try_into().expect("there are R resources");
-        let (mut held, mut vacant): (Vec<[u32; R]>, Vec<u32>) = Default::default();
-        let (mut arrived, mut lost, mut short) =
-            (vec![0; classes.len()], vec![0; classes.len()], [0; R]);
-        while let Some(Reverse((time, what))) = list.pop().filter(|next| next.0.0 < until.to_bits())
+        let mut held: Vec<[u32; R]> = Vec::new();
+        let mut vacant: Vec<u32> = Vec::new();
+        let mut arrived = vec![0; classes.len()];
+        let mut lost = vec![0; classes.len()];
+        let mut short = [0; R];
+        while let Some(Reverse((time, tag))) = list.pop().filter(|next| next.0.0 < until.to_bits())
         {
-            if what < ARRIVAL {
-                (0..R).for_each(|resource| free[resource] += held[what as usize][resource]);
-                vacant.push(what);
+            if tag < ARRIVAL {
+                for resource in 0..R {
+                    free[resource] += held[tag as usize][resource];
+                }
+                vacant.push(tag);
                 continue;
             }
-            let (now, class) = (f64::from_bits(time), (what - ARRIVAL) as usize);
+            let now = f64::from_bits(time);
+            let class = (tag - ARRIVAL) as usize;
             let (gaps, holdings, needs, drawn) = &mut classes[class];
-            list.push(Reverse(((now + gaps.draw()).to_bits(), what)));
-            drawn.iter_mut().for_each(|(resource, units)| needs[*resource] = units.draw() as u32);
-            let (end, mut fits) = (now + holdings.draw(), true);
+            list.push(Reverse(((now + gaps.draw()).to_bits(), tag)));
+            for (resource, units) in drawn {
+                needs[*resource] = units.draw() as u32;
+            }
+            let end = now + holdings.draw();
+            let mut fits = true;
             for resource in 0..R {
                 short[resource] += u64::from(needs[resource] > free[resource]);
                 fits &= needs[resource] <= free[resource];
@@ -126,7 +140,9 @@ impl System {
             arrived[class] += 1;
             lost[class] += u64::from(!fits);
             if fits {
-                (0..R).for_each(|resource| free[resource] -= needs[resource]);
+                for resource in 0..R {
+                    free[resource] -= needs[resource];
+                }
                 let row = vacant.pop().unwrap_or_else(|| {
                     held.push(*needs);
                     held.len() as u32 - 1
@@ -140,7 +156,7 @@ impl System {
 }
 
 impl Counts {
-    /// The counts behind the measures of one finite run of [`System::loss`].
+    /// Returns the counts behind the measures of one finite run of [`System::loss`].
     pub fn of(report: &arng::Report) -> Self {
         let of_kind =
             |kind: &'static str| report.measures.iter().filter(move |m| m.name.ends_with(kind));

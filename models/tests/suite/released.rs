@@ -1,4 +1,5 @@
-//! Runs that version 1 got right keep their digests, so no time in them is rounded.
+//! Runs that the first release got right must keep their digests, so no time in them may be
+//! rounded.
 
 use arng::*;
 use arng_models::*;
@@ -20,7 +21,8 @@ fn station(service: impl Distribution + 'static) -> Station {
 
 #[test]
 fn networks_without_ties() {
-    let (lifo, sharing) = (Discipline::Lifo, Discipline::ProcessorSharing);
+    let lifo = Discipline::Lifo;
+    let sharing = Discipline::ProcessorSharing;
     for (network, released) in [
         (queue(exponential(1.0), station(exponential(0.8))), 0xcc24d8189cc10795),
         (queue(exponential(1.0), station(constant(0.7)).capacity(3)), 0x75670325d959aa29),

@@ -6,28 +6,28 @@ use arng_models::*;
 use proptest::prelude::*;
 use proptest::{collection::vec, option, sample::select};
 
-use crate::engines::same_everywhere;
+use crate::partitioning::assert_same_in_every_mode;
 use crate::seeded;
 
 /// Processor sharing divides times by the number of jobs. In this unit the quotients are whole too.
 const DIVISIBLE: f64 = (81 * 25 * 7 * 256) as f64;
 
-/// A tick is `times / per` units of time.
+/// The length of a tick, which is `numerator / denominator` units of time.
 #[derive(Clone, Copy)]
 struct Unit {
-    times: f64,
-    per: f64,
+    numerator: f64,
+    denominator: f64,
 }
 
 impl Unit {
-    const WHOLE: Self = Self { times: DIVISIBLE, per: 1.0 };
+    const WHOLE: Self = Self { numerator: DIVISIBLE, denominator: 1.0 };
 
     fn decimal(places: u32) -> Self {
-        Self { times: 1.0, per: f64::from(10u32.pow(places)) }
+        Self { numerator: 1.0, denominator: f64::from(10u32.pow(places)) }
     }
 
     fn time(self, ticks: u32) -> f64 {
-        f64::from(ticks) * self.times / self.per
+        f64::from(ticks) * self.numerator / self.denominator
     }
 
     fn one_of(self, ticks: &[u32]) -> Empirical<Vec<f64>> {
@@ -35,15 +35,15 @@ impl Unit {
     }
 }
 
-/// One to three values, of which all but the first may be 0.
-fn ticks(most: u32) -> impl Strategy<Value = Vec<u32>> {
-    (1..=most, vec(0..=most, 0..3)).prop_map(|(first, others)| [vec![first], others].concat())
+/// Generates one to three numbers of ticks, up to `max`. All but the first may be 0.
+fn ticks(max: u32) -> impl Strategy<Value = Vec<u32>> {
+    (1..=max, vec(0..=max, 0..3)).prop_map(|(first, others)| [vec![first], others].concat())
 }
 
 #[derive(Clone, Debug)]
 struct SourcePlan {
     gaps: Vec<u32>,
-    /// If there is one, the gap before each job and its service time.
+    /// The gap before each job and its service time, if the source replays a trace.
     trace: Option<Vec<(u32, u32)>>,
     close: Option<u32>,
     to: usize,
@@ -52,7 +52,7 @@ struct SourcePlan {
 #[derive(Clone, Debug)]
 struct StationPlan {
     discipline: Discipline,
-    /// 0 stands for infinite.
+    /// The number of servers, where 0 stands for infinitely many.
     servers: u32,
     places: Option<u32>,
     population: u32,
@@ -72,10 +72,10 @@ fn plans(disciplines: &'static [Discipline], sources: usize) -> impl Strategy<Va
     let trace = option::weighted(0.25, vec((0..8u32, 0..9u32), 1..80));
     let source = (ticks(7), trace, option::weighted(0.3, 10..200u32), 0..4usize)
         .prop_map(|(gaps, trace, close, to)| SourcePlan { gaps, trace, close, to });
-    let room = (select(disciplines), 0..4u32, option::of(0..3u32), select(&[0, 0, 0, 1][..]));
-    let station = (room, ticks(9), option::of(ticks(4)), option::weighted(0.2, 0..4usize));
-    let station = station.prop_map(|(room, service, transit, branch)| {
-        let (discipline, mut servers, mut places, population) = room;
+    let queue = (select(disciplines), 0..4u32, option::of(0..3u32), select(&[0, 0, 0, 1][..]));
+    let station = (queue, ticks(9), option::of(ticks(4)), option::weighted(0.2, 0..4usize));
+    let station = station.prop_map(|(queue, service, transit, branch)| {
+        let (discipline, mut servers, mut places, population) = queue;
         if discipline == Discipline::ProcessorSharing {
             // Otherwise even the oracle's quotients are soon inexact.
             servers = servers.min(2);
@@ -88,17 +88,19 @@ fn plans(disciplines: &'static [Discipline], sources: usize) -> impl Strategy<Va
 }
 
 impl Plan {
-    /// A line of stations, with branches. Without sources, it is a ring.
+    /// Builds the stations in tandem, with branches. Without sources, they form a ring.
     fn model(&self, unit: Unit) -> Model<Node> {
         let count = self.stations.len();
         let name = |at: usize| (at % count).to_string();
         let mut network = Network::new();
         for (index, plan) in self.sources.iter().enumerate() {
-            let (own, to) = (format!("in{index}"), name(if index == 0 { 0 } else { plan.to }));
+            let own = format!("in{index}");
+            let to = name(if index == 0 { 0 } else { plan.to });
             let source = match &plan.trace {
                 None => Source::new(own, unit.one_of(&plan.gaps), to),
                 Some(jobs) => {
-                    let (mut trace, mut now) = (Trace::new(), 0);
+                    let mut trace = Trace::new();
+                    let mut now = 0;
                     for (gap, service) in jobs {
                         now += gap;
                         trace.push(unit.time(now), Some(unit.time(*service))).unwrap();
@@ -120,8 +122,8 @@ impl Plan {
                 (servers, Some(places)) => station.servers(servers).capacity(servers + places),
                 (servers, None) => station.servers(servers),
             };
-            let share = if plan.branch.is_some() { 0.75 } else { 1.0 };
-            let next = (is_ring || at + 1 < count).then(|| (name(at + 1), share));
+            let probability = if plan.branch.is_some() { 0.75 } else { 1.0 };
+            let next = (is_ring || at + 1 < count).then(|| (name(at + 1), probability));
             let routes: Vec<_> =
                 next.into_iter().chain(plan.branch.map(|to| (name(to), 0.25))).collect();
             let station = match plan.transit.as_ref().filter(|_| !routes.is_empty()) {
@@ -157,7 +159,8 @@ fn assert_scales<E: Entity<Event: Send> + Send + Sync>(
             "throughput" => mean.unwrap_or(0.0) * unit.time(1),
             _ => mean.unwrap_or(0.0),
         };
-        let (found, exact) = (in_ticks(decimal.mean, unit), in_ticks(whole.mean, Unit::WHOLE));
+        let found = in_ticks(decimal.mean, unit);
+        let exact = in_ticks(whole.mean, Unit::WHOLE);
         assert!(
             (found - exact).abs() <= 1e-9 * exact.max(1.0),
             "{}: {found}, not {exact}",
@@ -179,7 +182,8 @@ fn a_long_steady_state_run() {
             let mean = |name: &str| report.measure(name).unwrap().mean.unwrap();
             (report.events, mean("s.loss"), mean("s.response") / unit.time(1))
         };
-        let (decimal, whole) = (run(Unit::decimal(1)), run(Unit::decimal(0)));
+        let decimal = run(Unit::decimal(1));
+        let whole = run(Unit::decimal(0));
         assert_eq!((decimal.0, decimal.1), (whole.0, whole.1));
         assert!((decimal.2 / whole.2 - 1.0).abs() < 1e-9, "{decimal:?} {whole:?}");
     }
@@ -191,7 +195,7 @@ const ALL: &[Discipline] = &[Discipline::Fifo, Discipline::Lifo, Discipline::Pro
 proptest! {
     #![proptest_config(seeded(400))]
 
-    /// These are mostly rounded lazily.
+    /// These networks are mostly rounded lazily.
     #[test]
     fn fifo_networks(plan in plans(&[Discipline::Fifo], 2), places in 1..7u32, until in 20..600u32, seed: u64) {
         assert_scales(|unit| plan.model(unit), places, until, seed);
@@ -232,8 +236,10 @@ proptest! {
 
     /// Every link has a transit time, whose sum with the clock may be rounded down.
     #[test]
-    fn every_engine_rounds_alike(mut plan in plans(ALL, 2), transit in 1..4u32, seed: u64) {
-        plan.stations.iter_mut().for_each(|station| station.transit = Some(vec![transit]));
-        same_everywhere(&plan.model(Unit::decimal(1)), Experiment::new().seed(seed).until(30.0), true);
+    fn every_partition_mode_rounds_alike(mut plan in plans(ALL, 2), transit in 1..4u32, seed: u64) {
+        for station in &mut plan.stations {
+            station.transit = Some(vec![transit]);
+        }
+        assert_same_in_every_mode(&plan.model(Unit::decimal(1)), Experiment::new().seed(seed).until(30.0), true);
     }
 }

@@ -1,12 +1,12 @@
-//! Steady-state means against queueing theory.
+//! Compares steady-state means with queueing theory.
 
 use arng::*;
 use arng_models::*;
 
 use crate::exponential;
 
-/// Each mean must be within 1% and within its own 99.9% interval.
-fn agrees<E: Entity<Event: Send> + Send + Sync>(model: &Model<E>, exact: &[(&str, f64)]) {
+/// Runs `model` to a precision of 1%, and asserts that each 99.9% interval holds the `exact` mean.
+fn assert_agrees<E: Entity<Event: Send> + Send + Sync>(model: &Model<E>, exact: &[(&str, f64)]) {
     let names = exact.iter().map(|(name, _)| *name);
     let report = Experiment::new()
         .engines(8)
@@ -27,8 +27,8 @@ fn stable(network: Network) -> Model<Node> {
     network.build().unwrap()
 }
 
-/// The station `s`, with Poisson arrivals at this `rate`.
-fn fed(rate: f64, station: impl FnOnce(Station) -> Station) -> Model<Node> {
+/// Returns a model of one station, named `s`, with Poisson arrivals at this `rate`.
+fn poisson_queue(rate: f64, station: impl FnOnce(Station) -> Station) -> Model<Node> {
     let source = Source::new("in", exponential(1.0 / rate), "s");
     stable(Network::new().source(source).station(station(Station::new("s"))))
 }
@@ -43,11 +43,11 @@ fn erlang_b_holds_for_any_service_time() {
     let lost = erlang_b(7, 6.0);
     let exact =
         [("s.loss", lost), ("s.jobs", 6.0 * (1.0 - lost)), ("s.throughput", 3.0 * (1.0 - lost))];
-    agrees(&fed(3.0, |s| s.servers(7).capacity(7).service(service)), &exact);
+    assert_agrees(&poisson_queue(3.0, |s| s.servers(7).capacity(7).service(service)), &exact);
 
     let calls = Class::new("calls", exponential(1.0 / 3.0), service).needs("lines", 2);
     let system = Loss::new().resource("lines", 15).class(calls);
-    agrees(&system.build().unwrap(), &[("calls.loss", lost), ("lines.blocked", lost)]);
+    assert_agrees(&system.build().unwrap(), &[("calls.loss", lost), ("lines.blocked", lost)]);
 }
 
 #[test]
@@ -64,8 +64,8 @@ fn erlang_c() {
     ];
     // No order of service that ignores the service times changes the means.
     for discipline in [Discipline::Fifo, Discipline::Lifo] {
-        agrees(
-            &fed(2.0, |s| s.servers(3).discipline(discipline).service(exponential(1.0))),
+        assert_agrees(
+            &poisson_queue(2.0, |s| s.servers(3).discipline(discipline).service(exponential(1.0))),
             &exact,
         );
     }
@@ -81,26 +81,33 @@ fn a_finite_queue_is_a_birth_and_death_chain() {
     let exact = [("s.loss", lost), ("s.jobs", jobs), ("s.response", jobs / (3.0 * (1.0 - lost)))];
     for discipline in [Discipline::Fifo, Discipline::Lifo, Discipline::ProcessorSharing] {
         let station = |s: Station| s.servers(2).capacity(5).discipline(discipline);
-        agrees(&fed(3.0, |s| station(s).service(exponential(1.0))), &exact);
+        assert_agrees(&poisson_queue(3.0, |s| station(s).service(exponential(1.0))), &exact);
     }
 }
 
 #[test]
 fn pollaczek_khinchine() {
     let wait = |second_moment: f64| [("s.wait", 0.5 * second_moment / (2.0 * 0.5))];
-    agrees(&fed(0.5, |s| s.service(Hyperexponential::new(1.0, 3.0).unwrap())), &wait(4.0));
-    agrees(&fed(0.5, |s| s.service(Constant::new(1.0).unwrap())), &wait(1.0));
+    assert_agrees(
+        &poisson_queue(0.5, |s| s.service(Hyperexponential::new(1.0, 3.0).unwrap())),
+        &wait(4.0),
+    );
+    assert_agrees(&poisson_queue(0.5, |s| s.service(Constant::new(1.0).unwrap())), &wait(1.0));
     let uniform = Uniform::new(0.0, 2.0).unwrap();
-    agrees(&fed(0.5, |s| s.service(uniform).discipline(Discipline::Lifo)), &wait(4.0 / 3.0));
+    assert_agrees(
+        &poisson_queue(0.5, |s| s.service(uniform).discipline(Discipline::Lifo)),
+        &wait(4.0 / 3.0),
+    );
 }
 
 #[test]
 fn sharing_and_infinite_servers_depend_only_on_the_mean() {
     let service = Hyperexponential::new(1.0, 3.0).unwrap();
-    let sharing = fed(0.6, |s| s.service(service).discipline(Discipline::ProcessorSharing));
-    agrees(&sharing, &[("s.response", 2.5), ("s.jobs", 1.5), ("s.utilization", 0.6)]);
-    agrees(
-        &fed(40.0, |s| s.service(service).infinite_servers()),
+    let sharing =
+        poisson_queue(0.6, |s| s.service(service).discipline(Discipline::ProcessorSharing));
+    assert_agrees(&sharing, &[("s.response", 2.5), ("s.jobs", 1.5), ("s.utilization", 0.6)]);
+    assert_agrees(
+        &poisson_queue(40.0, |s| s.service(service).infinite_servers()),
         &[("s.jobs", 40.0), ("s.response", 1.0)],
     );
 }
@@ -127,13 +134,18 @@ fn jackson() {
         ("second.response", responses[1]),
         ("system.response", jobs / 0.7),
     ];
-    agrees(&stable(network), &exact);
+    assert_agrees(&stable(network), &exact);
 }
 
 #[test]
 fn mean_value_analysis() {
-    let (thinking, visits, services) = (4.0, [2.0, 1.0], [0.3, 0.7]);
-    let (mut queues, mut responses, mut throughput) = ([0.0; 2], [0.0; 2], 0.0);
+    let thinking = 4.0;
+    // Each pair is for the CPU and the disk.
+    let visits = [2.0, 1.0];
+    let services = [0.3, 0.7];
+    let mut queues = [0.0; 2];
+    let mut responses = [0.0; 2];
+    let mut throughput = 0.0;
     for jobs in 1..=7 {
         responses = [0, 1].map(|at| services[at] * (1.0 + queues[at]));
         throughput =
@@ -154,5 +166,5 @@ fn mean_value_analysis() {
         ("disk.jobs", queues[1]),
         ("users.throughput", throughput),
     ];
-    agrees(&stable(network), &exact);
+    assert_agrees(&stable(network), &exact);
 }

@@ -3,7 +3,7 @@
 use arng::*;
 use arng_models::*;
 
-use crate::engines::same_everywhere;
+use crate::partitioning::assert_same_in_every_mode;
 use crate::{constant, exponential};
 
 fn run<E: Entity<Event: Send> + Send + Sync>(
@@ -13,7 +13,7 @@ fn run<E: Entity<Event: Send> + Send + Sync>(
     Experiment::new().until(until).threads(1).producers(0).run(&model.unwrap()).unwrap()
 }
 
-/// The mean of a measure, and its observations.
+/// Returns the mean of a measure, and its number of observations.
 fn measure(report: &Report, name: &str) -> (f64, u64) {
     let measure = report.measure(name).unwrap();
     (measure.mean.unwrap(), measure.observations)
@@ -28,16 +28,16 @@ fn three_servers() -> Network {
     Network::new().source(source).station(fixed("s", 0.3).servers(3).capacity(3))
 }
 
-/// The long run is there for the drift of 6e7 sums.
+/// The longer run tests that 6e7 sums do not drift out of their ties.
 #[test]
-fn three_servers_keep_up_with_three_times_their_pace() {
+fn three_servers_lose_no_job_when_a_service_lasts_three_gaps() {
     for (until, jobs) in [(1000.0, 9999), (6e6, 59_999_999)] {
         assert_eq!(measure(&run(three_servers().build(), until), "s.loss"), (0.0, jobs));
     }
 }
 
 #[test]
-fn so_they_do_in_the_steady_state() {
+fn three_servers_lose_no_job_in_the_steady_state() {
     let experiment = Experiment::new().producers(0).max_events(3_000_000);
     let report = experiment.run(&three_servers().build().unwrap()).unwrap();
     assert_eq!(measure(&report, "s.loss").0, 0.0);
@@ -47,10 +47,11 @@ fn so_they_do_in_the_steady_state() {
 
 /// The ranks read the system back from bytes, which must not lose its rounding.
 #[test]
-fn so_do_three_lines() {
+fn three_lines_lose_no_call_when_a_call_lasts_three_gaps() {
     let calls = Class::new("calls", constant(0.1), constant(0.3)).needs("lines", 1);
     let system = Loss::new().resource("lines", 3).class(calls);
-    let report = same_everywhere(&system.build().unwrap(), Experiment::new().until(1000.0), true);
+    let report =
+        assert_same_in_every_mode(&system.build().unwrap(), Experiment::new().until(1000.0), true);
     assert_eq!(measure(&report, "calls.loss"), (0.0, 9999));
     assert_eq!(measure(&run(system.build(), 6e6), "calls.loss"), (0.0, 59_999_999));
 }
@@ -112,7 +113,7 @@ fn ties_hold_beside_a_continuous_source() {
     assert_eq!((loss, jobs), (0.2, 50_000));
 }
 
-/// At this size the clock cannot hold nine decimal places, and the tolerance takes over.
+/// At these times the clock cannot hold nine decimal places, and the tolerance takes over.
 #[test]
 fn ties_hold_beyond_the_grid() {
     let network = Network::new()
