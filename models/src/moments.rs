@@ -13,6 +13,7 @@
 //! | `floor` | What is the least variance that the inputs imply? | It keeps the interval at least that wide. |
 //! | `episode` | How much would one spell of congestion add to the measure's sum? | It bounds a measure that has not varied yet, such as a loss that was never seen. |
 //! | `range` | Which values can the measure take? | It keeps the interval within them. |
+//! | `job_time` | What are the mean and the variance of a job's own times? | In finite runs, it takes the tail and the least variance from them. |
 //!
 //! Prior knowledge changes intervals, and so where a steady-state run stops. It never changes an
 //! event. `network::priors` and `loss::priors` derive it, and docs/statistics.md describes its use.
@@ -21,9 +22,13 @@
 //! square of the mean. It is 0 for a constant and 1 for an exponential distribution.
 
 use arng_core::Spread;
-use arng_des::analysis::Tail;
+use arng_des::analysis::{JobTime, Tail};
 
 use crate::SharedDistribution;
+
+/// A run soon observes a regime that it enters at least once in this many events. Only a rarer one
+/// is declared as a [`RareRegime`](arng_des::analysis::RareRegime).
+pub(crate) const RARE_REGIME_EVENTS: f64 = 1000.0;
 
 /// An SCV above this is *heavy*. A run soon observes a smaller one, and so needs no floor for it.
 const HEAVY_SCV: f64 = 10.0;
@@ -35,6 +40,8 @@ pub(crate) struct Moments {
     pub(crate) mean: f64,
     /// The higher moments, or `None` for a user's own distribution.
     spread: Option<Spread>,
+    /// Whether the time has only one value.
+    is_constant: bool,
 }
 
 impl Moments {
@@ -42,10 +49,34 @@ impl Moments {
     pub(crate) const ZERO: Self = Self {
         mean: 0.0,
         spread: Some(Spread { tail_index: f64::INFINITY, scv: 0.0, scv_of_square: 0.0 }),
+        is_constant: true,
     };
 
     pub(crate) fn of(time: &SharedDistribution) -> Self {
-        Self { mean: time.mean().unwrap_or(1.0), spread: Spread::of(&**time) }
+        Self {
+            mean: time.mean().unwrap_or(1.0),
+            spread: Spread::of(&**time),
+            is_constant: is_constant(time),
+        }
+    }
+
+    /// Returns the moments of a time that is 0 if it is not given.
+    pub(crate) fn of_optional(time: Option<&SharedDistribution>) -> Self {
+        time.map_or(Self::ZERO, Self::of)
+    }
+
+    /// Returns the mean and the variance. Either may be infinite, and both are 0 if the higher
+    /// moments are unknown.
+    pub(crate) fn job_time(self) -> JobTime {
+        let mean = self.mean;
+        // The SCV is always finite and a little inexact, so it cannot give either extreme.
+        match self.tail(1.0, 2.0) {
+            Tail::Unknown => JobTime::default(),
+            Tail::InfiniteMean => JobTime { mean: f64::INFINITY, variance: f64::INFINITY },
+            Tail::InfiniteVariance => JobTime { mean, variance: f64::INFINITY },
+            Tail::Finite if self.is_constant => JobTime { mean, variance: 0.0 },
+            Tail::Finite => JobTime { mean, variance: self.scv() * mean * mean },
+        }
     }
 
     /// Classifies a measure that depends on this time.
@@ -84,6 +115,12 @@ impl Moments {
     }
 }
 
+/// Returns whether `time` has only one value.
+pub(crate) fn is_constant(time: &SharedDistribution) -> bool {
+    let support = time.support();
+    support.start() == support.end()
+}
+
 /// Returns `scv` if it is heavy, and otherwise 0, which sets no floor on a variance.
 pub(crate) fn heavy_or_zero(scv: f64) -> f64 {
     if scv > HEAVY_SCV { scv } else { 0.0 }
@@ -97,5 +134,10 @@ pub(crate) fn heavy_or_zero(scv: f64) -> f64 {
 /// An episode at an M/M/1/K queue has 1 / (1 - load) losses, for which this returns twice as many.
 /// Near a load of 1 that formula has no bound, so it is limited to the capacity.
 pub(crate) fn episode_size(load: f64, capacity: f64, max_scv: f64) -> f64 {
-    (1.0 + max_scv.max(1.0)) * (1.0 - load).abs().recip().min(capacity).max(1.0)
+    (1.0 + max_scv.max(1.0)) * congestion_factor(load, capacity)
+}
+
+/// Returns 1 / |1 - `load`|, limited to the range from 1 to `capacity`.
+pub(crate) fn congestion_factor(load: f64, capacity: f64) -> f64 {
+    (1.0 - load).abs().recip().min(capacity).max(1.0)
 }

@@ -48,6 +48,7 @@ pub(super) fn build(system: &Loss) -> Result<Model<Exchange>, ModelError> {
     // One event stands for a block of arrivals, and for up to as many completions.
     model.set_stride(2 * BLOCK_SIZE as u32);
     model.set_prior_knowledge(priors::prior_knowledge(system));
+    model.set_rare_regimes(priors::rare_regimes(&system.classes));
     model.make_portable();
     Ok(model)
 }

@@ -8,14 +8,16 @@
 //!   bound rests on the [size of one episode](episode_size) of losses.
 //! - **Has its estimate a finite variance?** One long holding time raises the losses for as long as
 //!   it lasts. So the variance is finite only if every holding time has a finite second moment.
+//!
+//! A class that seldom arrives but holds its units for long is also a [rare regime](rare_regimes).
 
 use alloc::vec::Vec;
 
-use arng_des::analysis::{Episode, PriorKnowledge, Range, Tail};
+use arng_des::analysis::{Episode, PriorKnowledge, Range, RareRegime, Tail};
 
 use super::class::Need;
 use super::{Class, Loss, Resource};
-use crate::moments::{Moments, episode_size};
+use crate::moments::{Moments, RARE_REGIME_EVENTS, episode_size};
 
 /// Returns the prior knowledge of each measure, in the model's order: each class's `loss`, and then
 /// each resource's `blocked`.
@@ -49,6 +51,24 @@ pub(super) fn prior_knowledge(system: &Loss) -> Vec<PriorKnowledge> {
         None => PriorKnowledge::ZERO,
     };
     classes.iter().map(class_episode).chain(resource_episodes.iter().copied()).map(prior).collect()
+}
+
+/// Returns a regime for each rare class, which lasts while an arrival of that class holds its units.
+/// A class is left out if one of its means is unknown or infinite.
+pub(super) fn rare_regimes(classes: &[Class]) -> Vec<RareRegime> {
+    let rate_of = |class: &Class| {
+        let rate = class.interarrival.mean()?.recip();
+        (rate > 0.0 && rate.is_finite()).then_some(rate)
+    };
+    let total_rate: f64 = classes.iter().filter_map(rate_of).sum();
+    let regime = |class: &Class| {
+        let rate = rate_of(class)?;
+        let holding = class.holding.mean().filter(|mean| mean.is_finite())?;
+        // The offered load is at least the fraction of the time for which the class is present.
+        Some(RareRegime { events_between: total_rate / rate, fraction: (rate * holding).min(1.0) })
+    };
+    let regimes = classes.iter().filter_map(regime);
+    regimes.filter(|regime| regime.events_between > RARE_REGIME_EVENTS).collect()
 }
 
 /// Returns the tail that a `holding` time gives to every measure.

@@ -36,7 +36,8 @@ pub(super) fn notes(network: &Network, topology: &Topology) -> Vec<String> {
     };
     if let Some(index) = topology.closed.iter().copied().find(can_overflow) {
         notes.push(format!(
-            "jobs of the closed network that find station `{}` full are lost, and never come back",
+            "jobs of the closed network that find station `{}` full are lost, and never come back, \
+             so the figures hold only until jobs are lost",
             network.stations[index].name
         ));
     }

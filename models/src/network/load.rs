@@ -77,14 +77,26 @@ fn mean_service(station: &Station) -> f64 {
 }
 
 /// Returns the rate at which the sources' jobs arrive at each station.
+pub(super) fn arrival_rates(network: &Network, topology: &Topology) -> Vec<f64> {
+    let source_rates = network.sources.iter().map(Source::rate);
+    solve_traffic(topology, source_rates, |index, rate, steps| {
+        throughput(&network.stations[index], rate, steps)
+    })
+}
+
+/// Returns the arrival rate at each station, if the sources send jobs at `source_rates`.
+/// `throughput` takes a station's index and arrival rate, and adds its own cost to the steps.
 ///
 /// It solves the traffic equations by iteration. Each sweep passes any increase in a station's
 /// throughput on to the next stations, until nothing changes. The rates rise towards their
 /// solution, so stopping at [`MAX_STEPS`] can miss an overload, but can never invent one.
-pub(super) fn arrival_rates(network: &Network, topology: &Topology) -> Vec<f64> {
-    let mut rates = vec![0.0; network.stations.len()];
-    for (source, routing) in network.sources.iter().zip(&topology.source_routing) {
-        let rate = source.rate();
+pub(super) fn solve_traffic(
+    topology: &Topology,
+    source_rates: impl Iterator<Item = f64>,
+    throughput: impl Fn(usize, f64, &mut usize) -> f64,
+) -> Vec<f64> {
+    let mut rates = vec![0.0; topology.station_routing.len()];
+    for (rate, routing) in source_rates.zip(&topology.source_routing) {
         for &(station, probability) in &routing.to {
             rates[station] += rate * probability;
         }
@@ -95,7 +107,7 @@ pub(super) fn arrival_rates(network: &Network, topology: &Topology) -> Vec<f64> 
     while has_changed && steps < MAX_STEPS {
         has_changed = false;
         for &index in &topology.open {
-            let throughput = throughput(&network.stations[index], rates[index], &mut steps);
+            let throughput = throughput(index, rates[index], &mut steps);
             let increase = throughput - passed_on[index];
             if increase > 1e-15 * throughput {
                 passed_on[index] = throughput;

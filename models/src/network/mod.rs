@@ -47,13 +47,16 @@ mod trace;
 mod build;
 mod closed;
 mod graph;
+mod job_time;
 mod load;
 mod priors;
+mod rare_regimes;
 mod routing;
 mod streams;
 mod ties;
 mod topology;
 mod validate;
+mod visit_ratios;
 
 // Running the model. To read this part, start at `node`.
 mod arrival_process;
@@ -164,6 +167,7 @@ impl Network {
             model.set_unsteady(error.to_string());
         }
         model.set_prior_knowledge(priors::prior_knowledge(self, &topology));
+        model.set_rare_regimes(rare_regimes::rare_regimes(self, &topology));
         model.set_work_in_progress(UnfinishedJobs::new(self));
         model.set_initial_events(self.population());
         for note in routing::notes(self, &topology) {

@@ -36,6 +36,14 @@ impl PeriodCounts {
         self.periods.last().map_or(0.0, |(start, _)| jobs / (start + self.length))
     }
 
+    /// Returns the mean number of jobs that arrive at or before `time`.
+    pub(super) fn mean_jobs_by(&self, time: f64) -> f64 {
+        let elapsed_fraction = |start: f64| {
+            if time >= start + self.length { 1.0 } else { ((time - start) / self.length).max(0.0) }
+        };
+        self.periods.iter().map(|(start, jobs)| *jobs as f64 * elapsed_fraction(*start)).sum()
+    }
+
     /// Returns the time of the job after the one that arrived at `previous`, and advances
     /// `position`. Returns `None` if no job is left.
     ///

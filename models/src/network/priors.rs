@@ -35,30 +35,40 @@
 //! An episode is one spell of congestion. It delays or loses [a number of jobs](episode_size), and
 //! each delay lasts for about one long service. A measure that cannot differ from 0, such as the
 //! loss of a station without a capacity, gets [`PriorKnowledge::ZERO`] instead.
+//!
+//! # Finite runs
+//!
+//! A finite run has no endless queue, so its analysis needs only the moments of a job's own times.
+//! A station's measures get those of its service, and [`job_time`] sums them for `system.response`.
 
 use alloc::{vec, vec::Vec};
 
-use arng_des::analysis::{Episode, PriorKnowledge, Range, Tail, VarianceFloor};
+use arng_des::analysis::{Episode, JobTime, PriorKnowledge, Range, Tail, VarianceFloor};
 
+use super::job_time::{self, RARE_VISITS};
 use super::statistics::{MEASURES_PER_STATION, response_index};
 use super::topology::Topology;
 use super::{Discipline, Network, Source, Station, graph, load};
 use crate::SharedDistribution;
-use crate::moments::{Moments, episode_size, heavy_or_zero};
-
-/// A station is *rarely visited* if a job makes fewer visits to it than this, on average.
-const RARE_VISITS: f64 = 0.5;
+use crate::moments::{Moments, congestion_factor, episode_size, heavy_or_zero};
 
 /// Returns the prior knowledge of each measure, in the model's order.
 pub(super) fn prior_knowledge(network: &Network, topology: &Topology) -> Vec<PriorKnowledge> {
     let Network { sources, stations } = network;
-    let services: Vec<Moments> = stations.iter().map(|station| moments(&station.service)).collect();
+    let services: Vec<Moments> =
+        stations.iter().map(|station| Moments::of_optional(station.service.as_ref())).collect();
     let interarrivals: Vec<Moments> =
         sources.iter().filter_map(Source::interarrival).map(Moments::of).collect();
     let heavy_tailed = (0..stations.len()).filter(|index| services[*index].may_be_heavy_tailed());
     let is_after_heavy_tail = graph::downstream(&topology.successors, heavy_tailed);
     let arrival_rates = load::arrival_rates(network, topology);
-    let min_interarrivals = min_interarrivals(network, topology);
+    let has_trace_services = has_trace_services(network, topology);
+    let min_interarrivals = min_interarrivals(network, topology, &has_trace_services);
+    let service_time = |(service, is_traced): (&Moments, &bool)| {
+        if *is_traced { JobTime::default() } else { service.job_time() }
+    };
+    let service_times: Vec<JobTime> =
+        services.iter().zip(&has_trace_services).map(service_time).collect();
     let population = network.population() as f64;
 
     let facts_of = |(index, station)| {
@@ -66,6 +76,7 @@ pub(super) fn prior_knowledge(network: &Network, topology: &Topology) -> Vec<Pri
         StationFacts {
             station,
             service: services[index],
+            service_time: service_times[index],
             source_interarrivals: if is_open { &interarrivals } else { &[] },
             arrival_rate: arrival_rates[index],
             max_jobs: if is_open { f64::INFINITY } else { population },
@@ -78,31 +89,40 @@ pub(super) fn prior_knowledge(network: &Network, topology: &Topology) -> Vec<Pri
     if !sources.is_empty() {
         let total_rate: f64 = sources.iter().map(Source::rate).sum();
         let system_response = system_response(&topology.open, &facts, &priors, total_rate);
-        priors.push(system_response);
+        let job_time = job_time::in_system(network, topology, &service_times);
+        priors.push(PriorKnowledge { job_time, ..system_response });
     }
     priors
 }
 
-/// Returns the moments of a time that is 0 if it is not given.
-fn moments(time: &Option<SharedDistribution>) -> Moments {
-    time.as_ref().map_or(Moments::ZERO, Moments::of)
+/// Returns for each station whether a trace brings service times to it.
+fn has_trace_services(network: &Network, topology: &Topology) -> Vec<bool> {
+    let mut flags = vec![false; network.stations.len()];
+    for (source, routing) in network.sources.iter().zip(&topology.source_routing) {
+        for to in routing.stations() {
+            flags[to] |= source.has_trace_services();
+        }
+    }
+    flags
 }
 
 /// Returns a lower bound on the time between two arrivals at each station.
 ///
 /// The bound is above 0 only for a station that gets all its jobs from one source or from one
 /// server.
-fn min_interarrivals(network: &Network, topology: &Topology) -> Vec<f64> {
+fn min_interarrivals(
+    network: &Network,
+    topology: &Topology,
+    has_trace_services: &[bool],
+) -> Vec<f64> {
     let Network { sources, stations } = network;
     let min_of = |time: &SharedDistribution| time.support().start().max(0.0);
 
     // For each station, this lists the bound of each flow of jobs into it.
     let mut inflows: Vec<Vec<f64>> = vec![Vec::new(); stations.len()];
-    let mut has_trace_services = vec![false; stations.len()];
     for (source, routing) in sources.iter().zip(&topology.source_routing) {
         for to in routing.stations() {
             inflows[to].push(source.interarrival().map_or(0.0, min_of));
-            has_trace_services[to] |= source.has_trace_services();
         }
     }
     for (index, station) in stations.iter().enumerate() {
@@ -132,6 +152,8 @@ fn min_interarrivals(network: &Network, topology: &Topology) -> Vec<f64> {
 struct StationFacts<'a> {
     station: &'a Station,
     service: Moments,
+    /// The service's mean and variance, which are 0 if they are unknown or a trace replaces them.
+    service_time: JobTime,
     /// The interarrival times of all sources if the station is open, and otherwise none.
     source_interarrivals: &'a [Moments],
     /// The arrival rate, or 0 if it is unknown, as in a closed network.
@@ -231,18 +253,27 @@ impl StationFacts<'_> {
         }
     }
 
-    /// Returns the number of jobs that one episode delays or loses.
-    fn episode_jobs(&self) -> f64 {
-        // An unknown load is taken to be 1, which gives the largest episode.
-        let load = if self.arrival_rate > 0.0 {
+    /// Returns the load for each server. An unknown load is taken to be 1, which gives the largest
+    /// episode.
+    fn load(&self) -> f64 {
+        if self.arrival_rate > 0.0 {
             self.arrival_rate * self.service.mean / self.servers()
         } else {
             1.0
-        };
+        }
+    }
+
+    /// Returns the largest number of jobs at the station. The last limit keeps the episode of an
+    /// unlimited queue finite.
+    fn episode_capacity(&self) -> f64 {
+        self.capacity().min(self.max_jobs).min(1e6)
+    }
+
+    /// Returns the number of jobs that one episode delays or loses.
+    fn episode_jobs(&self) -> f64 {
         let times = self.source_interarrivals.iter().chain([&self.service]);
         let max_scv = times.map(|time| time.scv()).fold(0.0, f64::max);
-        // The last limit keeps the episode of an unlimited queue finite.
-        episode_size(load, self.capacity().min(self.max_jobs).min(1e6), max_scv)
+        episode_size(self.load(), self.episode_capacity(), max_scv)
     }
 
     /// Returns the mean length of the service that is in progress at a random time. Long services
@@ -253,11 +284,17 @@ impl StationFacts<'_> {
 
     /// Returns the sum of the delays in one episode.
     fn episode_delay(&self) -> f64 {
-        if self.can_delay() {
-            self.episode_jobs() * self.long_service() / self.servers()
-        } else {
-            0.0
+        if !self.can_delay() {
+            return 0.0;
         }
+        // With many servers, waits are rare but come in clusters. Let m be 1 / |1 - load|. Once all
+        // servers are busy, the queue climbs to about m jobs and takes about m² arrivals to clear,
+        // so the cluster's total delay grows as m³. `episode_jobs` has only one factor of m. The
+        // other two are limited to the number of servers, because with few servers a load near 1
+        // makes waits common, and the run then observes them.
+        let m = congestion_factor(self.load(), self.episode_capacity());
+        let clustering = (m * m).min(self.servers());
+        self.episode_jobs() * self.long_service() / self.servers() * clustering
     }
 
     /// Returns the prior knowledge of the station's measures, in the order in which
@@ -278,7 +315,13 @@ impl StationFacts<'_> {
         if !self.can_wait() {
             return PriorKnowledge::ZERO;
         }
-        self.prior(self.delay_tail(), self.episode_delay(), self.delay_scv())
+        let mut prior = self.prior(self.delay_tail(), self.episode_delay(), self.delay_scv());
+        // Behind a single server, a wait includes the services of other jobs. A second server lets
+        // jobs pass a long one.
+        if self.station.servers == Some(1) {
+            prior.job_time = self.service_time;
+        }
+        prior
     }
 
     /// A response time is the job's delay plus its own service time, and each part has a floor.
@@ -290,12 +333,17 @@ impl StationFacts<'_> {
         // Processor sharing has no separate wait, so there it applies to the whole mean.
         prior.floor.base = if self.shares_servers() { 0.0 } else { service.mean };
         prior.floor.absolute = service.heavy_scv() * service.mean * service.mean;
+        prior.job_time = self.service_time;
         prior
     }
 
     /// By Little's law, the area under the queue's length is the sum of the waits.
     fn queue(&self) -> PriorKnowledge {
-        if self.can_wait() { self.averaged_over_time(self.wait()) } else { PriorKnowledge::ZERO }
+        if !self.can_wait() {
+            return PriorKnowledge::ZERO;
+        }
+        // The queue's observations are lengths, so the moments of a time do not apply to them.
+        self.averaged_over_time(PriorKnowledge { job_time: JobTime::default(), ..self.wait() })
     }
 
     /// By Little's law, the area under the number of jobs is the sum of the response times.
@@ -342,6 +390,7 @@ impl StationFacts<'_> {
             episode: Episode::Adds(episode_sum),
             floor: VarianceFloor { relative: scv, ..VarianceFloor::default() },
             range: Range::NotNegative,
+            job_time: JobTime::default(),
         }
     }
 
@@ -366,7 +415,7 @@ impl StationFacts<'_> {
 /// transit times at the `open` stations.
 ///
 /// `station_priors` holds the prior knowledge of all stations' measures. The sources together send
-/// jobs at `total_rate`.
+/// jobs at `total_rate`. The caller fills in the `job_time`.
 fn system_response(
     open: &[usize],
     facts: &[StationFacts<'_>],
@@ -383,7 +432,7 @@ fn system_response(
     for &index in open {
         let facts = &facts[index];
         let response = station_priors[response_index(index)];
-        let transit = moments(&facts.station.transit);
+        let transit = Moments::of_optional(facts.station.transit.as_ref());
         tail = tail.max(response.tail).max(transit.tail(1.0, 2.0));
         let visits = facts.arrival_rate / total_rate;
         if let Episode::Adds(sum) = response.episode {
@@ -413,5 +462,6 @@ fn system_response(
         // `max` also turns a NaN, which unknown or infinite means can cause, into no floor.
         floor: VarianceFloor { absolute: absolute.max(0.0), ..VarianceFloor::default() },
         range: Range::NotNegative,
+        job_time: JobTime::default(),
     }
 }

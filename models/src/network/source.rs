@@ -115,6 +115,16 @@ impl Source {
         matches!(&self.arrivals, Arrivals::Trace(trace) if trace.has_services())
     }
 
+    /// Returns about how many jobs the source sends in all, or 0 if that is unknown. The source must
+    /// [end](Self::ends).
+    pub(super) fn total_jobs(&self) -> f64 {
+        match &self.arrivals {
+            Arrivals::Renewal(_) => self.rate() * self.close,
+            Arrivals::Trace(trace) => trace.jobs_by(self.close) as f64,
+            Arrivals::PeriodCounts(counts) => counts.mean_jobs_by(self.close),
+        }
+    }
+
     /// Returns the jobs that the source sends in a unit of time while it lasts, or 0 if that is
     /// unknown.
     pub(super) fn rate(&self) -> f64 {

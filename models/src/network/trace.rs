@@ -98,7 +98,7 @@ impl Trace {
     }
 
     /// Returns the number of jobs that arrive at or before `time`.
-    fn jobs_by(&self, time: f64) -> usize {
+    pub(super) fn jobs_by(&self, time: f64) -> usize {
         self.arrivals.partition_point(|arrival| *arrival <= time)
     }
 

@@ -5,6 +5,7 @@ mod loss;
 mod network;
 mod partitioning;
 mod plain_loss;
+mod prior_knowledge;
 mod released;
 mod scaling;
 mod theory;
