@@ -1,4 +1,5 @@
-//! A model of your own on a cluster: a line of desks, first as replications and then partitioned.
+//! Runs a model of your own on a cluster. The model is a tandem queue, which is run first as
+//! parallel replications and then as one partitioned run.
 //!
 //! ```sh
 //! cargo build --release -p arng-mpi --example tandem
@@ -9,13 +10,15 @@ use arng::{Context, Entity, EntityId, Experiment, Exponential, Model, Partition,
 use serde::{Deserialize, Serialize};
 
 const DESKS: u32 = 16;
+/// The travel time between desks, which is also the lookahead of each link.
 const WALK: f64 = 1.0;
 
 #[derive(Clone, Serialize, Deserialize)]
 struct Desk {
-    /// Only the first desk has arrivals from outside.
+    /// The time between arrivals from outside. Only the first desk has such arrivals.
     gap: Option<Sampler>,
     service: Sampler,
+    /// The time at which the desk will have served every customer who has arrived so far.
     free_at: f64,
     response: Tally,
 }
@@ -31,6 +34,7 @@ impl Entity for Desk {
     }
 
     fn handle(&mut self, _arrival: (), context: &mut impl Context<()>) {
+        // The first desk schedules its next arrival.
         self.start(context);
         self.free_at = self.free_at.max(context.now()) + context.sample(&mut self.service);
         context.observe(&self.response, self.free_at - context.now());
@@ -43,14 +47,16 @@ impl Entity for Desk {
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let mut model = Model::new();
-    let (mut gap, response) =
-        (Some(model.sampler(Exponential::with_rate(0.5)?)), model.tally("response"));
+    let mut gap = Some(model.sampler(Exponential::with_rate(0.5)?));
+    let response = model.tally("response");
     for _ in 0..DESKS {
-        let (service, response) =
-            (model.sampler(Exponential::with_mean(1.0)?), model.share(&response));
+        let service = model.sampler(Exponential::with_mean(1.0)?);
+        let response = model.share(&response);
         model.add(Desk { gap: gap.take(), service, free_at: 0.0, response });
     }
-    (1..DESKS).for_each(|id| model.link(EntityId(id - 1), EntityId(id), WALK));
+    for id in 1..DESKS {
+        model.link(EntityId(id - 1), EntityId(id), WALK);
+    }
     model.make_portable();
 
     let mut world = arng_mpi::world()?;
@@ -59,7 +65,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     for experiment in [steady, finite] {
         let report = experiment.run_on(&mut world, &model)?;
         if world.rank() == 0 {
-            println!("{report}\n"); // theory says 2
+            println!("{report}\n"); // The exact mean response time is 2.
         }
     }
     Ok(())

@@ -1,7 +1,46 @@
-//! The transport between MPI's ranks.
+//! Carries a cluster's messages between the ranks of an MPI job.
 //!
-//! Once it is open, only point-to-point calls that return at once are used, so a rank that dies or
-//! stalls blocks no other. Only the thread that opened the transport calls MPI.
+//! A rank that dies or stalls must not block the others. So between opening and closing, the
+//! transport uses only non-blocking point-to-point calls, and no collective ones. It makes progress
+//! whenever the cluster calls `send` or `try_receive`. Noticing that a rank is silent is the
+//! cluster's job, not the transport's.
+//!
+//! # Messages
+//!
+//! A message of at most `MAX_CHUNK_BYTES` travels as one MPI message with the tag `LAST`. A longer
+//! one travels as chunks with the tag `MORE`, followed by an empty `LAST`. The receiver joins the
+//! chunks from each sender.
+//!
+//! # Closing
+//!
+//! The MPI standard requires every message to be received, and every request to be complete, before
+//! `MPI_Finalize`. A closing rank therefore sends `CLOSE` to each peer that it has exchanged
+//! messages with, and waits for a `CLOSE` from each. A rank answers `CLOSE` as soon as it receives
+//! one, even if it is not closing itself.
+//!
+//! ```text
+//! rank 0                          rank 1
+//!   | -- MORE (4 MiB) ------------> |
+//!   | -- MORE (1 MiB) ------------> |
+//!   | -- LAST (empty) ------------> |  try_receive returns the 5 MiB
+//!   | -- CLOSE -------------------> |  nothing more will come from rank 0
+//!   | <------------------- CLOSE -- |  later sends to rank 0 are dropped
+//! finalise
+//! ```
+//!
+//! MPI's messages between two ranks do not overtake each other, so nothing is in transit once
+//! `CLOSE` has gone both ways. The wait has a time limit, because a peer may have died, or may have
+//! closed before it first heard from this rank.
+//!
+//! # Invariants
+//!
+//! - Only the thread that opened the transport calls MPI, so `MPI_THREAD_FUNNELED` is enough.
+//! - Chunks from one sender are delivered in the order in which they were sent. MPI matches them in
+//!   that order, but may complete the receives in another, so a complete chunk waits for the
+//!   earlier ones from its sender. It never waits for another sender's chunks.
+//! - At most `MAX_PENDING_SENDS` sends to one rank are pending in MPI. The rest wait in a queue
+//!   here.
+//! - `CLOSE` is the last chunk sent to a peer, and never comes in the middle of a message.
 
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -11,65 +50,95 @@ use std::{mem, process, thread};
 
 use arng::Transport;
 use mpi::environment::{self, Universe};
-
 use mpi::topology::SimpleCommunicator;
 use mpi::traits::{Communicator, Source};
 use mpi::{Tag, Threading};
 
 use crate::Error;
-use crate::flight::{self, Flight};
+use crate::request::{self, PendingRequest};
 
-/// MPI counts in `int`s, so a longer message goes in pieces of this many bytes.
-const PIECE: usize = 4 << 20;
+/// The maximum size of one MPI message. MPI counts bytes in an `int`, so long messages must be
+/// split.
+const MAX_CHUNK_BYTES: usize = 4 << 20;
 
-/// The most sends to one rank that MPI is given at once. A dead rank must not use up its buffers.
-const IN_FLIGHT: usize = 16;
+/// The maximum number of sends to one rank that are pending in MPI. Without a limit, sends to a
+/// dead rank could use up MPI's buffers.
+const MAX_PENDING_SENDS: usize = 16;
 
-/// A piece with more to follow; a message's last piece; the last message to a rank.
+/// The tag of a chunk that more chunks of the same message follow.
 const MORE: Tag = 0;
+/// The tag of a message's last chunk.
 const LAST: Tag = 1;
-const FAREWELL: Tag = 2;
+/// The tag of the empty chunk after which the sender sends nothing more to this rank.
+const CLOSE: Tag = 2;
 
-pub(crate) struct Mpi {
+/// One rank's end of the transport.
+pub(crate) struct MpiTransport {
+    /// The unfinished sends, by the receiver's rank. A rank that has none has no entry.
     outgoing: BTreeMap<usize, Outgoing>,
-    /// In the order in which they were matched.
-    incoming: Vec<(usize, Tag, Flight)>,
+    /// The undelivered receives, in the order in which MPI matched them.
+    incoming: Vec<Incoming>,
+    /// The state of the connection to each rank.
     peers: Vec<Peer>,
-    /// It is missing only once this has been closed.
+    /// A private duplicate of `MPI_COMM_WORLD`, or `None` once the transport is closed.
     communicator: Option<SimpleCommunicator>,
-    /// Unless the program started MPI itself.
+    /// The handle whose drop finalises MPI, or `None` if the program initialised MPI itself.
     universe: Option<Universe>,
     rank: usize,
 }
 
+/// The unfinished sends to one rank, oldest first.
 #[derive(Default)]
 struct Outgoing {
-    flying: VecDeque<Flight>,
-    waiting: VecDeque<(Tag, Vec<u8>)>,
+    /// The sends that MPI has been given.
+    pending: VecDeque<PendingRequest>,
+    /// The chunks that wait for room in `pending`.
+    queued: VecDeque<(Tag, Vec<u8>)>,
 }
 
+/// A chunk that is being received.
+struct Incoming {
+    from: usize,
+    tag: Tag,
+    request: PendingRequest,
+}
+
+/// A chunk that has been received.
+struct Chunk {
+    from: usize,
+    tag: Tag,
+    bytes: Vec<u8>,
+}
+
+/// The state of the connection to one rank.
 #[derive(Clone, Default)]
 struct Peer {
-    /// The pieces so far of its present message.
-    pieces: Vec<u8>,
-    in_touch: bool,
-    said_farewell: bool,
-    heard_farewell: bool,
+    /// The chunks received so far of the peer's present message.
+    partial_message: Vec<u8>,
+    /// Whether any chunk has been sent to the peer or received from it.
+    is_connected: bool,
+    sent_close: bool,
+    received_close: bool,
 }
 
-impl Mpi {
+impl MpiTransport {
+    /// Initialises MPI, unless the program has done so, and opens the transport. Every rank must
+    /// call this, because duplicating the communicator is a collective operation.
     pub(crate) fn open() -> Result<Self, Error> {
-        // A second cluster could outlive the one that finalises.
+        // The transport that initialises MPI also finalises it. A second transport could outlive
+        // the first, so it is refused.
         static STARTED_HERE: AtomicBool = AtomicBool::new(false);
         if environment::is_finalized() || STARTED_HERE.load(Relaxed) {
             return Err(Error::AlreadyStarted);
         }
         let universe =
             mpi::initialize_with_threading(Threading::Funneled).map(|(universe, _)| universe);
-        STARTED_HERE.fetch_or(universe.is_some(), Relaxed);
+        if universe.is_some() {
+            STARTED_HERE.store(true, Relaxed);
+        }
         match environment::threading_support() {
             Threading::Single => return Err(Error::Threading),
-            Threading::Funneled | Threading::Serialized if !flight::is_main_thread() => {
+            Threading::Funneled | Threading::Serialized if !request::is_main_thread() => {
                 return Err(Error::Threading);
             }
             _ => (),
@@ -85,61 +154,117 @@ impl Mpi {
         })
     }
 
-    fn post(&mut self, to: usize, tag: Tag, piece: Vec<u8>) {
+    /// Queues a chunk for the rank `to`. The chunk is dropped if `CLOSE` has been sent to that
+    /// rank.
+    fn enqueue(&mut self, to: usize, tag: Tag, bytes: Vec<u8>) {
+        debug_assert!(bytes.len() <= MAX_CHUNK_BYTES);
         let peer = &mut self.peers[to];
-        if !peer.said_farewell {
-            (peer.in_touch, peer.said_farewell) = (true, tag == FAREWELL);
-            self.outgoing.entry(to).or_default().waiting.push_back((tag, piece));
+        if peer.sent_close {
+            return;
         }
+        peer.is_connected = true;
+        peer.sent_close = tag == CLOSE;
+        self.outgoing.entry(to).or_default().queued.push_back((tag, bytes));
     }
 
-    /// Frees the sends that are complete, and starts those that were waiting for room.
+    /// Frees the sends that are complete, and starts queued ones in their place.
     fn advance_sends(&mut self) {
         let Some(communicator) = &self.communicator else { return };
-        self.outgoing.retain(|to, Outgoing { flying, waiting }| {
-            loop {
-                if flying.len() < IN_FLIGHT
-                    && let Some((tag, piece)) = waiting.pop_front()
-                {
-                    let receiver = communicator.process_at_rank(*to as i32);
-                    flying.push_back(Flight::send(piece, &receiver, tag));
-                } else if flying.front_mut().and_then(Flight::land).is_some() {
-                    flying.pop_front();
-                } else {
-                    return !flying.is_empty();
-                }
-            }
-        });
+        for (to, outgoing) in &mut self.outgoing {
+            outgoing.advance(communicator, *to);
+        }
+        self.outgoing.retain(|_, outgoing| !outgoing.pending.is_empty());
     }
 
-    /// A piece that is complete, and has no earlier one from its sender before it.
-    fn next_piece(&mut self) -> Option<(usize, Tag, Vec<u8>)> {
-        let (mut blocked, mut at) = (BTreeSet::new(), 0);
+    /// Returns a chunk that is complete, and whose sender has no earlier chunk outstanding.
+    fn next_chunk(&mut self) -> Option<Chunk> {
+        // The senders whose oldest chunk is incomplete. Their later chunks must wait.
+        let mut blocked = BTreeSet::new();
+        let mut index = 0;
         loop {
-            if at == self.incoming.len() {
+            if index == self.incoming.len() {
+                // No known receive can be delivered, so start another, or return if nothing has
+                // arrived.
                 let (message, status) =
                     self.communicator.as_ref()?.any_process().immediate_matched_probe()?;
-                let flight = Flight::receive(message, &status);
-                self.incoming.push((status.source_rank() as usize, status.tag(), flight));
+                self.incoming.push(Incoming {
+                    from: status.source_rank() as usize,
+                    tag: status.tag(),
+                    request: PendingRequest::receive(message, &status),
+                });
             }
-            let (from, _, flight) = &mut self.incoming[at];
-            if !blocked.contains(from)
-                && let Some(piece) = flight.land()
+            let incoming = &mut self.incoming[index];
+            if !blocked.contains(&incoming.from)
+                && let Some(bytes) = incoming.request.try_complete()
             {
-                let (from, tag, _) = self.incoming.remove(at);
-                return Some((from, tag, piece));
+                let Incoming { from, tag, .. } = self.incoming.remove(index);
+                return Some(Chunk { from, tag, bytes });
             }
-            blocked.insert(*from);
-            at += 1;
+            blocked.insert(incoming.from);
+            index += 1;
         }
     }
 
+    /// Returns whether any send or receive is unfinished.
     fn is_busy(&self) -> bool {
         !(self.outgoing.is_empty() && self.incoming.is_empty())
     }
+
+    /// Sends `CLOSE` to every connected peer. Then waits, for at most `timeout`, until all have
+    /// answered and every request is complete. Messages that arrive meanwhile are discarded.
+    fn exchange_closes(&mut self, timeout: Duration) {
+        for to in 0..self.size() {
+            if self.peers[to].is_connected {
+                self.enqueue(to, CLOSE, Vec::new());
+            }
+        }
+        let started = Instant::now();
+        let is_awaited = |peer: &Peer| peer.is_connected && !peer.received_close;
+        while (self.is_busy() || self.peers.iter().any(is_awaited)) && started.elapsed() < timeout {
+            if self.try_receive().is_none() {
+                thread::sleep(Duration::from_micros(100));
+            }
+        }
+    }
 }
 
-impl Transport for Mpi {
+impl Outgoing {
+    /// Starts queued sends to the rank `to` and frees complete ones, until neither is possible.
+    fn advance(&mut self, communicator: &SimpleCommunicator, to: usize) {
+        loop {
+            while self.pending.len() < MAX_PENDING_SENDS
+                && let Some((tag, bytes)) = self.queued.pop_front()
+            {
+                let receiver = communicator.process_at_rank(to as i32);
+                self.pending.push_back(PendingRequest::send(bytes, &receiver, tag));
+            }
+            let Some(oldest) = self.pending.front_mut() else { break };
+            if oldest.try_complete().is_none() {
+                break;
+            }
+            self.pending.pop_front();
+        }
+        debug_assert!(self.pending.len() <= MAX_PENDING_SENDS);
+        debug_assert!(self.queued.is_empty() || self.pending.len() == MAX_PENDING_SENDS);
+    }
+}
+
+/// Starts a thread that ends the process with status 1, unless the returned sender is dropped
+/// within `timeout`. Only the root rank prints a warning.
+fn start_watchdog(timeout: Duration, is_root: bool) -> mpsc::Sender<()> {
+    let (sender, receiver) = mpsc::channel();
+    let _ = thread::Builder::new().spawn(move || {
+        if receiver.recv_timeout(timeout) == Err(RecvTimeoutError::Timeout) {
+            if is_root {
+                eprintln!("warning: a rank has stalled, so the job is ended without it");
+            }
+            process::exit(1);
+        }
+    });
+    sender
+}
+
+impl Transport for MpiTransport {
     fn index(&self) -> usize {
         self.rank
     }
@@ -149,11 +274,13 @@ impl Transport for Mpi {
     }
 
     fn send(&mut self, to: usize, message: Vec<u8>) {
-        if message.len() <= PIECE {
-            self.post(to, LAST, message);
+        if message.len() <= MAX_CHUNK_BYTES {
+            self.enqueue(to, LAST, message);
         } else {
-            message.chunks(PIECE).for_each(|piece| self.post(to, MORE, piece.into()));
-            self.post(to, LAST, Vec::new());
+            for chunk in message.chunks(MAX_CHUNK_BYTES) {
+                self.enqueue(to, MORE, chunk.into());
+            }
+            self.enqueue(to, LAST, Vec::new());
         }
         self.advance_sends();
     }
@@ -161,62 +288,51 @@ impl Transport for Mpi {
     fn try_receive(&mut self) -> Option<(usize, Vec<u8>)> {
         self.advance_sends();
         loop {
-            let (from, tag, piece) = self.next_piece()?;
+            let Chunk { from, tag, bytes } = self.next_chunk()?;
             let peer = &mut self.peers[from];
-            peer.in_touch = true;
+            debug_assert!(!peer.received_close, "no chunk follows CLOSE");
+            peer.is_connected = true;
             match tag {
-                MORE => peer.pieces.extend(piece),
-                LAST if peer.pieces.is_empty() => return Some((from, piece)),
-                LAST => return Some((from, mem::take(&mut peer.pieces))),
+                MORE => peer.partial_message.extend(bytes),
+                LAST if peer.partial_message.is_empty() => return Some((from, bytes)),
+                LAST => {
+                    debug_assert!(bytes.is_empty(), "a chunked message ends with an empty chunk");
+                    return Some((from, mem::take(&mut peer.partial_message)));
+                }
                 _ => {
-                    peer.heard_farewell = true;
-                    self.post(from, FAREWELL, Vec::new());
+                    debug_assert!(tag == CLOSE && peer.partial_message.is_empty());
+                    peer.received_close = true;
+                    self.enqueue(from, CLOSE, Vec::new());
                     self.advance_sends();
                 }
             }
         }
     }
 
-    fn rest(&mut self, most: Duration) {
-        // MPI moves a long message on only while it is being called.
-        thread::sleep(if self.is_busy() { most.min(Duration::from_micros(50)) } else { most });
+    fn rest(&mut self, max: Duration) {
+        // MPI transfers a long message only while it is being called, so a busy rank sleeps
+        // briefly.
+        thread::sleep(if self.is_busy() { max.min(Duration::from_micros(50)) } else { max });
     }
 
-    /// The standard wants every message received and every request complete before finalising.
-    /// Messages do not overtake, so that holds once farewells have gone both ways. A rank that closed
-    /// before it first heard from this one gives no answer, and is waited for only for `patience`.
-    fn close(&mut self, whole: bool, patience: Duration) {
+    /// Closes the connections as the module comment describes, and finalises MPI if the transport
+    /// initialised it. `all_responding` is false if the cluster has lost a rank.
+    fn close(&mut self, all_responding: bool, timeout: Duration) {
+        // The other ranks may be waiting for this one, so a panic ends the whole job.
         if thread::panicking() && self.size() > 1 {
             SimpleCommunicator::world().abort(101);
         }
-        for to in 0..self.size() {
-            if self.peers[to].in_touch {
-                self.post(to, FAREWELL, Vec::new());
-            }
-        }
-        let (started, wait) = (Instant::now(), if whole { patience } else { patience / 20 });
-        let awaited = |peer: &Peer| peer.in_touch && !peer.heard_farewell;
-        while (self.is_busy() || self.peers.iter().any(awaited)) && started.elapsed() < wait {
-            if self.try_receive().is_none() {
-                thread::sleep(Duration::from_micros(100));
-            }
-        }
+        // A lost rank will never answer, so the wait is then short.
+        self.exchange_closes(if all_responding { timeout } else { timeout / 20 });
 
-        // Finalising passes over a rank that is dead, but waits for ever for one that has stalled.
-        let (finalised, watchdog) = mpsc::channel::<()>();
-        let leads = self.rank == 0;
-        if !whole {
-            let _ = thread::Builder::new().spawn(move || {
-                if watchdog.recv_timeout(patience) == Err(RecvTimeoutError::Timeout) {
-                    if leads {
-                        eprintln!("warning: a rank has stalled, so the job is ended without it");
-                    }
-                    process::exit(1);
-                }
-            });
-        }
-        (self.outgoing, self.incoming, self.communicator) = Default::default();
+        // Finalising ignores a rank that has died, but waits for ever for one that has stalled.
+        let watchdog =
+            if all_responding { None } else { Some(start_watchdog(timeout, self.rank == 0)) };
+        // The requests and the communicator must be freed before MPI is finalised.
+        self.outgoing.clear();
+        self.incoming.clear();
+        self.communicator = None;
         self.universe = None;
-        drop(finalised);
+        drop(watchdog);
     }
 }

@@ -30,7 +30,8 @@ fn signalled(launch: &str, arguments: &str, rank: usize, name: &str, folder: &Te
     let mut job = mpirun(&format!(
         "{launch} -n 3 {PROGRAM} run {arguments} --format json --timeout 4 {saving}"
     ));
-    let (mut last, mut changes) = (None, 0);
+    let mut last = None;
+    let mut changes = 0;
     while changes < 4 {
         assert!(job.0.try_wait().unwrap().is_none(), "it ended too soon");
         let bytes = fs::read(&checkpoint).ok();
@@ -68,10 +69,12 @@ fn a_worker_that_is_killed_or_stalls_is_taken_over() {
 
 #[test]
 fn a_job_that_is_killed_or_interrupted_resumes_on_other_ranks() {
-    let (_turn, folder) = (turn(), folder());
+    let _turn = turn();
+    let folder = folder();
     let killed = signalled("", QUEUE, 1, "KILL", &folder);
     assert_ne!(killed.status, Some(0), "{}", killed.stderr);
-    // `mpirun` sends the others SIGTERM, and then SIGKILL. Between those, rank 0 may get to report.
+    // `mpirun` sends the others SIGTERM, and then SIGKILL. Between the two, rank 0 may print a
+    // report.
     assert!(killed.stdout.is_empty() || killed.json().0["stop"] == "interrupted");
 
     let resumed = format!("{QUEUE} --resume");

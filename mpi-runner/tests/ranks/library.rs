@@ -1,4 +1,5 @@
-//! A user's own program, which this test program plays when `mpirun` starts it.
+//! Tests the library as a user's program would use it. Each test starts this test program again
+//! under `mpirun`, and the new processes act as the ranks.
 
 use arng::*;
 
@@ -38,13 +39,15 @@ fn experiment() -> Experiment {
     Experiment::new().engines(5).precision(0.001)
 }
 
-/// Plays `rank` if this is a rank. Otherwise it starts the `test` on three, and returns their outcome.
+/// Under `mpirun`, calls `rank` with this rank's number and returns `None`. Otherwise it starts the
+/// named `test` on three ranks, and returns their outcome.
 fn on_ranks(test: &str, rank: impl FnOnce(usize)) -> Option<Outcome> {
     if let Ok(number) = std::env::var("OMPI_COMM_WORLD_RANK") {
         rank(number.parse().unwrap());
         return None;
     }
-    let (_turn, this) = (turn(), std::env::current_exe().unwrap());
+    let _turn = turn();
+    let this = std::env::current_exe().unwrap();
     Some(mpirun(&format!("-n 3 {} --exact library::{test} --nocapture", this.display())).finish())
 }
 
@@ -97,7 +100,7 @@ fn a_program_that_panics_on_one_rank_fails_them_all() {
 fn messages_of_any_size_arrive_whole() {
     let rank = |rank| {
         let mut world = arng_mpi::world().unwrap();
-        // A piece is 4 MiB with a header of 16 bytes, and 16 pieces are in flight at once.
+        // A chunk is 4 MiB, a message has a header of 16 bytes, and at most 16 sends are pending.
         for len in [0, 1, (4 << 20) - 16, (4 << 20) - 15, (8 << 20) - 16, 70 << 20] {
             let bytes: Vec<u8> = (0..len).map(|at: usize| (at % 251) as u8).collect();
             assert!(

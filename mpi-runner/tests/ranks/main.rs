@@ -1,4 +1,4 @@
-//! Real ranks, under Open MPI's `mpirun`. `scripts/test` installs it.
+//! Runs real ranks under Open MPI's `mpirun`, which `scripts/test` installs.
 #![cfg(target_os = "linux")]
 
 mod faults;
@@ -14,7 +14,7 @@ use serde_json::Value;
 
 const PROGRAM: &str = env!("CARGO_BIN_EXE_arng-mpi");
 
-/// Jobs take turns, so that no rank is starved into looking stalled.
+/// Makes the tests run one at a time, so that no rank waits for a CPU long enough to seem stalled.
 fn turn() -> MutexGuard<'static, ()> {
     static TURN: Mutex<()> = Mutex::new(());
     TURN.lock().unwrap_or_else(PoisonError::into_inner)
@@ -60,7 +60,7 @@ impl Job {
 }
 
 impl Outcome {
-    /// The one JSON result, and apart from it the `execution`.
+    /// Returns the JSON result without its `execution`, and the `execution` separately.
     #[track_caller]
     fn json(&self) -> (Value, Value) {
         let mut result: Value = serde_json::from_str(&self.stdout).expect(&self.stderr);
@@ -69,12 +69,12 @@ impl Outcome {
     }
 }
 
-/// The result without `mpirun`.
+/// Returns the result of a run in one process, without `mpirun`.
 fn alone(arguments: &str) -> Value {
     start(&format!("{PROGRAM} run {arguments} --format json --threads 2")).finish().json().0
 }
 
-/// The children of `process`, theirs, and so on.
+/// Returns the ids of all the descendants of `process`.
 fn descendants(process: &str) -> Vec<String> {
     let threads = fs::read_dir(format!("/proc/{process}/task")).into_iter().flatten().flatten();
     let lists =
@@ -83,7 +83,7 @@ fn descendants(process: &str) -> Vec<String> {
     lists.collect::<Vec<_>>().join(" ").split_whitespace().flat_map(with_theirs).collect()
 }
 
-/// The rank of `process`, while it lives.
+/// Returns the rank of `process`, or `None` if it is not a rank or has ended.
 fn rank_of(process: &str) -> Option<usize> {
     let variables = fs::read(format!("/proc/{process}/environ")).ok()?;
     let variables = String::from_utf8_lossy(&variables);

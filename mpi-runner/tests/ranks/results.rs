@@ -49,10 +49,11 @@ fn partitions_on_one_to_four_ranks() {
     }
 }
 
-/// Ranks that keep in step may never roll PHOLD back. Without lookahead, this model leaves no choice.
+/// PHOLD may never roll back if its ranks keep in step. This model has no lookahead, so it must.
 #[test]
 fn ranks_roll_back() {
-    let (_turn, model) = (turn(), "central-server.toml --until 500");
+    let _turn = turn();
+    let model = "central-server.toml --until 500";
     let expected = alone(model);
     for ranks in 2..=4 {
         let line = format!("-n {ranks} {PROGRAM} run {model} --format json --partition time-warp");
@@ -65,9 +66,11 @@ fn ranks_roll_back() {
 /// All the work is at the first half of the stations, and so on rank 0 until some move.
 #[test]
 fn entities_migrate_between_ranks() {
-    let (_turn, folder) = (turn(), tempfile::tempdir().unwrap());
+    let _turn = turn();
+    let folder = tempfile::tempdir().unwrap();
     let station = |at: usize| {
-        let (jobs, next) = (if at < 16 { 400 } else { 1 }, at / 16 * 16 + (at + 1) % 16);
+        let jobs = if at < 16 { 400 } else { 1 };
+        let next = at / 16 * 16 + (at + 1) % 16;
         format!(
             "[[station]]\nname = 's{at}'\npopulation = {jobs}\nservers = 'infinite'\nto = 's{next}'\n\
              service = 'exponential(mean=0.1)'\ntransit = 'constant(value=1)'\n"
@@ -88,10 +91,12 @@ fn entities_migrate_between_ranks() {
     }
 }
 
-/// The trace is longer than one piece of a message.
+/// The trace is longer than one chunk of a message.
 #[test]
 fn only_rank_0_needs_the_files() {
-    let (_turn, full, empty) = (turn(), tempfile::tempdir().unwrap(), tempfile::tempdir().unwrap());
+    let _turn = turn();
+    let full = tempfile::tempdir().unwrap();
+    let empty = tempfile::tempdir().unwrap();
     let model = "[[source]]\nname = 'in'\ntrace = 't.csv'\nto = 's'\n[[station]]\nname = 's'\nservice = 'exponential(mean=0.5)'";
     fs::write(full.path().join("m.toml"), model).unwrap();
     fs::write(
@@ -99,17 +104,15 @@ fn only_rank_0_needs_the_files() {
         (0..1_300_000).map(|job| format!("{job}\n")).collect::<String>(),
     )
     .unwrap();
-    let (full, empty, run) = (
-        full.path().display(),
-        empty.path().display(),
-        format!("{PROGRAM} run m.toml --format json --replications 3"),
-    );
+    let full = full.path().display();
+    let empty = empty.path().display();
+    let run = format!("{PROGRAM} run m.toml --format json --replications 3");
     let outcome = mpirun(&format!("-n 1 -wdir {full} {run} : -n 2 -wdir {empty} {run}")).finish();
     assert_eq!(outcome.json().0, alone(&format!("{full}/m.toml --replications 3")));
 }
 
 #[test]
-fn a_mistake_is_told_once_and_fails_the_job() {
+fn an_error_is_printed_once_and_fails_the_job() {
     let _turn = turn();
     let cases = [
         ("none.toml", 2, "cannot read `none.toml`"),
