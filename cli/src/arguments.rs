@@ -1,10 +1,13 @@
-//! The command line.
+//! Defines the command line.
+//!
+//! clap turns the doc comments in this file and in `settings` into the `--help` text. A doc comment
+//! on a flattened struct could replace its command's description, so those structs have none.
 
 use std::path::PathBuf;
 use std::time::Duration;
 
 use arng::{Experiment, GeneratorKind, Partition, Simd};
-use arng_model_file::whole;
+use arng_model_file::parse_integer;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
@@ -27,7 +30,7 @@ pub struct Arguments {
 
 #[derive(Debug, Subcommand)]
 pub enum Command {
-    /// Simulate a model file, and print estimates with confidence intervals
+    /// Simulate a model file and print estimates with confidence intervals
     #[command(
         allow_negative_numbers = true,
         after_help = "\
@@ -43,15 +46,15 @@ Exit status: 0 done; 1 failed while running; 2 bad input; 3 stopped at --max-eve
     )]
     Run(Box<Run>),
 
-    /// Show how a model's files are read, and each station's load, without running it
+    /// Show how a model's files are read and the load on each station, without running the model
     #[command(after_help = "Example:\n  arng check shop.toml")]
     Check {
-        /// The model, in TOML
+        /// The model file
         #[arg(value_name = "MODEL.toml")]
         model: PathBuf,
     },
 
-    /// Print samples of a distribution, or a generator's words
+    /// Print samples of a distribution, or a generator's raw words
     #[command(
         allow_negative_numbers = true,
         after_help = "\
@@ -62,32 +65,32 @@ Examples:
     )]
     Sample(Sample),
 
-    /// List the bundled models, or print one
+    /// List the example models, or print one of them
     #[command(after_help = "Example:\n  arng example call-centre > centre.toml")]
     Example {
-        /// The model to print
+        /// The name of the example to print
         name: Option<String>,
     },
 
-    /// Print a script that completes commands in your shell
+    /// Print a tab-completion script for your shell
     #[command(after_help = "Example:\n  source <(arng completions bash)")]
     Completions {
-        /// The shell
+        /// The shell to print the script for
         shell: clap_complete::Shell,
     },
 }
 
 #[derive(Debug, Args)]
 pub struct Run {
-    /// The model, in TOML
+    /// The model file
     #[arg(value_name = "MODEL.toml")]
     pub model: PathBuf,
 
-    /// How to print the result
+    /// The format in which the result is printed
     #[arg(long, value_enum, default_value_t = ReportFormat::Table)]
     pub format: ReportFormat,
 
-    /// Also write a page with the estimates, charts and a diagram
+    /// Also write an HTML report with the estimates, charts and a diagram of the model
     #[arg(long, value_name = "FILE.html")]
     pub report: Option<PathBuf>,
 
@@ -101,7 +104,7 @@ pub struct Run {
     pub speed: Speed,
 
     #[command(flatten)]
-    pub saving: Saving,
+    pub checkpointing: Checkpointing,
 }
 
 #[derive(Clone, Copy, Debug, ValueEnum)]
@@ -113,42 +116,43 @@ pub enum ReportFormat {
 
 #[derive(Debug, Args)]
 pub struct Sample {
-    /// A distribution such as 'normal(mean=0, sd=1)', or `raw` for the generator's words
+    /// A distribution such as 'normal(mean=0, sd=1)', or `raw` for the generator's raw words
     pub distribution: String,
 
-    /// How many [default: 10 as text; in binary, until the reader closes]
-    #[arg(short = 'n', long, value_parser = whole::<u64>)]
+    /// The number of values to print [default: 10 as text; unlimited in binary]
+    #[arg(short = 'n', long, value_parser = parse_integer::<u64>)]
     pub count: Option<u64>,
 
-    /// philox, lehmer, mt19937, mt19937-64 or mrg32k3a
+    /// The generator: philox, lehmer, mt19937, mt19937-64 or mrg32k3a
     #[arg(long, default_value_t)]
     pub generator: GeneratorKind,
 
-    /// The seed
-    #[arg(long, default_value_t = 12345, value_parser = whole::<u64>)]
+    /// The generator's seed
+    #[arg(long, default_value_t = 12345, value_parser = parse_integer::<u64>)]
     pub seed: u64,
 
-    /// The stream
-    #[arg(long, default_value_t = 0, value_name = "S", value_parser = whole::<u32>)]
+    /// The number of the stream to draw from
+    #[arg(long, default_value_t = 0, value_name = "S", value_parser = parse_integer::<u32>)]
     pub stream: u32,
 
-    /// The replication
-    #[arg(long, default_value_t = 0, value_name = "R", value_parser = whole::<u32>)]
+    /// The number of the replication that the stream belongs to
+    #[arg(long, default_value_t = 0, value_name = "R", value_parser = parse_integer::<u32>)]
     pub replication: u32,
 
-    /// Pass over this many samples first, or words for `raw`
-    #[arg(long, default_value_t = 0, value_name = "K", value_parser = whole::<u64>)]
+    /// Skip this many samples first (words, for `raw`)
+    #[arg(long, default_value_t = 0, value_name = "K", value_parser = parse_integer::<u64>)]
     pub skip: u64,
 
-    /// Draw with 1 - u in place of u, for a distribution that is sampled by inversion
+    /// Print antithetic samples, which use 1 - u in place of u (only for distributions sampled by
+    /// inversion)
     #[arg(long)]
     pub antithetic: bool,
 
-    /// Take from this many consecutive streams in turn, to test them against each other
+    /// Take values from this many consecutive streams in turn, to test the streams for correlation
     #[arg(long, default_value_t = 1, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=1024))]
     pub interleave: u32,
 
-    /// How to print the samples
+    /// The format in which the values are printed
     #[arg(long, value_enum, default_value_t = SampleFormat::Text)]
     pub format: SampleFormat,
 
@@ -158,46 +162,51 @@ pub struct Sample {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 pub enum SampleFormat {
-    /// A value a line, in digits that read back exactly
+    /// One value per line, with enough digits to be read back exactly
     Text,
-    /// Little-endian f64, or the generator's words for `raw`
+    /// Little-endian f64 values, or little-endian words for `raw`
     Binary,
 }
 
 #[derive(Debug, Args)]
-#[command(next_help_heading = "Options that decide only the speed")]
+#[command(next_help_heading = "Options that affect only the speed")]
 pub struct Speed {
-    /// Threads that compute samples ahead [default: as many as help]
-    #[arg(long, value_name = "N", value_parser = whole::<usize>)]
+    /// The number of threads that compute samples in advance [default: chosen automatically]
+    #[arg(long, value_name = "N", value_parser = parse_integer::<usize>)]
     pub producers: Option<usize>,
 
-    /// Samples in a producer's block [default: follows demand]
-    #[arg(long, value_name = "N", value_parser = whole::<usize>)]
+    /// The number of samples that a producer computes at a time [default: adapts to demand]
+    #[arg(long, value_name = "N", value_parser = parse_integer::<usize>)]
     pub block: Option<usize>,
 
-    /// scalar, avx2, avx512 or neon [default: the fastest]
+    /// The instruction set for sampling: scalar, avx2, avx512 or neon [default: the fastest
+    /// available]
     #[arg(long, value_name = "LEVEL")]
     pub simd: Option<Simd>,
 }
 
 impl Speed {
-    pub fn apply(&self, experiment: Experiment) -> Experiment {
-        let experiment = self.producers.into_iter().fold(experiment, Experiment::producers);
-        self.block
-            .into_iter()
-            .fold(experiment, Experiment::block)
-            .simd(self.simd.unwrap_or_default())
+    /// Returns `experiment` with these options applied.
+    pub fn apply(&self, mut experiment: Experiment) -> Experiment {
+        if let Some(producers) = self.producers {
+            experiment = experiment.producers(producers);
+        }
+        if let Some(block) = self.block {
+            experiment = experiment.block(block);
+        }
+        experiment.simd(self.simd.unwrap_or_default())
     }
 }
 
 #[derive(Debug, Args)]
-#[command(next_help_heading = "Options that decide only the speed")]
+#[command(next_help_heading = "Options that affect only the speed")]
 pub struct Parallel {
-    /// Threads that run the model [default: one for each CPU; 1 on each of several ranks]
-    #[arg(long, value_name = "N", value_parser = whole::<usize>)]
+    /// The number of worker threads that run the model [default: one per CPU, or 1 per rank if
+    /// there are several ranks]
+    #[arg(long, value_name = "N", value_parser = parse_integer::<usize>)]
     pub threads: Option<usize>,
 
-    /// Split one finite run among the workers
+    /// Split a single finite run among the workers, with this synchronisation protocol
     #[arg(
         long,
         value_name = "MODE",
@@ -206,67 +215,84 @@ pub struct Parallel {
     )]
     pub partition: Option<Partition>,
 
-    /// Move entities from busy workers to waiting ones, under window or time-warp
+    /// Move entities from busy workers to idle ones (with --partition window or time-warp)
     #[arg(long)]
     pub balance: bool,
 
-    /// The events that a time-warp worker may have to take back: its memory budget [default: 4096]
-    #[arg(long, value_name = "EVENTS", value_parser = whole::<usize>)]
+    /// The maximum number of events that a time-warp worker keeps for rollback, which bounds its
+    /// memory [default: 4096]
+    #[arg(long, value_name = "EVENTS", value_parser = parse_integer::<usize>)]
     pub optimism: Option<usize>,
 
-    /// Stop when the process holds this much, such as 2G [default: most of what is free]
-    #[arg(long, value_name = "SIZE", value_parser = bytes, help_heading = "Limits")]
+    /// Stop when the process uses this much memory, such as 2G [default: a fraction of the free
+    /// memory]
+    #[arg(long, value_name = "SIZE", value_parser = parse_bytes, help_heading = "Limits")]
     pub max_memory: Option<u64>,
 
-    /// Fail when a rank that the run needs is silent for this long [default: 20]
-    #[arg(long, value_name = "SECONDS", value_parser = |text: &str| seconds(text, 0.1))]
+    /// Fail if a rank that the run needs does not respond for this long [default: 20]
+    #[arg(long, value_name = "SECONDS", value_parser = |text: &str| parse_seconds(text, 0.1))]
     pub timeout: Option<Duration>,
 }
 
 impl Parallel {
-    pub fn apply(&self, experiment: Experiment) -> Experiment {
-        let experiment = self.threads.into_iter().fold(experiment, Experiment::threads);
-        let experiment = self.partition.into_iter().fold(experiment, Experiment::partition);
-        let experiment = self.max_memory.into_iter().fold(experiment, Experiment::max_memory);
-        self.optimism.into_iter().fold(experiment, Experiment::optimism).balance(self.balance)
+    /// Returns `experiment` with these options applied, except `timeout`, which belongs to the
+    /// cluster.
+    pub fn apply(&self, mut experiment: Experiment) -> Experiment {
+        if let Some(threads) = self.threads {
+            experiment = experiment.threads(threads);
+        }
+        if let Some(partition) = self.partition {
+            experiment = experiment.partition(partition);
+        }
+        if let Some(max_memory) = self.max_memory {
+            experiment = experiment.max_memory(max_memory);
+        }
+        if let Some(optimism) = self.optimism {
+            experiment = experiment.optimism(optimism);
+        }
+        experiment.balance(self.balance)
     }
 }
 
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Checkpoints")]
-pub struct Saving {
-    /// Save the run to this file: now and then, on SIGINT and SIGTERM, and at its end
+pub struct Checkpointing {
+    /// Save the run's state to this file: periodically, on SIGINT or SIGTERM, and at the end
     #[arg(long, value_name = "FILE")]
     pub checkpoint: Option<PathBuf>,
 
-    /// The time between checkpoints [default: 60]
-    #[arg(long, value_name = "SECONDS", requires = "checkpoint", value_parser = |text: &str| seconds(text, 0.0))]
+    /// The time between saves of the checkpoint file [default: 60]
+    #[arg(long, value_name = "SECONDS", requires = "checkpoint", value_parser = |text: &str| parse_seconds(text, 0.0))]
     pub checkpoint_every: Option<Duration>,
 
-    /// Continue from the checkpoint, on any number of threads or ranks
+    /// Continue the run from the checkpoint file, on any number of threads or ranks
     #[arg(long, requires = "checkpoint")]
     pub resume: bool,
 }
 
-impl Saving {
-    pub fn apply(&self, experiment: Experiment) -> Experiment {
-        let experiment = self.checkpoint.iter().fold(experiment, Experiment::checkpoint);
-        self.checkpoint_every
-            .into_iter()
-            .fold(experiment, Experiment::checkpoint_every)
-            .resume(self.resume)
+impl Checkpointing {
+    /// Returns `experiment` with these options applied.
+    pub fn apply(&self, mut experiment: Experiment) -> Experiment {
+        if let Some(path) = &self.checkpoint {
+            experiment = experiment.checkpoint(path);
+        }
+        if let Some(interval) = self.checkpoint_every {
+            experiment = experiment.checkpoint_every(interval);
+        }
+        experiment.resume(self.resume)
     }
 }
 
-fn seconds(text: &str, least: f64) -> Result<Duration, String> {
-    let seconds = text.parse().ok().filter(|seconds| (least..=1e9).contains(seconds));
+/// Parses a number of seconds from `min` to 1e9.
+fn parse_seconds(text: &str, min: f64) -> Result<Duration, String> {
+    let seconds = text.parse().ok().filter(|seconds| (min..=1e9).contains(seconds));
     seconds
         .map(Duration::from_secs_f64)
-        .ok_or_else(|| format!("write a number of seconds from {least} to 1e9"))
+        .ok_or_else(|| format!("write a number of seconds from {min} to 1e9"))
 }
 
-/// Reads a size such as `512M` or `1.5GiB`, in powers of 1,024.
-fn bytes(text: &str) -> Result<u64, String> {
+/// Parses a size such as `512M` or `1.5GiB` into bytes. The prefixes are powers of 1,024.
+fn parse_bytes(text: &str) -> Result<u64, String> {
     let text = text.trim().to_uppercase();
     let text = text.strip_suffix("IB").or_else(|| text.strip_suffix('B')).unwrap_or(&text);
     let power = ['K', 'M', 'G', 'T'].into_iter().position(|unit| text.ends_with(unit));

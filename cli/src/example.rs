@@ -1,19 +1,30 @@
-//! `arng example`.
+//! The `arng example` command.
 
 use std::io::{self, Write};
 
 use arng_model_file::{Failure, suggest};
 
-use crate::output::written;
+use crate::output::check_stdout;
 
+/// A model file from the repository's examples/ folder, compiled into the program.
+struct Example {
+    name: &'static str,
+    summary: &'static str,
+    text: &'static str,
+}
+
+// The build script sets `ARNG_EXAMPLES` to the folder's path, relative to this file.
 macro_rules! bundle {
     ($($name:literal: $summary:literal,)*) => {
-        [$(($name, $summary, include_str!(concat!("../bundled/", $name, ".toml")))),*]
+        [$(Example {
+            name: $name,
+            summary: $summary,
+            text: include_str!(concat!(env!("ARNG_EXAMPLES"), "/", $name, ".toml")),
+        }),*]
     };
 }
 
-/// Copies of the files in examples/, which a package cannot reach. A test keeps them equal.
-const EXAMPLES: [(&str, &str, &str); 8] = bundle! {
+const EXAMPLES: [Example; 8] = bundle! {
     "mm1": "one server at a load of 0.9",
     "call-centre": "four servers and a waiting room that can be full",
     "rework-line": "feedback, travel times and processor sharing",
@@ -24,16 +35,19 @@ const EXAMPLES: [(&str, &str, &str); 8] = bundle! {
     "phold": "the usual benchmark of parallel simulators",
 };
 
+/// Prints the example with this `name`, or lists all the examples if there is no name.
 pub fn example(name: Option<&str>) -> Result<(), Failure> {
     let text = match name.map(|name| name.trim_end_matches(".toml")) {
-        None => EXAMPLES.map(|(name, summary, _)| format!("{name:<19}{summary}\n")).concat(),
+        None => {
+            EXAMPLES.map(|Example { name, summary, .. }| format!("{name:<19}{summary}\n")).concat()
+        }
         Some(name) => {
             let unknown = || {
-                let cure = suggest(name, EXAMPLES.map(|(name, ..)| name));
-                Failure::input(format_args!("there is no example `{name}`")).cure(cure)
+                let help = suggest(name, EXAMPLES.map(|example| example.name));
+                Failure::input(format_args!("there is no example `{name}`")).with_help(help)
             };
-            EXAMPLES.iter().find(|example| example.0 == name).ok_or_else(unknown)?.2.into()
+            EXAMPLES.iter().find(|example| example.name == name).ok_or_else(unknown)?.text.into()
         }
     };
-    written(io::stdout().write_all(text.as_bytes()))
+    check_stdout(io::stdout().write_all(text.as_bytes()))
 }

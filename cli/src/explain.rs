@@ -1,22 +1,25 @@
-//! Puts an experiment's error in the user's terms: a flag, a line of the file, or a station.
+//! Restates an experiment's error in the user's terms: a flag, a line of the model file, or a
+//! station.
 
 use arng::{ExperimentError, PoolError, SimulationError};
 use arng_model_file::{Failure, ModelFile, suggest};
 
 use crate::settings::Settings;
 
-/// `flags` are the settings of the command line, and `measures` the model's.
+/// Converts `error` into a failure with the right location and exit status. `flags` has the
+/// settings from the command line, and `measures` has the names of the model's measures.
 pub fn explain<'m>(
     error: ExperimentError,
     flags: &Settings,
     file: &ModelFile<'_>,
     measures: impl Iterator<Item = &'m str>,
 ) -> Failure {
+    // A flag overrides the file's key, so the file is at fault only if the flag is absent.
     let locate = |name: &str, failure: Failure| {
-        if flags.has(name) { failure } else { file.at_setting(name, failure) }
+        if flags.has(name) { failure } else { file.point_at_setting(name, failure) }
     };
     let at_entity = |entity, time: f64, fault: String| {
-        Failure::running(format_args!("{}, at time {time:.6}: {fault}", file.describe(entity)))
+        Failure::runtime(format_args!("{}, at time {time:.6}: {fault}", file.describe(entity)))
     };
     match error {
         ExperimentError::Setting { name, .. } if file.has_setting(name) && !flags.has(name) => {
@@ -26,11 +29,11 @@ pub fn explain<'m>(
             Failure::input(format_args!("`--{}` {requirement}", name.replace('_', "-")))
         }
         ExperimentError::UnknownMeasure(ref name) => {
-            locate("measures", Failure::input(&error).cure(suggest(name, measures)))
+            locate("measures", Failure::input(&error).with_help(suggest(name, measures)))
         }
-        ExperimentError::NoLookahead { from, to, .. } => file.without_lookahead(from, to),
+        ExperimentError::NoLookahead { from, to, .. } => file.no_lookahead_error(from, to),
         ExperimentError::Simulation(SimulationError::Address(cause)) => match cause.field() {
-            "stream" => file.at_highest_stream(Failure::input(cause)),
+            "stream" => file.point_at_highest_stream(Failure::input(cause)),
             field => locate(field, Failure::input(cause)),
         },
         ExperimentError::Simulation(SimulationError::Entity { entity, time, fault, .. }) => {
@@ -39,7 +42,7 @@ pub fn explain<'m>(
         ExperimentError::Remote { place: Some((entity, time)), message, .. } => {
             at_entity(entity, time, message)
         }
-        ExperimentError::Drained => Failure::running(
+        ExperimentError::Drained => Failure::runtime(
             "every job has been lost or has left, so there is no steady state; give `--until`",
         ),
         ExperimentError::Memory { .. } => {
@@ -50,6 +53,6 @@ pub fn explain<'m>(
         | ExperimentError::Layout(_)
         | ExperimentError::Checkpoint(..)
         | ExperimentError::Pool(PoolError::TooManyWorkers(_)) => Failure::input(error),
-        _ => Failure::running(error),
+        _ => Failure::runtime(error),
     }
 }

@@ -1,4 +1,7 @@
-//! The `arng` program, as a library so that `arng-mpi` can be the same. It is no public interface.
+//! The `arng` program, as a library that `arng-mpi` shares. It is not a public interface.
+//!
+//! This crate handles arguments and output. `arng-model-file` reads the models, and `arng` runs
+//! them. Each command has a module of its own name.
 
 #![forbid(unsafe_code)]
 
@@ -21,31 +24,40 @@ use arng::Cluster;
 use clap::{CommandFactory, FromArgMatches};
 
 use arguments::{Arguments, Command};
-use output::written;
+use output::check_stdout;
 
-/// Is the program of this `name`, on each rank of `cluster`. Only rank 0 prints.
+/// Runs the program under this `name`, and returns its exit status.
+///
+/// Every rank of `cluster` calls this. Only `run` uses all the ranks: the other commands are
+/// carried out by rank 0, the root, alone.
 #[doc(hidden)]
 pub fn main(name: &'static str, cluster: &mut Cluster) -> ExitCode {
-    let (leads, mut program) = (cluster.rank() == 0, Arguments::command().name(name));
+    let is_root = cluster.rank() == 0;
+    let mut program = Arguments::command().name(name);
     let matches = program.try_get_matches_from_mut(std::env::args_os());
     let command = match matches.and_then(|matches| Arguments::from_arg_matches(&matches)) {
         Ok(arguments) => arguments.command,
         Err(error) => {
-            let _ = leads.then(|| error.print());
+            if is_root {
+                let _ = error.print();
+            }
             return ExitCode::from(error.exit_code() as u8);
         }
     };
-    let done = match command {
+    let result = match command {
         Command::Run(arguments) => return run::run(name, &arguments, cluster),
-        _ if !leads => Ok(()),
+        _ if !is_root => Ok(()),
         Command::Check { model } => check::check(&model),
         Command::Sample(arguments) => sample::sample(&arguments),
         Command::Example { name } => example::example(name.as_deref()),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut program, name, &mut script);
-            written(io::stdout().write_all(&script))
+            check_stdout(io::stdout().write_all(&script))
         }
     };
-    done.map_or_else(|failure| output::report(&failure), |()| ExitCode::SUCCESS)
+    match result {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(failure) => output::print_failure(&failure),
+    }
 }

@@ -1,4 +1,4 @@
-//! The progress bar, and the warning that a run will not reach its precision.
+//! Shows the progress bar, and warns when a run will not reach its precision.
 
 use std::io::{IsTerminal, stderr};
 use std::sync::OnceLock;
@@ -8,11 +8,12 @@ use std::time::{Duration, Instant};
 use arng::Status;
 use indicatif::{HumanCount, HumanDuration, ProgressBar, ProgressFinish, ProgressStyle};
 
-use crate::output::tell;
+use crate::output::print_message;
 
-/// A run that is over sooner shows no bar.
+/// The time before the bar appears, so that a short run shows none.
 const DELAY: Duration = Duration::from_millis(300);
 
+/// The resolution of the bar.
 const STEPS: u64 = 1000;
 
 /// Shows a run's progress on standard error until it is dropped.
@@ -20,7 +21,8 @@ pub struct Progress {
     is_terminal: bool,
     has_warned: AtomicBool,
     started: Instant,
-    /// The events at the first status, which a resumed run has not had to execute.
+    /// The event count in the first status. A resumed run did not execute those events, so they are
+    /// left out of its speed.
     first_events: OnceLock<u64>,
     bar: OnceLock<ProgressBar>,
 }
@@ -36,17 +38,21 @@ impl Progress {
         }
     }
 
+    /// Updates the bar. It also warns, once, if the precision is out of reach.
     pub fn show(&self, status: &Status) {
         if let Some(needed) = status.out_of_reach
             && !self.has_warned.swap(true, Relaxed)
         {
             let warn = || {
-                tell(format_args!(
+                print_message(format_args!(
                     "warning: the precision would take about {} events, which is beyond --max-events; ask for less, or raise that",
                     HumanCount(needed)
                 ));
             };
-            self.bar.get().map_or_else(warn, |bar| bar.suspend(warn));
+            match self.bar.get() {
+                Some(bar) => bar.suspend(warn),
+                None => warn(),
+            }
         }
         if self.is_terminal {
             self.draw(status);
@@ -54,19 +60,21 @@ impl Progress {
     }
 
     fn draw(&self, status: &Status) {
-        let (elapsed, first) =
-            (self.started.elapsed(), self.first_events.get_or_init(|| status.events));
+        let elapsed = self.started.elapsed();
+        let first_events = *self.first_events.get_or_init(|| status.events);
         if elapsed < DELAY {
             return;
         }
         let mut text = format!("{} events", HumanCount(status.events));
-        if let Some(share) = status.precision.filter(|share| share.is_finite()) {
-            text += &format!(", precision ±{:.3}%", 100.0 * share);
+        if let Some(precision) = status.precision.filter(|precision| precision.is_finite()) {
+            text += &format!(", precision ±{:.3}%", 100.0 * precision);
         }
-        let to_come = status.events as f64 * (1.0 / status.done - 1.0);
-        let left = elapsed.as_secs_f64() * to_come / status.events.saturating_sub(*first) as f64;
-        if let Ok(left) = Duration::try_from_secs_f64(left) {
-            text += &format!(", about {} left", HumanDuration(left));
+        let events_left = status.events as f64 * (1.0 / status.done - 1.0);
+        let events_executed = status.events.saturating_sub(first_events) as f64;
+        let seconds_left = elapsed.as_secs_f64() * events_left / events_executed;
+        // The estimate is infinite or NaN until there is some progress, and is then not shown.
+        if let Ok(time_left) = Duration::try_from_secs_f64(seconds_left) {
+            text += &format!(", about {} left", HumanDuration(time_left));
         }
         let bar = self.bar.get_or_init(|| {
             let style = ProgressStyle::with_template("{bar:20} {wide_msg}");

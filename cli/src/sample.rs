@@ -1,4 +1,4 @@
-//! `arng sample`.
+//! The `arng sample` command.
 
 use std::io::{self, Write};
 use std::path::Path;
@@ -10,11 +10,11 @@ use arng::{
 use arng_model_file::{Failure, Files, Folder, distribution};
 
 use crate::arguments::{Sample, SampleFormat};
-use crate::load::tell_summaries;
-use crate::output::{tell, written};
+use crate::load::print_summaries;
+use crate::output::{check_stdout, print_message};
 
-/// The samples written at a time: as many as a pipe holds, in `f64`.
-const BATCH: usize = 8192;
+/// The number of values that are written at a time. As `f64`s, they fill a pipe's 64 KiB buffer.
+const CHUNK_VALUES: usize = 8192;
 
 pub fn sample(arguments: &Sample) -> Result<(), Failure> {
     let text = arguments.distribution.as_str();
@@ -28,17 +28,17 @@ pub fn sample(arguments: &Sample) -> Result<(), Failure> {
     }
     let files = Files::new(false);
     let mut distribution = distribution::parse(text, Folder { files: &files, path: Path::new("") })
-        .map_err(|(span, failure)| failure.at(None, text, span))?;
-    tell_summaries(&files);
+        .map_err(|error| error.failure.at_span(None, text, error.span))?;
+    print_summaries(&files);
     if arguments.antithetic {
         let refusal = "this distribution is not sampled by inversion, so it has no antithetic partner; use another stream instead";
         distribution =
             Arc::new(Antithetic::new(distribution).map_err(|_| Failure::input(refusal))?);
     }
-    print(arguments, distribution, 8)
+    print(arguments, distribution, size_of::<f64>())
 }
 
-/// A sample or a word.
+/// A value that can be printed: a sample, or a generator's raw word.
 trait Value: Copy {
     fn bits(self) -> u64;
     fn write_line(self, out: &mut Vec<u8>) -> io::Result<()>;
@@ -74,44 +74,53 @@ where
     D: Output<AnyGenerator, Item: Value> + Clone + Send + 'static,
 {
     let (pool, options) = start_pool(arguments)?;
-    let mut left = arguments.count.or((arguments.format == SampleFormat::Text).then_some(10));
+    // `None` means that there is no limit.
+    let mut remaining = arguments.count.or((arguments.format == SampleFormat::Text).then_some(10));
     let open = |offset: u32| {
-        let stream = open(arguments, output.clone(), offset, left)?;
+        let stream = open(arguments, output.clone(), offset, remaining)?;
         pool.cache_with(stream, options).map_err(Failure::input)
     };
     let mut caches: Vec<_> = (0..arguments.interleave).map(open).collect::<Result<_, _>>()?;
 
     let mut stdout = unbuffered_stdout();
-    let (mut bytes, mut turn) = (Vec::new(), 0);
-    while left != Some(0) {
-        let wanted = left.map_or(BATCH, |left| left.min(BATCH as u64) as usize);
+    let mut bytes = Vec::new();
+    let mut turn = 0;
+    while remaining != Some(0) {
+        let wanted =
+            remaining.map_or(CHUNK_VALUES, |remaining| remaining.min(CHUNK_VALUES as u64) as usize);
         bytes.clear();
         let drawn = draw(&mut caches, &mut turn, wanted, |values| {
             encode(values, arguments.format, width, &mut bytes)
         });
+        // The values that were drawn are written even if a stream then ran out.
         if let Err(error) = stdout.write_all(&bytes) {
-            return written(Err(error));
+            return check_stdout(Err(error));
         }
-        drawn.map_err(Failure::running)?;
-        left = left.map(|left| left - wanted as u64);
+        drawn.map_err(Failure::runtime)?;
+        remaining = remaining.map(|remaining| remaining - wanted as u64);
     }
-    written(stdout.flush())
+    check_stdout(stdout.flush())
 }
 
 fn start_pool(arguments: &Sample) -> Result<(Pool, CacheOptions), Failure> {
-    let (mut builder, mut options) = (Pool::builder(), CacheOptions::new());
+    let mut builder = Pool::builder();
+    let mut options = CacheOptions::new();
     if let Some(producers) = arguments.speed.producers {
-        (builder, options) = (builder.workers(producers), options.producers(producers));
+        builder = builder.workers(producers);
+        options = options.producers(producers);
     }
     if let Some(block) = arguments.speed.block {
         options = options.block(block);
     }
     let pool = builder.build().map_err(Failure::input)?;
-    pool.warnings().iter().for_each(|warning| tell(format_args!("warning: {warning}")));
+    for warning in pool.warnings() {
+        print_message(format_args!("warning: {warning}"));
+    }
     Ok((pool, options))
 }
 
-/// Opens the stream `offset` after the first, and checks that it holds its part of `count`.
+/// Opens the stream that is `offset` after the first. Checks that the stream is long enough for its
+/// part of `count`, so that the command fails before it prints anything.
 fn open<D: Output<AnyGenerator> + Clone>(
     arguments: &Sample,
     output: D,
@@ -128,16 +137,17 @@ fn open<D: Output<AnyGenerator> + Clone>(
     let generator = arguments.generator.open(address).map_err(Failure::input)?;
     let mut stream =
         Stream::new(generator, output).with_simd(arguments.speed.simd.unwrap_or_default());
-    stream.jump(arguments.skip).map_err(Failure::running)?;
+    stream.jump(arguments.skip).map_err(Failure::runtime)?;
     let part =
         count.unwrap_or(0).saturating_sub(offset.into()).div_ceil(arguments.interleave.into());
     if stream.remaining().is_some() {
-        stream.clone().jump(part).map_err(Failure::running)?;
+        stream.clone().jump(part).map_err(Failure::runtime)?;
     }
     Ok(stream)
 }
 
-/// Hands `wanted` values to `take`, from the caches in turn.
+/// Draws `wanted` values from the caches in turn, and passes them to `take`. `turn` is the index of
+/// the next cache, and is kept from one call to the next.
 fn draw<D: Output<AnyGenerator>>(
     caches: &mut [Cache<'static, AnyGenerator, D>],
     turn: &mut usize,
@@ -154,6 +164,7 @@ fn draw<D: Output<AnyGenerator>>(
     Ok(())
 }
 
+/// Appends `values` to `out` in this `format`. In binary, each takes `width` bytes.
 #[inline]
 fn encode<T: Value>(values: &[T], format: SampleFormat, width: usize, out: &mut Vec<u8>) {
     match (format, width) {
@@ -164,12 +175,15 @@ fn encode<T: Value>(values: &[T], format: SampleFormat, width: usize, out: &mut 
             out.extend(values.iter().flat_map(|value| value.bits().to_le_bytes()))
         }
         (SampleFormat::Text, _) => {
-            values.iter().for_each(|value| value.write_line(out).expect("a vector takes any bytes"))
+            for value in values {
+                value.write_line(out).expect("writing to a vector cannot fail");
+            }
         }
     }
 }
 
-/// `Stdout` would search binary output for line ends, and write each batch in two pieces.
+/// Returns standard output without its line buffer, where possible. `Stdout` would search binary
+/// output for line ends, and write each chunk in two parts.
 fn unbuffered_stdout() -> Box<dyn Write> {
     #[cfg(unix)]
     if let Ok(descriptor) = std::os::fd::AsFd::as_fd(&io::stdout()).try_clone_to_owned() {

@@ -1,104 +1,113 @@
-//! The settings that decide a result. Each is a flag, and a key of `[experiment]`.
+//! The settings that affect a result. Each is both a flag and a key of `[experiment]`.
 
 use arng::{Experiment, GeneratorKind};
-use arng_model_file::whole;
+use arng_model_file::parse_integer;
 use clap::Args;
 
 #[derive(Clone, Debug, Default, Args)]
 #[command(
-    next_help_heading = "Options that decide the result (also keys of [experiment]; the flag wins)"
+    next_help_heading = "Options that affect the result (each overrides the same key of [experiment])"
 )]
 pub struct Settings {
-    /// philox, lehmer, mt19937, mt19937-64 or mrg32k3a [default: philox]
+    /// The generator: philox, lehmer, mt19937, mt19937-64 or mrg32k3a [default: philox]
     #[arg(long)]
     pub generator: Option<GeneratorKind>,
 
-    /// The seed [default: 12345]
-    #[arg(long, value_parser = whole::<u64>)]
+    /// The generator's seed [default: 12345]
+    #[arg(long, value_parser = parse_integer::<u64>)]
     pub seed: Option<u64>,
 
-    /// Stop when each half-width is at most this share of its mean [default: 0.05]
-    #[arg(long, value_name = "SHARE")]
+    /// Stop when each confidence interval's half-width is at most this fraction of its mean
+    /// [default: 0.05]
+    #[arg(long, value_name = "FRACTION")]
     pub precision: Option<f64>,
 
-    /// Stop when each half-width is at most this
+    /// Stop when each confidence interval's half-width is at most this value
     #[arg(long, value_name = "HALF_WIDTH")]
     pub absolute_precision: Option<f64>,
 
-    /// The chance that an interval covers the true mean [default: 0.95]
+    /// The confidence level of the intervals [default: 0.95]
     #[arg(long)]
     pub confidence: Option<f64>,
 
-    /// The measures that must reach the precision [default: each station's response, or each class's loss]
+    /// The measures that must reach the precision [default: each station's response, or each
+    /// class's loss]
     #[arg(long, value_name = "A,B", value_delimiter = ',')]
     pub measures: Option<Vec<String>>,
 
-    /// The replications that a steady-state run pools [default: 8, or the workers if they are more]
-    #[arg(long, value_name = "N", value_parser = whole::<u32>)]
+    /// The number of replications that a steady-state run pools [default: 8, or the number of
+    /// workers if that is larger]
+    #[arg(long, value_name = "N", value_parser = parse_integer::<u32>)]
     pub engines: Option<u32>,
 
-    /// Stop after this many events, precise or not [default: 1e10]
-    #[arg(long, value_name = "N", value_parser = whole::<u64>)]
+    /// Stop after this many events, even if the precision has not been reached [default: 1e10]
+    #[arg(long, value_name = "N", value_parser = parse_integer::<u64>)]
     pub max_events: Option<u64>,
 
-    /// Run from time 0 to T, instead of looking for the steady state
+    /// Simulate from time 0 to T, instead of estimating the steady state
     #[arg(long, value_name = "T")]
     pub until: Option<f64>,
 
-    /// With --until T: close the sources at T, and let every job finish
+    /// Close the sources at the --until time, and continue until every job has finished
     #[arg(long)]
     pub drain: bool,
 
-    /// The number of finite runs; with a precision, the fewest [default: 1]
-    #[arg(long, value_name = "R", value_parser = whole::<u32>)]
+    /// The number of finite runs, or the minimum number if a precision is given [default: 1]
+    #[arg(long, value_name = "R", value_parser = parse_integer::<u32>)]
     pub replications: Option<u32>,
 }
 
-/// A value as a flag takes it.
-trait Spelt {
-    fn spelt(&self) -> String;
+/// A value that can be written as the argument of a flag.
+trait FlagValue {
+    fn flag_value(&self) -> String;
 }
 
-macro_rules! spelt_as_displayed {
+macro_rules! flag_value_from_display {
     ($($kind:ty),*) => {
-        $(impl Spelt for $kind {
-            fn spelt(&self) -> String {
+        $(impl FlagValue for $kind {
+            fn flag_value(&self) -> String {
                 self.to_string()
             }
         })*
     };
 }
-spelt_as_displayed!(GeneratorKind, u32, u64, f64);
+flag_value_from_display!(GeneratorKind, u32, u64, f64);
 
-impl Spelt for Vec<String> {
-    fn spelt(&self) -> String {
+impl FlagValue for Vec<String> {
+    fn flag_value(&self) -> String {
         self.join(",")
     }
 }
 
+/// Implements the methods that treat every setting alike. Each name is a field of `Settings` and a
+/// method of `Experiment`.
 macro_rules! each_setting {
     ($($name:ident),*) => {
         impl Settings {
-            /// Whether the setting of this name is given.
+            /// Returns whether the command line gives the setting with this `name`.
             pub fn has(&self, name: &str) -> bool {
                 $(name == stringify!($name) && self.$name.is_some())||*
             }
 
-            /// The words of a command line that gives these settings.
+            /// Returns the command-line arguments that give these settings.
             pub fn flags(&self) -> Vec<String> {
                 let mut words = Vec::new();
-                $(if let Some(value) = self.$name.as_ref().map(Spelt::spelt) {
+                $(if let Some(value) = self.$name.as_ref().map(FlagValue::flag_value) {
                     let flag = format!("--{}", stringify!($name).replace('_', "-"));
-                    match value.starts_with('-') {
-                        true => words.push(format!("{flag}={value}")),
-                        false => words.extend([flag, value]),
+                    // On its own, a value that begins with a hyphen could be taken for a flag.
+                    if value.starts_with('-') {
+                        words.push(format!("{flag}={value}"));
+                    } else {
+                        words.extend([flag, value]);
                     }
                 })*
-                words.extend(self.drain.then(|| "--drain".into()));
+                if self.drain {
+                    words.push("--drain".into());
+                }
                 words
             }
 
-            /// `experiment`, with the settings that are given.
+            /// Returns `experiment` with the given settings applied.
             pub fn apply(&self, mut experiment: Experiment) -> Experiment {
                 let Self { $($name,)* .. } = self.clone();
                 $(if let Some(value) = $name {

@@ -1,4 +1,4 @@
-//! SIGINT and SIGTERM.
+//! Turns SIGINT and SIGTERM into a request to stop the run.
 
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
@@ -6,8 +6,11 @@ use std::sync::atomic::AtomicBool;
 /// The exit status of a run that was interrupted.
 pub const INTERRUPTED: u8 = 130;
 
-/// A flag that the first signal sets. Another, a second or more later, ends the program at once.
-/// Sooner than that it is an echo: `timeout` signals both its child and the child's group.
+/// Returns a flag that the first SIGINT or SIGTERM sets.
+///
+/// Another signal ends the program at once, if it comes at least a second after the first. An
+/// earlier one is taken for a duplicate, because `timeout` signals both its child and the child's
+/// process group.
 #[cfg(unix)]
 pub fn interrupt_flag() -> Arc<AtomicBool> {
     use signal_hook::consts::{SIGINT, SIGTERM};
@@ -16,11 +19,13 @@ pub fn interrupt_flag() -> Arc<AtomicBool> {
 
     let flag = Arc::new(AtomicBool::new(false));
     if let Ok(mut signals) = signal_hook::iterator::Signals::new([SIGINT, SIGTERM]) {
-        let (flag, mut first) = (Arc::clone(&flag), None);
+        let flag = Arc::clone(&flag);
         let _ = std::thread::Builder::new().spawn(move || {
+            let mut first_signal = None;
             for _ in signals.forever() {
                 flag.store(true, Relaxed);
-                if first.get_or_insert_with(Instant::now).elapsed().as_secs() >= 1 {
+                let first = first_signal.get_or_insert_with(Instant::now);
+                if first.elapsed().as_secs() >= 1 {
                     std::process::exit(INTERRUPTED.into());
                 }
             }
@@ -29,7 +34,7 @@ pub fn interrupt_flag() -> Arc<AtomicBool> {
     flag
 }
 
-/// A flag that Control-C sets.
+/// Returns a flag that Control-C sets.
 #[cfg(not(unix))]
 pub fn interrupt_flag() -> Arc<AtomicBool> {
     let flag = Arc::new(AtomicBool::new(false));

@@ -1,5 +1,7 @@
-//! No model file or log may make a reader panic or hang. An input is a model file, a zero byte, and
-//! the file `data` that the model may name. `scripts/fuzz` runs this.
+//! Checks that no model file or log makes a reader panic or hang. `scripts/fuzz` runs this target.
+//!
+//! Each input is a model file, a zero byte, and the contents of the file `data`, which the model
+//! may name.
 
 #![no_main]
 

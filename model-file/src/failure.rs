@@ -1,4 +1,4 @@
-//! Errors, as the user sees them.
+//! The error type of the programs: a message for the user, with its location and a remedy.
 
 use std::fmt::{self, Display};
 use std::ops::Range;
@@ -7,66 +7,74 @@ use std::process::ExitCode;
 
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 
-/// The most bytes of a line that are shown on each side of a mistake's start.
-const CONTEXT: usize = 200;
+/// The maximum number of bytes of a line that are shown on each side of an error's start.
+const CONTEXT_BYTES: usize = 200;
 
-/// Lines that lie further apart than this are not shown together.
-const MOST_LEFT_OUT: u64 = 4;
+/// An excerpt ends before a line whose number is more than this above that of the previous line.
+const MAX_LINE_GAP: u64 = 4;
 
-/// Why the program cannot go on.
+/// An error that ends the program. It is displayed like a compiler's diagnostic.
 #[derive(Debug)]
 pub struct Failure {
-    status: u8,
+    exit_status: u8,
     message: String,
-    cure: Option<String>,
-    /// Lines for the user to paste, which follow the cure.
-    offers: Box<[String]>,
-    place: Option<Box<Place>>,
-    /// The key of the model file that is at fault, if the code that failed knows no place.
+    /// What the user can do about the error.
+    help: Option<String>,
+    /// Lines for the user to paste into the model file. They are shown after the help.
+    suggestions: Box<[String]>,
+    location: Option<Box<Location>>,
+    /// The model file's key that is at fault. Code that cannot see the model file sets this, and
+    /// its caller turns the key into a location.
     key: Option<&'static str>,
 }
 
-/// Where a mistake is, with the text around it.
+/// The position of an error, with the text around it.
 #[derive(Debug)]
-struct Place {
+struct Location {
     file: Option<String>,
+    /// The number of the excerpt's first line, counted from 1.
     line: usize,
     excerpt: String,
+    /// The bytes of `excerpt` that are underlined.
     span: Range<usize>,
 }
 
 impl Failure {
-    /// Bad input: exit status 2. What follows the first semicolon of `message` is its cure.
+    /// Returns an error in the user's input, whose exit status is 2.
+    ///
+    /// A `message` of the form `"problem; remedy"` is split at its first semicolon, and the remedy
+    /// becomes the help.
     pub fn input(message: impl Display) -> Self {
         let message = message.to_string();
-        // A semicolon between backquotes is the user's own.
+        // A semicolon between backquotes is part of the user's own text.
         let outside_quotes = |at: &usize| message[..*at].matches('`').count().is_multiple_of(2);
         let split = message.match_indices("; ").map(|(at, _)| at).find(outside_quotes);
-        let cure = split.map(|at| message[at + 2..].to_owned());
+        let help = split.map(|at| message[at + 2..].to_owned());
         Self {
-            status: 2,
+            exit_status: 2,
             message: message[..split.unwrap_or(message.len())].into(),
-            cure,
-            offers: Box::default(),
-            place: None,
+            help,
+            suggestions: Box::default(),
+            location: None,
             key: None,
         }
     }
 
-    /// A failure while running: exit status 1.
-    pub fn running(message: impl Display) -> Self {
-        Self { status: 1, ..Self::input(message) }
+    /// Returns an error that arose while running, whose exit status is 1. The `message` is split as
+    /// in [`input`](Self::input).
+    pub fn runtime(message: impl Display) -> Self {
+        Self { exit_status: 1, ..Self::input(message) }
     }
 
-    /// Gives the cure.
+    /// Sets the help, which tells the user what to do.
     #[must_use]
-    pub fn cure(self, cure: impl Into<String>) -> Self {
-        Self { cure: Some(cure.into()), ..self }
+    pub fn with_help(self, help: impl Into<String>) -> Self {
+        Self { help: Some(help.into()), ..self }
     }
 
-    /// Lays the fault on this `key` of the model file.
+    /// Records which `key` of the model file is at fault.
     #[must_use]
-    pub(crate) fn of_key(self, key: &'static str) -> Self {
+    pub(crate) fn with_key(self, key: &'static str) -> Self {
         Self { key: Some(key), ..self }
     }
 
@@ -74,91 +82,95 @@ impl Failure {
         self.key
     }
 
-    /// Gives lines for the user to paste into the model file.
+    /// Sets the lines that the user can paste into the model file.
     #[must_use]
-    pub fn offering(self, lines: impl IntoIterator<Item = String>) -> Self {
-        Self { offers: lines.into_iter().collect(), ..self }
+    pub fn with_suggestions(self, lines: impl IntoIterator<Item = String>) -> Self {
+        Self { suggestions: lines.into_iter().collect(), ..self }
     }
 
-    /// Shows these numbered `lines` of a file, and points at the first.
+    /// Shows these numbered `lines` of `file` and underlines the first, unless the failure already
+    /// has a location. The lines must be in ascending order.
     #[must_use]
     pub fn at_lines<'t>(
         mut self,
         file: &Path,
         lines: impl IntoIterator<Item = (u64, &'t str)>,
     ) -> Self {
-        let mut place = Place { file: None, line: 0, excerpt: String::new(), span: 0..0 };
-        let mut last = None;
+        let mut location = Location { file: None, line: 0, excerpt: String::new(), span: 0..0 };
+        let mut previous = None;
         for (number, text) in lines {
             let text = text.lines().next().unwrap_or("");
-            let text = &text[..text.floor_char_boundary(CONTEXT)];
-            match last.replace(number) {
+            let text = &text[..text.floor_char_boundary(CONTEXT_BYTES)];
+            match previous {
                 None => {
-                    place.file = Some(file.to_string_lossy().into());
-                    place.line = number as usize;
-                    place.span = 0..text.len();
+                    location.file = Some(file.to_string_lossy().into());
+                    location.line = number as usize;
+                    location.span = 0..text.len();
                 }
-                // Lines that are left out between them keep the numbering right.
-                Some(last) if number - last <= MOST_LEFT_OUT => {
-                    place.excerpt += &"\n".repeat((number - last) as usize);
+                // Empty lines stand in for the omitted ones, to keep the numbering right.
+                Some(previous) if number - previous <= MAX_LINE_GAP => {
+                    location.excerpt += &"\n".repeat((number - previous) as usize);
                 }
                 Some(_) => break,
             }
-            place.excerpt += text;
+            location.excerpt += text;
+            previous = Some(number);
         }
-        self.place.get_or_insert(Box::new(place));
+        if self.location.is_none() {
+            self.location = Some(Box::new(location));
+        }
         self
     }
 
-    /// Points at `span` of `text`, unless the failure already points somewhere more exact.
+    /// Underlines `span` of `text`, unless the failure already has a location. The innermost caller
+    /// knows the most exact location, so the first one is kept.
     #[must_use]
-    pub fn at(mut self, file: Option<&str>, text: &str, span: Range<usize>) -> Self {
+    pub fn at_span(mut self, file: Option<&str>, text: &str, span: Range<usize>) -> Self {
+        if self.location.is_some() {
+            return self;
+        }
         let floor = |at: usize| {
             (0..=at.min(text.len())).rfind(|at| text.is_char_boundary(*at)).unwrap_or(0)
         };
         let start = floor(span.start);
         let line_start = text[..start].rfind('\n').map_or(0, |at| at + 1);
         let line_end = text[start..].find('\n').map_or(text.len(), |at| start + at);
-        let (from, to) = (
-            line_start.max(floor(start.saturating_sub(CONTEXT))),
-            line_end.min(floor(start + CONTEXT)),
-        );
-        self.place.get_or_insert_with(|| {
-            Box::new(Place {
-                file: file.map(Into::into),
-                line: text[..start].matches('\n').count() + 1,
-                excerpt: text[from..to].into(),
-                span: start - from..floor(span.end).clamp(start, to) - from,
-            })
-        });
+        let from = line_start.max(floor(start.saturating_sub(CONTEXT_BYTES)));
+        let to = line_end.min(floor(start + CONTEXT_BYTES));
+        self.location = Some(Box::new(Location {
+            file: file.map(Into::into),
+            line: text[..start].matches('\n').count() + 1,
+            excerpt: text[from..to].into(),
+            span: start - from..floor(span.end).clamp(start, to) - from,
+        }));
         self
     }
 
-    /// The text that `Display` gives, in colour.
+    /// Returns the same text as `Display`, with the terminal's colour codes.
     pub fn styled(&self) -> String {
         self.render(&Renderer::styled())
     }
 
     fn render(&self, renderer: &Renderer) -> String {
         let mut group = Group::with_title(Level::ERROR.primary_title(&self.message));
-        if let Some(place) = &self.place {
-            let snippet = Snippet::source(&place.excerpt)
+        if let Some(location) = &self.location {
+            let snippet = Snippet::source(&location.excerpt)
                 .fold(false)
-                .line_start(place.line)
-                .path(place.file.as_deref());
-            group =
-                group.element(snippet.annotation(AnnotationKind::Primary.span(place.span.clone())));
+                .line_start(location.line)
+                .path(location.file.as_deref());
+            let underline = AnnotationKind::Primary.span(location.span.clone());
+            group = group.element(snippet.annotation(underline));
         }
-        if let Some(cure) = &self.cure {
-            group = group.element(Level::HELP.message(cure.replace(char::is_control, " ")));
+        if let Some(help) = &self.help {
+            group = group.element(Level::HELP.message(help.replace(char::is_control, " ")));
         }
-        let offers = self.offers.iter().map(|line| format!("\n    {line}"));
-        renderer.render(&[group]) + &offers.collect::<String>()
+        let suggestions = self.suggestions.iter().map(|line| format!("\n    {line}"));
+        renderer.render(&[group]) + &suggestions.collect::<String>()
     }
 
-    /// The exit status.
+    /// Returns the status with which the program should exit.
     pub fn status(&self) -> ExitCode {
-        ExitCode::from(self.status)
+        ExitCode::from(self.exit_status)
     }
 }
 

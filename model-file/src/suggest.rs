@@ -1,19 +1,25 @@
-//! Cures for a misspelt name.
+//! Suggests corrections for a misspelt name.
 
-/// The most names that a cure lists.
-const MOST_LISTED: usize = 20;
+/// The maximum number of names that a suggestion lists.
+const MAX_LISTED: usize = 20;
 
-/// Offers the nearest of `known` if `name` is close to one, and otherwise lists them.
+/// A known name is suggested if its Jaro similarity to the misspelt one is above this.
+const MIN_SIMILARITY: f64 = 0.78;
+
+/// Returns help that suggests the closest of the `known` names, or lists them if none is close to
+/// `name`.
 pub fn suggest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> String {
     let known: Vec<&str> = known.into_iter().collect();
     let name: String = name.to_lowercase().chars().take(100).collect();
-    let likeness = |other: &&str| strsim::jaro(&name, &other.to_lowercase());
-    match known.iter().copied().max_by(|a, b| likeness(a).total_cmp(&likeness(b))) {
-        Some(nearest) if likeness(&nearest) > 0.78 => format!("did you mean `{nearest}`?"),
+    let similarity = |other: &&str| strsim::jaro(&name, &other.to_lowercase());
+    match known.iter().copied().max_by(|a, b| similarity(a).total_cmp(&similarity(b))) {
+        Some(nearest) if similarity(&nearest) > MIN_SIMILARITY => {
+            format!("did you mean `{nearest}`?")
+        }
         Some(only) if known.len() == 1 => format!("use `{only}`"),
         Some(_) => {
-            let more = if known.len() > MOST_LISTED { " and so on" } else { "" };
-            format!("use one of `{}`{more}", known[..known.len().min(MOST_LISTED)].join("`, `"))
+            let more = if known.len() > MAX_LISTED { " and so on" } else { "" };
+            format!("use one of `{}`{more}", known[..known.len().min(MAX_LISTED)].join("`, `"))
         }
         None => "there are none to choose from; add one".into(),
     }

@@ -1,16 +1,18 @@
-//! How a log or a data file was read, for its user to check.
+//! Summaries of how a log or a data file was read, for the user to check.
 
 use std::fmt;
 
 use crate::table::{RowCounts, Table};
 
+/// How one file was read. `arng check` prints every summary, and `arng run` prints the line of each
+/// one that is not obvious.
 #[derive(Clone, Debug)]
 pub struct Summary {
-    /// One sentence: the file, its columns, its rows, and what was sorted or skipped.
+    /// One sentence that names the file, its columns, its rows, and what was sorted or skipped.
     pub line: String,
-    /// Whether the file could have been read in no other way, so that a run need not mention it.
-    pub is_plain: bool,
-    /// Of each quantity that it gave, by name.
+    /// Whether the file could have been read in only one way, so that a run need not mention it.
+    pub is_obvious: bool,
+    /// The name and the statistics of each quantity in the file, such as the service times.
     pub statistics: Vec<(&'static str, Statistics)>,
 }
 
@@ -18,12 +20,13 @@ impl Summary {
     pub(crate) fn new(
         file: &str,
         clauses: &[String],
-        is_plain: bool,
+        is_obvious: bool,
         statistics: Vec<(&'static str, Statistics)>,
     ) -> Self {
-        // The user's text may not break the line, or drive the terminal.
+        // Control characters in the user's text could break the line or send commands to the
+        // terminal.
         let line = format!("read `{file}`: {}", clauses.join("; ")).replace(char::is_control, " ");
-        Self { line, is_plain, statistics }
+        Self { line, is_obvious, statistics }
     }
 }
 
@@ -39,7 +42,7 @@ pub struct Statistics {
 }
 
 impl Statistics {
-    /// Unless there are no `values`.
+    /// Returns the statistics of `values`, or `None` if there are no values.
     pub(crate) fn of(values: impl Iterator<Item = f64> + Clone) -> Option<Self> {
         let count = values.clone().count() as u64;
         let mean = values.clone().sum::<f64>() / count as f64;
@@ -54,11 +57,12 @@ impl Statistics {
     }
 }
 
-/// Displays a number in at most six digits.
+/// Displays a number with at most six significant digits. From a million to 1e15, it shows the
+/// whole integer part instead.
 #[derive(Clone, Copy, Debug)]
-pub struct Short(pub f64);
+pub struct ShortNumber(pub f64);
 
-impl fmt::Display for Short {
+impl fmt::Display for ShortNumber {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let rounded: f64 = format!("{:.5e}", self.0).parse().unwrap_or(self.0);
         f.pad(&match self.0.abs() {
@@ -69,23 +73,26 @@ impl fmt::Display for Short {
     }
 }
 
-/// Such as `1 row` or `2 rows`.
-pub(crate) fn counted(count: u64, noun: &str) -> String {
+/// Returns a count with its noun, such as `1 row` or `2 rows`.
+pub(crate) fn pluralise(count: u64, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
-/// Says that `count` of this `noun` were skipped, and `why`, unless none was.
-pub(crate) fn skipped(count: u64, noun: &str, why: &str) -> Option<String> {
-    (count > 0).then(|| format!("skipped {}{why}", counted(count, noun)))
+/// Returns a clause such as `skipped 2 rows of totals`, or `None` if `count` is 0.
+pub(crate) fn skipped_clause(count: u64, noun: &str, why: &str) -> Option<String> {
+    (count > 0).then(|| format!("skipped {}{why}", pluralise(count, noun)))
 }
 
-/// Says which rows of any table were skipped.
-pub(crate) fn skipped_rows(table: &Table, counts: RowCounts) -> impl Iterator<Item = String> {
+/// Returns a clause for each kind of row that the table reader skipped.
+pub(crate) fn skipped_row_clauses(
+    table: &Table,
+    counts: RowCounts,
+) -> impl Iterator<Item = String> {
     let clauses = [
-        skipped(table.titles() as u64, "line", " above the data"),
-        skipped(counts.repeated_headers, "repeated header", ""),
-        skipped(counts.commented_out, "row", " after a `#`"),
-        skipped(counts.totals, "row", " of totals"),
+        skipped_clause(table.title_count() as u64, "line", " above the data"),
+        skipped_clause(counts.repeated_headers, "repeated header", ""),
+        skipped_clause(counts.commented_out, "row", " after a `#`"),
+        skipped_clause(counts.totals, "row", " of totals"),
     ];
     clauses.into_iter().flatten()
 }

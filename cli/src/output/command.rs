@@ -1,14 +1,17 @@
-//! The command that gives a report again.
+//! Writes the command that reproduces a report.
 
 use arng::Report;
 
 use crate::arguments::Run;
 
-/// It names what was left to the defaults and depends on the machine, and leaves out what decides
-/// only the speed.
+/// Returns a shell command that gives the same result on any machine.
+///
+/// It spells out the generator, the seed and the number of engines, whose default depends on the
+/// machine. It leaves out the options that affect only the speed.
 pub fn command(program: &str, arguments: &Run, report: &Report) -> String {
     let mut settings = arguments.settings.clone();
-    (settings.generator, settings.seed) = (Some(report.generator), Some(report.seed));
+    settings.generator = Some(report.generator);
+    settings.seed = Some(report.seed);
     if report.steady_state {
         settings.engines = Some(report.engines);
     }

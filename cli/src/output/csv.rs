@@ -1,4 +1,5 @@
-//! A report's measures as CSV. Programs rely on these columns: add to them, but change none.
+//! Writes a report's measures as CSV. Users' programs rely on these columns, so add new ones at the
+//! end and change none.
 
 use std::io::{self, Write};
 
@@ -10,16 +11,26 @@ const HEADER: &str =
 pub fn write(out: &mut impl Write, report: &Report) -> io::Result<()> {
     let mut rows = csv::WriterBuilder::new().has_headers(false).from_writer(Vec::new());
     rows.write_record(HEADER.split(','))?;
-    for it in &report.measures {
-        let first = (as_text(&it.name), it.mean, it.half_width, it.observations, it.discarded);
-        rows.serialize((first, it.low, it.high, it.unfinished, it.overall, it.overall_half_width))?;
+    for measure in &report.measures {
+        let name = escape_formulas(&measure.name);
+        let first =
+            (name, measure.mean, measure.half_width, measure.observations, measure.discarded);
+        rows.serialize((
+            first,
+            measure.low,
+            measure.high,
+            measure.unfinished,
+            measure.overall,
+            measure.overall_half_width,
+        ))?;
     }
     out.write_all(&rows.into_inner().map_err(io::Error::other)?)
 }
 
-/// Puts an apostrophe wherever a spreadsheet would start a formula, even in quotes. Some split cells
-/// at semicolons, so that counts as a start too.
-fn as_text(name: &str) -> String {
+/// Inserts an apostrophe wherever a spreadsheet would start a formula, which it does even inside
+/// quotes. Some spreadsheets split cells at semicolons, so the text after each semicolon is guarded
+/// too.
+fn escape_formulas(name: &str) -> String {
     let guard = |cell: &str| {
         let start = cell.trim_start_matches(|c: char| c.is_whitespace() || c == '"');
         let is_formula = start.starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠']);

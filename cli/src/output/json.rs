@@ -1,10 +1,11 @@
-//! A report in JSON. Programs rely on these names: add to them, but change none.
+//! Writes a report as JSON. Users' programs rely on these keys, so add new ones but change none.
 
 use std::io::{self, Write};
 
 use arng::{MeasureReport, Report};
 use serde::Serialize;
 
+/// The version of the JSON format.
 const FORMAT: u32 = 1;
 
 #[derive(Serialize)]

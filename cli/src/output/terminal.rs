@@ -1,4 +1,4 @@
-//! Messages on standard error, and the fate of standard output.
+//! Prints messages to standard error, and handles errors on standard output.
 
 use std::fmt::Display;
 use std::io::{self, Write};
@@ -6,21 +6,22 @@ use std::process::ExitCode;
 
 use arng_model_file::Failure;
 
-/// Prints a line to standard error. If that is closed, there is nobody left to tell.
-pub fn tell(message: impl Display) {
+/// Prints a line to standard error. A write error is ignored, since there is nowhere to report it.
+pub fn print_message(message: impl Display) {
     let _ = writeln!(anstream::stderr(), "{message}");
 }
 
 /// Prints `failure` to standard error, and returns its exit status.
-pub fn report(failure: &Failure) -> ExitCode {
-    tell(failure.styled());
+pub fn print_failure(failure: &Failure) -> ExitCode {
+    print_message(failure.styled());
     failure.status()
 }
 
-/// The outcome of writing to standard output. A reader that has had enough is no failure.
-pub fn written(result: io::Result<()>) -> Result<(), Failure> {
+/// Converts the `result` of writing to standard output. A broken pipe is not a failure: it only
+/// means that a reader such as `head` has had enough.
+pub fn check_stdout(result: io::Result<()>) -> Result<(), Failure> {
     match result {
-        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(Failure::running(
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(Failure::runtime(
             format_args!("cannot write the output: {error}; send it somewhere else"),
         )),
         _ => Ok(()),

@@ -2,12 +2,13 @@
 
 use crate::{Outcome, arng, arng_in, folder_with, mean};
 
+/// Runs arng with these `arguments` on `model`, beside a data file `d.csv` that holds 1, 2 and 6.
 fn on(model: &str, arguments: &[&str]) -> Outcome {
     let folder = folder_with(&[("m.toml", model.as_bytes()), ("d.csv", b"1\n2\n6\n")]);
     arng_in(folder.path(), &[arguments, &["m.toml"]].concat())
 }
 
-/// The words of the row of `text` that begins with `name`.
+/// Returns the row of `text` that begins with `name`, with single spaces between its words.
 fn row(text: &str, name: &str) -> String {
     let line = text.lines().find(|line| line.starts_with(name)).unwrap_or_else(|| panic!("{text}"));
     line.split_whitespace().collect::<Vec<_>>().join(" ")
@@ -49,12 +50,13 @@ fn it_refuses_what_a_run_would() {
     assert!(String::from_utf8_lossy(&outcome.stdout).contains(" 1.8\n"));
 }
 
-/// Three like stations with three jobs, each of which sends to all three with this `chance`.
-fn ring(chance: &str) -> String {
+/// Returns three identical stations with one job each. Every station routes to each of the three
+/// with this `probability`.
+fn ring(probability: &str) -> String {
     let station = |name| {
         format!(
             "[[station]]\nname = '{name}'\npopulation = 1\nservice = 'exponential(mean=1)'\n\
-             to = {{ a = {chance}, b = {chance}, c = {chance} }}\n"
+             to = {{ a = {probability}, b = {probability}, c = {probability} }}\n"
         )
     };
     ["a", "b", "c"].map(station).concat()
@@ -62,19 +64,19 @@ fn ring(chance: &str) -> String {
 
 #[test]
 fn rounded_fractions_close_a_network() {
-    for chance in ["0.33333", "0.33", "0.334", "0.33333333"] {
+    for probability in ["0.33333", "0.33", "0.334", "0.33333333"] {
         let result =
-            on(&ring(chance), &["run", "--format", "json", "--precision", "0.01"]).result();
-        // N jobs among M like stations keep each busy for N / (N + M - 1) of the time.
-        assert!((mean(&result, "a.utilization") - 0.6).abs() < 0.01, "{chance}");
+            on(&ring(probability), &["run", "--format", "json", "--precision", "0.01"]).result();
+        // With N jobs among M identical stations, each is busy for N / (N + M - 1) of the time.
+        assert!((mean(&result, "a.utilization") - 0.6).abs() < 0.01, "{probability}");
         assert!(result["notes"][0].as_str().unwrap().contains("taken for rounded fractions"));
     }
 }
 
 #[test]
 fn a_closed_network_drains_only_on_request() {
-    for chance in ["0.3", "0.32", "0.3333001"] {
-        on(&ring(chance), &["run"]).fails(2, &["m.toml:5:", "drains", "`until`"]);
+    for probability in ["0.3", "0.32", "0.3333001"] {
+        on(&ring(probability), &["run"]).fails(2, &["m.toml:5:", "drains", "`until`"]);
     }
     for option in ["--until=50", "--replications=1"] {
         assert!(on(&ring("0.3"), &["run", option]).text().contains("never come back"));

@@ -10,18 +10,14 @@ fn names() -> Vec<String> {
 }
 
 #[test]
-fn the_bundled_models_are_those_of_the_examples_folder() {
+fn every_model_of_the_examples_folder_is_listed() {
     let folder = repository().join("examples");
     assert_eq!(names().len(), fs::read_dir(&folder).unwrap().count());
-    for name in names() {
-        let file = fs::read_to_string(folder.join(format!("{name}.toml"))).unwrap();
-        assert_eq!(arng(&format!("example {name}")).text(), file, "copy it to cli/bundled");
-    }
     arng("example call-center").fails(2, &["did you mean `call-centre`?"]);
 }
 
 #[test]
-fn each_gives_the_answers_in_its_header() {
+fn each_example_gives_the_answers_in_its_header() {
     for (name, count) in
         [("call-centre", 2), ("rework-line", 3), ("central-server", 3), ("two-resource-loss", 3)]
     {

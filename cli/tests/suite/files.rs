@@ -10,13 +10,14 @@ const TRACE: &str = "0.5 2\n1 1.25\n6 0.5\n";
 
 fn run(model: &[u8], trace: &[u8]) -> Outcome {
     let folder = folder_with(&[("m.toml", model), ("t.csv", trace)]);
-    // From elsewhere, since a trace is found beside its model.
+    // The program runs in another folder, to check that the trace is found beside its model.
     arng_in(
         crate::repository(),
         &["run", folder.path().join("m.toml").to_str().unwrap(), "--format", "json"],
     )
 }
 
+/// Returns `text` in each encoding, and with each kind of line end, that the reader accepts.
 fn encodings(text: &str) -> Vec<Vec<u8>> {
     let marked = format!("\u{feff}{text}");
     vec![
@@ -78,7 +79,7 @@ fn every_way_to_save_a_trace_gives_the_same_result() {
 }
 
 #[test]
-fn a_guess_at_a_models_code_page_is_told() {
+fn a_guessed_encoding_gets_a_warning() {
     for model in encodings(MODEL) {
         let is_legacy = std::str::from_utf8(&model).is_err() && !model.contains(&0);
         let outcome = run(&model, TRACE.as_bytes());
@@ -132,8 +133,8 @@ fn what_is_ambiguous_or_no_number_is_refused_at_its_line() {
         ("arrival,arrival\n1.5,2\n", 1, "several columns"),
         ("arrival;service\n900;1\n1.200;1\n", 3, "decimals or thousands"),
     ];
-    for (trace, line, cure) in cases {
-        run(MODEL.as_bytes(), trace.as_bytes()).fails(2, &[&format!("t.csv:{line}:"), cure]);
+    for (trace, line, help) in cases {
+        run(MODEL.as_bytes(), trace.as_bytes()).fails(2, &[&format!("t.csv:{line}:"), help]);
     }
     run(MODEL.as_bytes(), b"arrival,service\n").fails(2, &["has no numbers"]);
 }

@@ -1,4 +1,4 @@
-//! What finite runs leave out, and their two means.
+//! The jobs that a finite run leaves unfinished, and the mean over runs against the overall mean.
 
 use crate::{arng, figure, has_note, mean, measure, queue};
 
@@ -12,7 +12,8 @@ fn unfinished_jobs_are_counted_and_draining_finishes_them() {
     assert!(has_note(&cut, "`drain`") && !has_note(&drained, "`drain`"));
 
     // The jobs in service at time t are Poisson, with a mean of 100 · (1 - exp(-t / 100)).
-    let (unfinished, exact) = (figure(&cut, "s.response", "unfinished"), 400.0 * 99.177f64);
+    let unfinished = figure(&cut, "s.response", "unfinished");
+    let exact = 400.0 * 99.177f64;
     assert!((unfinished - exact).abs() < 4.0 * exact.sqrt());
     let arrived = figure(&drained, "s.response", "observations");
     assert_eq!(figure(&cut, "s.response", "observations") + unfinished, arrived);
@@ -51,7 +52,7 @@ fn drain_needs_an_end_time_and_jobs_that_leave() {
 fn overall_is_lost_over_arrived() {
     let keys = "capacity = 1\nservice = 'exponential(mean=1)'";
     let result = queue(1.0, keys, "--until 10 --replications 20000 --confidence 0.999").result();
-    // The server is busy with a chance of (1 - exp(-2t)) / 2, which averages 0.475.
+    // At time t the server is busy with probability (1 - exp(-2t)) / 2, which averages 0.475.
     let error = figure(&result, "s.loss", "overall") - 0.475;
     assert!(error.abs() <= figure(&result, "s.loss", "overall_half_width"));
     assert!(mean(&result, "s.loss") < 0.46 && has_note(&result, "overall mean"));

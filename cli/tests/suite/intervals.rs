@@ -6,6 +6,7 @@ use crate::{figure, has_note, measure, queue};
 
 const MARKOV: &str = "service = 'exponential(mean=1)'";
 
+/// Returns whether the interval of the measure `name` covers the `exact` value.
 fn holds(result: &Value, name: &str, exact: f64) -> bool {
     (figure(result, name, "low")..=figure(result, name, "high")).contains(&exact)
 }

@@ -11,7 +11,7 @@ use crate::logs::run;
 /// 2024-02-28 23:00, in milliseconds since 1970. The jobs cross midnight, into a leap day.
 const START: u64 = 1_709_161_200_000;
 
-/// Milliseconds, written as seconds.
+/// Writes a `time` in milliseconds as seconds.
 fn seconds(time: u64) -> String {
     format!("{}.{:03}0", time / 1000, time % 1000)
 }
@@ -21,7 +21,7 @@ fn stopwatch(time: u64) -> String {
     format!("{}:{:02}:{:02}.{:03}", whole / 3600, whole / 60 % 60, whole % 60, time % 1000)
 }
 
-/// The day of February and the time of day, `hours` east of Greenwich.
+/// Returns the day of February and the time of day, in the zone that is `hours` ahead of UTC.
 fn local(time: u64, hours: i64) -> (u64, u64) {
     let since_midnight = (time + 23 * 3_600_000).strict_add_signed(hours * 3_600_000);
     (28 + since_midnight / 86_400_000, since_midnight % 86_400_000)
@@ -32,7 +32,8 @@ fn clock(time: u64) -> String {
 }
 
 fn twelve_hours(time: u64) -> String {
-    let (half_day, time) = (43_200_000, local(time, 0).1);
+    let half_day = 43_200_000;
+    let time = local(time, 0).1;
     let on_the_dial = (time + half_day - 3_600_000) % half_day + 3_600_000;
     format!("{} {}", stopwatch(on_the_dial), if time < half_day { "AM" } else { "PM" })
 }
@@ -41,7 +42,7 @@ fn day(time: u64) -> u64 {
     local(time, 0).0
 }
 
-/// How a time is written, and the keys that it needs.
+/// A function that writes a time, and the source's keys that are needed to read it.
 type Form = (fn(u64) -> String, &'static str);
 
 const INSTANTS: [Form; 14] = [
@@ -81,7 +82,7 @@ const LENGTHS: [Form; 6] = [
 ];
 
 fn gzipped(bytes: &[u8]) -> Vec<u8> {
-    // In two members, as joined files are.
+    // The result has two gzip members, as concatenated files do.
     let member = |part: &[u8]| {
         let mut encoder = GzEncoder::new(Vec::new(), Compression::fast());
         encoder.write_all(part).unwrap();
@@ -90,7 +91,8 @@ fn gzipped(bytes: &[u8]) -> Vec<u8> {
     bytes.chunks(bytes.len() / 2 + 1).flat_map(member).collect()
 }
 
-/// `rows` as a file, in the way that `style` picks.
+/// Returns `rows` as a file. `style` selects the separator, quotes, line ends, encoding and
+/// compression.
 fn saved(rows: &[Vec<String>], style: usize) -> Vec<u8> {
     let separator = [",", "\t", ";", " | ", ", "][style % 5];
     let quote = if style.is_multiple_of(7) { "\"" } else { "" };

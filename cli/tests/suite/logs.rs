@@ -1,4 +1,4 @@
-//! Logs as people keep them: what is read, what is said of it, and what is asked.
+//! Logs as people keep them: which are read, what the summary says, and which are refused.
 
 use std::fs;
 
@@ -8,7 +8,7 @@ use crate::{Outcome, arng, arng_in, folder_with, mean, measure, repository};
 
 pub const OWN_SERVICE: &str = "service = 'constant(value=10)'";
 
-/// A source with these `keys` feeds a station with those.
+/// Returns a model in which a source with these `keys` feeds a station with the keys in `station`.
 pub fn model(keys: &str, station: &str) -> String {
     format!(
         "[[source]]\nname = 'in'\ntrace = 'log.csv'\nto = 'desk'\n{keys}\n[[station]]\nname = 'desk'\n{station}\n"
@@ -21,7 +21,7 @@ pub fn run(log: impl AsRef<[u8]>, keys: &str, station: &str) -> Outcome {
     arng_in(folder.path(), &["run", "m.toml", "--format", "json"])
 }
 
-/// Jobs at 0, 40 and 130 that take 50, 30 and 45.
+/// Returns the result for three jobs that arrive at 0, 40 and 130, and take 50, 30 and 45.
 fn three_jobs() -> Value {
     let outcome = run("0 50\n40 30\n130 45\n", "", "");
     assert_eq!(outcome.stderr, "");
@@ -30,13 +30,13 @@ fn three_jobs() -> Value {
     result
 }
 
-/// A log of those jobs, with these cells for their arrivals.
+/// Returns a log of the jobs of `three_jobs`, with these cells as their arrival times.
 fn arriving(cells: [&str; 3]) -> String {
     format!("arrival;service\n{};50\n{};30\n{};45\n", cells[0], cells[1], cells[2])
 }
 
-/// The lines that a refusal offers for pasting.
-fn offers(outcome: &Outcome) -> Vec<&str> {
+/// Returns the lines that an error suggests pasting into the model file.
+fn suggestions(outcome: &Outcome) -> Vec<&str> {
     outcome
         .stderr
         .lines()
@@ -75,7 +75,8 @@ fn counts_arrive_exactly_and_at_random_in_their_periods() {
     assert_eq!(arrivals(""), 133.0);
     assert_eq!(arrivals("--until 240 --seed 7"), 133.0 - 55.0);
     assert_eq!(arrivals("--until 300 --replications 10"), 1330.0);
-    // A quarter of the last period has a binomial count, whose mean over 4,000 runs has an sd of 0.05.
+    // A quarter of the last period has a binomial count, whose mean over 4,000 runs has an sd of
+    // 0.05.
     let quarter = arrivals("--until 255 --replications 4000") / 4000.0 - 78.0;
     assert!((quarter - 55.0 / 4.0).abs() < 0.2, "{quarter}");
     assert_ne!(run("--seed 1")["digest"], run("--seed 2")["digest"]);
@@ -412,7 +413,7 @@ fn what_can_be_read_in_two_ways_is_refused_with_the_lines_that_settle_it() {
     for (log, station, lines) in cases {
         let outcome = run(log, "", station);
         outcome.fails(2, &["log.csv:"]);
-        assert_eq!(offers(&outcome), lines, "{}", outcome.stderr);
+        assert_eq!(suggestions(&outcome), lines, "{}", outcome.stderr);
         for line in lines {
             assert!(mean(&run(log, line, station).result(), "desk.response") > 0.0, "{line}");
         }
@@ -424,12 +425,12 @@ fn what_can_be_read_in_two_ways_is_refused_with_the_lines_that_settle_it() {
     ] {
         let outcome = run(log, "", OWN_SERVICE);
         outcome.fails(2, &["seems to count", ",14"]);
-        let result = run(log, &offers(&outcome).join("\n"), OWN_SERVICE).result();
+        let result = run(log, &suggestions(&outcome).join("\n"), OWN_SERVICE).result();
         assert_eq!(measure(&result, "desk.loss")["observations"], 37);
     }
     let serial = "when,service\n45747.999306,50\n45747.999769,30\n";
     let outcome = run(serial, "", "");
-    let wait = mean(&run(serial, &offers(&outcome).join("\n"), "").result(), "desk.wait");
+    let wait = mean(&run(serial, &suggestions(&outcome).join("\n"), "").result(), "desk.wait");
     assert!((wait - 5.0).abs() < 0.01);
 }
 
@@ -450,8 +451,8 @@ fn a_spoilt_time_is_refused_at_its_line() {
         (["11:40", "12:50", "1:10"], 1, "AM and PM"),
         (["5", "-1", "7"], 3, "origin = \"first\""),
     ];
-    for (cells, line, cure) in cases {
-        run(arriving(cells), "", "").fails(2, &[&format!("log.csv:{line}:"), cure]);
+    for (cells, line, help) in cases {
+        run(arriving(cells), "", "").fails(2, &[&format!("log.csv:{line}:"), help]);
     }
     let one_day = run(arriving(["9:00", "17:00", "9:30"]), "origin = '9:00'\nunit = 'min'", "");
     assert_eq!(one_day.result(), run("0 50\n30 45\n480 30\n", "", "").result());
@@ -477,8 +478,8 @@ fn a_wrong_key_is_refused_at_its_line() {
         ("time_format = '%K'", "no `strptime` pattern"),
     ];
     let log = arriving(["9:00", "9:01", "9:02"]);
-    for (key, cure) in cases {
-        run(&log, key, "").fails(2, &["m.toml:5:", cure]);
+    for (key, help) in cases {
+        run(&log, key, "").fails(2, &["m.toml:5:", help]);
     }
     run(&log, "columns = { arrival = 'arival' }", "")
         .fails(2, &["log.csv:1:", "did you mean `arrival`?"]);

@@ -1,6 +1,7 @@
 //! Runs the `arng` program as a user would.
 
 mod check;
+mod errors;
 mod examples;
 mod files;
 mod finite;
@@ -8,7 +9,6 @@ mod intervals;
 mod limits;
 mod log_forms;
 mod logs;
-mod mistakes;
 mod output;
 mod parallel;
 mod run;
@@ -38,7 +38,7 @@ impl Outcome {
         std::str::from_utf8(&self.stdout).unwrap()
     }
 
-    /// The JSON result, without the part that may vary.
+    /// Returns the JSON result without `execution`, which varies from run to run.
     #[track_caller]
     fn result(&self) -> Value {
         let mut json: Value = serde_json::from_slice(&self.stdout).expect(&self.stderr);
@@ -46,6 +46,8 @@ impl Outcome {
         json
     }
 
+    /// Asserts that the program exited with `status`, printed no result, and printed each of
+    /// `parts` to standard error.
     #[track_caller]
     fn fails(&self, status: i32, parts: &[&str]) {
         assert_eq!(self.status, status, "{parts:?}: {}", self.stderr);
@@ -78,7 +80,7 @@ fn repository() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap()
 }
 
-/// Runs at the top of the repository, with arguments that are split at blanks.
+/// Runs arng at the top of the repository, with `arguments` split at blanks.
 fn arng(arguments: &str) -> Outcome {
     arng_in(repository(), &arguments.split_whitespace().collect::<Vec<_>>())
 }
@@ -87,7 +89,7 @@ fn seeded(cases: u32) -> Config {
     Config { cases, rng_seed: RngSeed::Fixed(2026), failure_persistence: None, ..Config::default() }
 }
 
-/// Places in a text, with how many bytes to remove there and what to insert.
+/// Generates edits to a text. Each has a position, a number of bytes to remove, and text to insert.
 fn edits() -> impl Strategy<Value = Vec<(Index, usize, String)>> {
     vec((any::<Index>(), 0..4usize, r#"[\[\]{}"'=(),.\n\r\\é€0-9e-]{0,3}"#), 1..4)
 }
@@ -103,7 +105,9 @@ fn damaged(text: &str, edits: Vec<(Index, usize, String)>) -> Vec<u8> {
 
 fn folder_with(files: &[(&str, &[u8])]) -> TempDir {
     let folder = TempDir::new().unwrap();
-    files.iter().for_each(|(name, bytes)| std::fs::write(folder.path().join(name), bytes).unwrap());
+    for (name, bytes) in files {
+        std::fs::write(folder.path().join(name), bytes).unwrap();
+    }
     folder
 }
 
@@ -117,7 +121,7 @@ fn mean(result: &Value, name: &str) -> f64 {
     figure(result, name, "mean")
 }
 
-/// Runs Poisson arrivals at this `rate` into station `s`, which has these `keys`, for a JSON result.
+/// Simulates Poisson arrivals at this `rate` to a station `s` with these `keys`, and asks for JSON.
 fn queue(rate: f64, keys: &str, options: &str) -> Outcome {
     let model = format!(
         "[[source]]\nname = 'in'\ninterarrival = 'exponential(rate={rate})'\nto = 's'\n\
@@ -128,7 +132,7 @@ fn queue(rate: f64, keys: &str, options: &str) -> Outcome {
     arng_in(folder.path(), &arguments.split_whitespace().collect::<Vec<_>>())
 }
 
-/// The value of `key` for the measure of this `name`.
+/// Returns the value of `key` for the measure with this `name`.
 #[track_caller]
 fn figure(result: &Value, name: &str, key: &str) -> f64 {
     measure(result, name)[key].as_f64().unwrap()

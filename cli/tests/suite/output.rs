@@ -1,4 +1,4 @@
-//! CSV, and the report's page.
+//! The CSV output and the HTML report.
 
 use std::fs;
 
@@ -21,7 +21,8 @@ fn csv_has_the_numbers_of_json() {
     for options in ["", "--until 50", "--until 50 --replications 3"] {
         let run =
             |format: &str| arng(&format!("run examples/mm1.toml --format {format} {options}"));
-        let (rows, result) = (rows(run("csv").text()), run("json").result());
+        let rows = rows(run("csv").text());
+        let result = run("json").result();
         let added = "low,high,unfinished,overall,overall_half_width";
         assert_eq!(
             rows[0].join(","),
@@ -30,9 +31,9 @@ fn csv_has_the_numbers_of_json() {
         assert_eq!(rows.len(), 9);
         for (row, measure) in rows[1..].iter().zip(result["measures"].as_array().unwrap()) {
             assert_eq!(measure["name"], row[0]);
-            (1..10).for_each(|column| {
-                assert_eq!(row[column].parse().ok(), measure[&rows[0][column]].as_f64())
-            });
+            for column in 1..10 {
+                assert_eq!(row[column].parse().ok(), measure[&rows[0][column]].as_f64());
+            }
         }
     }
 }

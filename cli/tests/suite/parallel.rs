@@ -23,9 +23,9 @@ fn threads_and_partitions() {
             |options: &str| arng(&format!("run examples/{model} --format json {options}")).result();
         let expected = run("--threads 1");
         for mode in modes {
-            (2..=3).for_each(|threads| {
-                assert_eq!(run(&format!("--threads {threads} {mode}")), expected)
-            });
+            for threads in 2..=3 {
+                assert_eq!(run(&format!("--threads {threads} {mode}")), expected);
+            }
         }
     }
 }
@@ -34,7 +34,8 @@ fn threads_and_partitions() {
 fn under_way(arguments: &str, checkpoint: &Path) -> Child {
     let mut command = command(repository(), &arguments.split_whitespace().collect::<Vec<_>>());
     let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
-    let (mut last, mut changes) = (None, 0);
+    let mut last = None;
+    let mut changes = 0;
     while changes < 5 {
         assert!(child.try_wait().unwrap().is_none(), "it ended too soon");
         let bytes = fs::read(checkpoint).ok();
@@ -51,7 +52,8 @@ fn a_run_that_is_interrupted_or_killed_resumes_to_the_same_result() {
         ("mm1.toml --precision 0.007 --engines 6", ""),
         ("phold.toml --until 1500", "--partition window"),
     ] {
-        let (folder, whole) = (folder_with(&[]), format!("run examples/{model} --format json"));
+        let folder = folder_with(&[]);
+        let whole = format!("run examples/{model} --format json");
         let checkpoint = folder.path().join("run.ckpt");
         let saved =
             format!("{whole} --checkpoint {} --checkpoint-every 0.005", checkpoint.display());

@@ -83,7 +83,8 @@ fn streams_interleave_and_mirror() {
     let uniforms = |options: &str| {
         lines::<f64>(arng(&format!("sample uniform(min=0,max=1) {options}")).text())
     };
-    let (first, second) = (uniforms("-n 3 --stream 4"), uniforms("-n 2 --stream 5"));
+    let first = uniforms("-n 3 --stream 4");
+    let second = uniforms("-n 2 --stream 5");
     assert_eq!(
         uniforms("-n 5 --stream 4 --interleave 2"),
         [first[0], second[0], first[1], second[1], first[2]]
@@ -117,7 +118,7 @@ fn the_end_of_a_lehmer_stream_is_an_error_that_loses_nothing() {
 }
 
 #[test]
-fn mistakes_name_their_cure() {
+fn errors_come_with_help() {
     let cases: [(&str, &[&str]); 20] = [
         ("expo(mean=1)", &["did you mean `exponential`?"]),
         ("3", &["constant(value=3)"]),

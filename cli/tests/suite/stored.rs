@@ -1,5 +1,5 @@
-//! What users have stored opens in every later release. Never change a file of tests/fixtures: a
-//! new format gets a new folder.
+//! Files that users have stored must open in every later release. Never change a file in
+//! tests/fixtures: a new format gets a new folder.
 
 use std::fs;
 
@@ -7,7 +7,8 @@ use serde_json::Value;
 
 use crate::{arng_in, figure, folder_with, repository};
 
-/// Later releases may add keys and measures, and reword notes, but change no value.
+/// Returns whether `new` contains every value of `old`. Later releases may add keys and measures,
+/// and may reword notes, but must change no value.
 fn holds(new: &Value, old: &Value) -> bool {
     match (new, old) {
         (Value::Object(new), Value::Object(old)) => old.iter().all(|(key, old)| {
@@ -22,7 +23,8 @@ fn holds(new: &Value, old: &Value) -> bool {
     }
 }
 
-/// The result of model `name`, resumed from its checkpoint in the folder `format` if that is given.
+/// Returns the result of the model `name`. If a `format` is given, the run resumes from the
+/// checkpoint in that format's folder.
 fn result(name: &str, format: Option<&str>) -> Value {
     let fixtures = repository().join("cli/tests/fixtures");
     let model = format!("{name}.toml");
@@ -41,7 +43,7 @@ fn stored_result(name: &str) -> Value {
     serde_json::from_slice(&fs::read(path).unwrap()).unwrap()
 }
 
-/// Each model's checkpoints are of runs that stopped at `--max-events`, about half way.
+/// Each model's checkpoints come from runs that stopped at `--max-events`, about half way through.
 #[test]
 fn models_results_and_checkpoints_of_every_format() {
     for name in ["network", "trace", "loss", "phold"] {
@@ -52,9 +54,9 @@ fn models_results_and_checkpoints_of_every_format() {
     }
 }
 
-/// The first release stopped this M/M/1 too early, with an interval far below the exact mean. Its
-/// stored result is therefore wrong. What must hold is that its checkpoint opens and runs on, and
-/// ends as an unbroken run does.
+/// The first release stopped this M/M/1 too early, with an interval far below the exact mean, so
+/// its stored result is wrong. Its checkpoint must still open, and must end with the same result as
+/// an uninterrupted run.
 #[test]
 fn a_run_that_was_stopped_too_early_runs_on() {
     let exact = 1.0 / (1.0 - 0.985);

@@ -1,14 +1,15 @@
 //! Decimal arithmetic on times, so that each is rounded to binary only once, at the end.
 //!
-//! An `f64` cannot hold an epoch stamp in nanoseconds, and in it 1.4 - 1.1 is not 0.3.
+//! An `f64` cannot hold an epoch timestamp in nanoseconds, and in `f64` arithmetic 1.4 - 1.1 is not
+//! 0.3. Either error could separate events that are simultaneous in the log.
 
 use std::cmp::Ordering;
 use std::ops::{Add, Mul, Neg, Sub};
 
-/// Numbers with fewer digits than this has can be added without overflow.
-const LIMIT: u128 = 10u128.pow(37);
+/// The magnitude of a decimal's `digits` stays below this, so that the sum of two fits an `i128`.
+const DIGITS_LIMIT: u128 = 10u128.pow(37);
 
-const POWERS: [i64; 19] = {
+const POWERS_OF_TEN: [i64; 19] = {
     let mut powers = [1; 19];
     let mut exponent = 1;
     while exponent < powers.len() {
@@ -18,7 +19,8 @@ const POWERS: [i64; 19] = {
     powers
 };
 
-/// `digits` × 10^`exponent`. Operations are exact up to 36 digits, and drop any beyond.
+/// The number `digits` × 10^`exponent`. Operations are exact up to 36 digits, and truncate longer
+/// results.
 #[derive(Clone, Copy, Debug)]
 pub struct Decimal {
     digits: i128,
@@ -33,44 +35,47 @@ impl Decimal {
         Self { digits: digits as i128, exponent }
     }
 
-    /// Reads a finite number as Rust writes one, such as `-12.5e3`.
+    /// Parses a finite number in Rust's syntax, such as `-12.5e3`.
     pub fn parse(text: &str) -> Option<Self> {
         let unsigned = text.strip_prefix(['+', '-']).unwrap_or(text);
-        let (whole, rest) = super::split_digits(unsigned);
+        let (integer_part, rest) = super::split_digits(unsigned);
         let (fraction, rest) = rest.strip_prefix('.').map_or(("", rest), super::split_digits);
         let exponent: i16 = match rest {
-            _ if whole.is_empty() && fraction.is_empty() => return None,
+            _ if integer_part.is_empty() && fraction.is_empty() => return None,
             "" => 0,
             _ => rest.strip_prefix(['e', 'E'])?.parse().ok()?,
         };
-        let mut value = Self::ZERO.followed_by(whole, fraction);
+        let mut value = Self::ZERO.append_digits(integer_part, fraction);
         value.exponent = value.exponent.saturating_add(exponent.into()).clamp(-100_000, 100_000);
         Some(if text.starts_with('-') { -value } else { value })
     }
 
-    /// This whole number, which is not negative, with more digits before and after the point.
+    /// Appends digits to this number, which must be a non-negative integer. For example, appending
+    /// `"3"` and `"45"` to 12 gives 123.45.
     #[inline]
-    pub fn followed_by(mut self, whole: &str, fraction: &str) -> Self {
-        // Most fit 64 bits, in which arithmetic is several times as fast.
-        if self.digits < 1_000_000 && whole.len() + fraction.len() <= 13 {
+    pub fn append_digits(mut self, integer_part: &str, fraction: &str) -> Self {
+        debug_assert!(!self.is_negative() && self.exponent == 0);
+        // Most numbers fit 64 bits, in which arithmetic is several times as fast.
+        if self.digits < 1_000_000 && integer_part.len() + fraction.len() <= 13 {
             let append = |digits: u64, text: &str| {
                 text.bytes().fold(digits, |digits, byte| 10 * digits + u64::from(byte - b'0'))
             };
-            let digits = append(append(self.digits as u64, whole), fraction).into();
+            let digits = append(append(self.digits as u64, integer_part), fraction).into();
             return Self { digits, exponent: self.exponent - fraction.len() as i32 };
         }
-        for (place, digit) in whole.bytes().chain(fraction.bytes()).enumerate() {
-            if self.digits.unsigned_abs() < LIMIT / 10 {
+        for (place, digit) in integer_part.bytes().chain(fraction.bytes()).enumerate() {
+            if self.digits.unsigned_abs() < DIGITS_LIMIT / 10 {
                 self.digits = 10 * self.digits + i128::from(digit - b'0');
-                self.exponent -= i32::from(place >= whole.len());
+                self.exponent -= i32::from(place >= integer_part.len());
             } else {
-                self.exponent += i32::from(place < whole.len());
+                self.exponent += i32::from(place < integer_part.len());
             }
         }
         self
     }
 
-    /// The shortest decimal that reads back as `value`, which is what its writer wrote.
+    /// Returns the shortest decimal that parses as `value`. For a number from a model file, that is
+    /// normally what the user wrote.
     pub fn shortest(value: f64) -> Option<Self> {
         Self::parse(&format!("{value:e}"))
     }
@@ -83,7 +88,8 @@ impl Decimal {
         self.digits == 0
     }
 
-    /// How many times 10^`exponent` goes into it, if that fits, and whether nothing is left over.
+    /// Divides this number by 10^`exponent`. Returns the truncated quotient and whether it is
+    /// exact, or `None` if the quotient does not fit an `i64`.
     #[inline]
     pub fn as_multiple_of(self, exponent: i32) -> Option<(i64, bool)> {
         let power = || 10i128.checked_pow(self.exponent.abs_diff(exponent));
@@ -98,21 +104,22 @@ impl Decimal {
         Some((multiple.try_into().ok()?, is_exact))
     }
 
-    /// The nearest `f64`.
+    /// Returns the nearest `f64`.
     pub fn to_f64(self) -> f64 {
-        self.over(1)
+        self.div_to_f64(1)
     }
 
-    /// The quotient by `divisor`. With up to 15 digits, it is correctly rounded.
-    pub fn over(mut self, divisor: u32) -> f64 {
+    /// Returns this number divided by `divisor`. The result is correctly rounded if the number has
+    /// at most 15 digits.
+    pub fn div_to_f64(mut self, divisor: u32) -> f64 {
         const EXACT: u128 = 1 << f64::MANTISSA_DIGITS;
         while self.digits.unsigned_abs() >= EXACT && self.digits % 10 == 0 {
-            self = self.shortened();
+            self = self.without_last_digit();
         }
         match self.exponent {
             // Both operands are exact, so the division rounds only once.
             -18..=0 if self.digits.unsigned_abs() < EXACT => {
-                let power = POWERS[self.exponent.unsigned_abs() as usize] as f64;
+                let power = POWERS_OF_TEN[self.exponent.unsigned_abs() as usize] as f64;
                 self.digits as i64 as f64 / (power * f64::from(divisor))
             }
             _ => {
@@ -122,14 +129,14 @@ impl Decimal {
         }
     }
 
-    /// Without its last digit.
-    fn shortened(self) -> Self {
+    fn without_last_digit(self) -> Self {
         Self { digits: self.digits / 10, exponent: self.exponent + 1 }
     }
 
-    fn within_limit(mut self) -> Self {
-        while self.digits.unsigned_abs() >= LIMIT {
-            self = self.shortened();
+    /// Drops low digits until the rest are below `DIGITS_LIMIT`.
+    fn truncated(mut self) -> Self {
+        while self.digits.unsigned_abs() >= DIGITS_LIMIT {
+            self = self.without_last_digit();
         }
         self
     }
@@ -142,24 +149,25 @@ impl Add for Decimal {
     fn add(self, other: Self) -> Self {
         let (mut coarse, mut fine) =
             if self.exponent >= other.exponent { (self, other) } else { (other, self) };
-        // Most fit 64 bits, and can be aligned in one step.
+        // Most numbers fit 64 bits, and their exponents can then be aligned in one step.
         if let Ok(digits) = i64::try_from(coarse.digits)
-            && let Some(power) = POWERS.get(coarse.exponent.abs_diff(fine.exponent) as usize)
+            && let Some(power) = POWERS_OF_TEN.get(coarse.exponent.abs_diff(fine.exponent) as usize)
         {
             coarse = Self { digits: i128::from(digits) * i128::from(*power), ..fine };
         }
+        // Otherwise lengthen the coarser number while it has room, and then shorten the finer one.
         while coarse.exponent > fine.exponent {
             if coarse.is_zero() {
                 return fine;
             } else if fine.is_zero() {
                 return coarse;
-            } else if coarse.digits.unsigned_abs() < LIMIT / 10 {
+            } else if coarse.digits.unsigned_abs() < DIGITS_LIMIT / 10 {
                 coarse = Self { digits: coarse.digits * 10, exponent: coarse.exponent - 1 };
             } else {
-                fine = fine.shortened();
+                fine = fine.without_last_digit();
             }
         }
-        Self { digits: coarse.digits + fine.digits, ..fine }.within_limit()
+        Self { digits: coarse.digits + fine.digits, ..fine }.truncated()
     }
 }
 
@@ -185,11 +193,11 @@ impl Mul for Decimal {
     fn mul(mut self, mut other: Self) -> Self {
         loop {
             if let Some(digits) = self.digits.checked_mul(other.digits) {
-                return Self { digits, exponent: self.exponent + other.exponent }.within_limit();
+                return Self { digits, exponent: self.exponent + other.exponent }.truncated();
             } else if self.digits.unsigned_abs() > other.digits.unsigned_abs() {
-                self = self.shortened();
+                self = self.without_last_digit();
             } else {
-                other = other.shortened();
+                other = other.without_last_digit();
             }
         }
     }
@@ -211,7 +219,7 @@ mod tests {
         let gap = decimal("1743465480000000003") - decimal("1.743465480000000001E18");
         assert_eq!((gap * decimal("1e-9")).to_f64(), 2e-9);
         assert_eq!((decimal("1e100") + decimal("1e-100")).to_f64(), 1e100);
-        assert_eq!(decimal("6").over(60), 0.1);
+        assert_eq!(decimal("6").div_to_f64(60), 0.1);
     }
 
     proptest! {

@@ -1,4 +1,4 @@
-//! What one cell of a table can hold: a number, a date, a clock time or a duration.
+//! Parses one cell of a table as a number, a date, a clock time or a duration.
 
 mod clock;
 mod date;
@@ -10,19 +10,19 @@ mod unit;
 
 use std::borrow::Cow;
 
-pub use clock::{Clock, DAY, Fields};
-pub use date::{Dates, Instant, bare_date, has_compact_date, has_time_of_day};
+pub use clock::{Clock, ClockFields, DAY};
+pub use date::{DateParser, Timestamp, bare_date, has_compact_date, has_time_of_day};
 pub use decimal::Decimal;
-pub use duration::{ask_for_fields, duration, suffix};
-pub use number::{Numbers, is_number};
+pub use duration::{ambiguous_fields_error, parse_duration, split_unit};
+pub use number::{NumberParser, is_number};
 pub use pattern::Pattern;
 pub use unit::{Factor, Unit};
 
 use crate::failure::Failure;
 
-/// What a cell holds, to look at it.
+/// The kind of value that a cell appears to hold.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Kind {
+pub enum CellKind {
     /// `12.5` or `1.234,5`.
     Number,
     /// `2025-03-31`, with or without a time of day.
@@ -33,10 +33,10 @@ pub enum Kind {
     Duration,
 }
 
-impl Kind {
-    /// Unless the cell is empty or text.
+impl CellKind {
+    /// Returns the kind of `cell`, or `None` if it is empty or holds other text.
     pub fn of(cell: &str) -> Option<Self> {
-        let cell = &*in_ascii(cell);
+        let cell = &*normalise(cell);
         if is_number(cell) {
             Some(Self::Number)
         } else if !cell.contains(|c: char| c.is_ascii_digit()) {
@@ -46,28 +46,30 @@ impl Kind {
         } else if date::is_date(cell) {
             Some(Self::Date)
         } else {
-            duration(cell, Some(Fields::HoursMinutes)).is_ok().then_some(Self::Duration)
+            parse_duration(cell, Some(ClockFields::HoursMinutes)).is_ok().then_some(Self::Duration)
         }
     }
 }
 
-/// Why a cell gave no value.
-pub enum Unread {
-    Bad(Failure),
-    /// It shows that the rows above were read in the wrong notation. That has been corrected, so
-    /// reading them again gets further.
+/// The reason why a cell gave no value.
+pub enum CellError {
+    /// The cell is invalid, and the file is refused.
+    Invalid(Failure),
+    /// The cell shows that the earlier rows were read with the wrong decimal mark or date order.
+    /// The parser has corrected itself, and the file must be read again from its start.
     Restart,
 }
 
-impl From<Failure> for Unread {
+impl From<Failure> for CellError {
     fn from(failure: Failure) -> Self {
-        Self::Bad(failure)
+        Self::Invalid(failure)
     }
 }
 
-/// Puts ASCII for the spaces, minus signs and full-width digits of other keyboards and of typesetting.
+/// Replaces typographic spaces, minus signs, apostrophes and full-width characters with their ASCII
+/// equivalents.
 #[inline]
-pub fn in_ascii(cell: &str) -> Cow<'_, str> {
+pub fn normalise(cell: &str) -> Cow<'_, str> {
     if cell.is_ascii() { cell.into() } else { replace_lookalikes(cell).into() }
 }
 
@@ -83,18 +85,21 @@ fn replace_lookalikes(cell: &str) -> String {
     cell.chars().map(plain).collect()
 }
 
-/// Refuses `cell`, which is not `what` it should be.
-pub fn is_not(cell: &str, what: &str, cure: &str) -> Failure {
+/// Returns the error "`cell` is not `what`", with this `help`. A long cell is shortened.
+pub fn invalid_cell(cell: &str, what: &str, help: &str) -> Failure {
     let cell: String = cell.chars().take(40).collect();
-    Failure::input(format_args!("`{cell}` is not {what}")).cure(cure)
+    Failure::input(format_args!("`{cell}` is not {what}")).with_help(help)
 }
 
-/// The value of `digits`, if there are from `fewest` to `most` and nothing else.
+/// Returns the value of `digits`, if it consists of `min_len` to `max_len` ASCII digits.
 #[inline(always)]
-fn whole(digits: &str, fewest: usize, most: usize) -> Option<i64> {
-    let add =
+fn parse_digits(digits: &str, min_len: usize, max_len: usize) -> Option<i64> {
+    if !(min_len..=max_len).contains(&digits.len()) {
+        return None;
+    }
+    let append =
         |value: i64, byte: u8| byte.is_ascii_digit().then(|| 10 * value + i64::from(byte - b'0'));
-    (fewest..=most).contains(&digits.len()).then(|| digits.bytes().try_fold(0, add))?
+    digits.bytes().try_fold(0, append)
 }
 
 /// Splits `text` after the digits that it begins with.

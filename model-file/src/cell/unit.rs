@@ -15,7 +15,7 @@ pub enum Unit {
     Day,
 }
 
-/// The first spelling of each is its symbol.
+/// The spellings of each unit, in the order of the enum. The first spelling is the unit's symbol.
 const SPELLINGS: [(Unit, &[&str]); 7] = [
     (Unit::Nanosecond, &["ns", "nsec", "nanos", "nanosecond", "nanoseconds"]),
     (Unit::Microsecond, &["us", "µs", "μs", "usec", "micros", "microsecond", "microseconds"]),
@@ -27,7 +27,7 @@ const SPELLINGS: [(Unit, &[&str]); 7] = [
 ];
 
 impl Unit {
-    /// The unit that is spelt `word`, in lower case.
+    /// Returns the unit that is spelt `word`, which must be in lower case.
     pub fn named(word: &str) -> Option<Self> {
         SPELLINGS.iter().find(|(_, spellings)| spellings.contains(&word)).map(|(unit, _)| *unit)
     }
@@ -36,7 +36,7 @@ impl Unit {
         SPELLINGS.map(|(_, spellings)| spellings[0])
     }
 
-    /// Its length in seconds, as a whole number and a power of ten.
+    /// Returns the unit's length in seconds, as a whole number and a power of ten.
     fn seconds(self) -> (u32, i32) {
         match self {
             Self::Nanosecond => (1, -9),
@@ -54,7 +54,7 @@ impl Unit {
         Decimal::new(whole.into(), power)
     }
 
-    /// What converts a time in this unit to `other`.
+    /// Returns the factor that converts a time in this unit to the `other` unit.
     pub fn to(self, other: Self) -> Factor {
         if self == other {
             return Factor::ONE;
@@ -71,10 +71,10 @@ impl fmt::Display for Unit {
     }
 }
 
-/// A fraction by which times are multiplied.
+/// An exact fraction by which times are multiplied.
 #[derive(Clone, Copy, Debug)]
 pub struct Factor {
-    /// Unless the fraction is 1.
+    /// The numerator, or `None` if the factor is [`ONE`](Self::ONE).
     multiplier: Option<Decimal>,
     divisor: u32,
 }
@@ -90,7 +90,8 @@ impl Factor {
         self.multiplier.is_none()
     }
 
+    /// Returns `time` multiplied by the factor, as an `f64`.
     pub fn apply(&self, time: Decimal) -> f64 {
-        self.multiplier.map_or(time, |multiplier| time * multiplier).over(self.divisor)
+        self.multiplier.map_or(time, |multiplier| time * multiplier).div_to_f64(self.divisor)
     }
 }

@@ -1,15 +1,22 @@
-//! Reads `name(parameter=value, ...)`.
+//! Scans the syntax `name(parameter=value, ...)`.
+//!
+//! Several methods take a `usage` text, which becomes the help of their errors.
 
 use std::ops::Range;
 
 use crate::failure::Failure;
 
-/// A mistake, and where it is in the text.
-pub type Mistake = (Range<usize>, Failure);
+/// An error in a distribution's text.
+#[derive(Debug)]
+pub struct ParseError {
+    /// The bytes of the text that are at fault.
+    pub span: Range<usize>,
+    pub failure: Failure,
+}
 
-/// A piece of the text, and where it is.
+/// A name or a number, with its position in the text.
 #[derive(Clone, Debug)]
-pub struct Piece<'t> {
+pub struct Token<'t> {
     pub text: &'t str,
     pub span: Range<usize>,
 }
@@ -23,7 +30,7 @@ pub enum Value<'t> {
 
 #[derive(Debug)]
 pub struct Parameter<'t> {
-    pub name: Piece<'t>,
+    pub name: Token<'t>,
     pub value: Value<'t>,
     pub span: Range<usize>,
 }
@@ -38,67 +45,67 @@ impl<'t> Scanner<'t> {
         Self { text, at: 0 }
     }
 
-    /// The next name or number, which may be empty.
-    pub fn word(&mut self) -> Piece<'t> {
+    /// Consumes the next name or number. The token is empty if punctuation comes next.
+    pub fn word(&mut self) -> Token<'t> {
         let rest = self.rest();
         let len = rest
             .find(|c: char| c.is_whitespace() || "()[]=,;'\"".contains(c))
             .unwrap_or(rest.len());
         self.at += len;
-        Piece { text: &rest[..len], span: self.at - len..self.at }
+        Token { text: &rest[..len], span: self.at - len..self.at }
     }
 
-    /// Takes the `(` that follows a distribution's name. `usage` is the cure for most mistakes.
-    pub fn open(&mut self, usage: &str) -> Result<(), Mistake> {
+    /// Consumes the `(` that follows a distribution's name.
+    pub fn open(&mut self, usage: &str) -> Result<(), ParseError> {
         self.expect('(', "the parameters are missing", usage)
     }
 
-    /// Refuses a parameter, or nothing, where a distribution should come.
-    pub fn expect_distribution(&self, usage: &str) -> Result<(), Mistake> {
+    /// Checks that a distribution comes next, rather than a parameter or nothing. Consumes no text.
+    pub fn expect_distribution(&self, usage: &str) -> Result<(), ParseError> {
         let mut ahead = Self { ..*self };
         if ahead.word().text.is_empty() || ahead.take('=') {
-            return Err(self.mistake("a distribution must come first", usage));
+            return Err(self.error_here("a distribution must come first", usage));
         }
         Ok(())
     }
 
-    /// Takes the `,` after an item, unless the closing `)` follows.
-    pub fn separator(&mut self, usage: &str) -> Result<(), Mistake> {
+    /// Consumes the `,` after an item. It may be missing before the closing `)`.
+    pub fn separator(&mut self, usage: &str) -> Result<(), ParseError> {
         if self.take(',') || self.rest().starts_with(')') {
             return Ok(());
         }
-        Err(self.mistake("a `,` or the closing `)` is missing", usage))
+        Err(self.error_here("a `,` or the closing `)` is missing", usage))
     }
 
     /// Refuses any text that is left.
-    pub fn finish(&mut self) -> Result<(), Mistake> {
+    pub fn finish(&mut self) -> Result<(), ParseError> {
         if self.rest().is_empty() {
             return Ok(());
         }
-        Err(self.mistake("something follows the closing `)`", "remove it"))
+        Err(self.error_here("something follows the closing `)`", "remove it"))
     }
 
-    /// How much of the text has been read.
+    /// Returns the number of bytes that have been consumed.
     pub fn position(&self) -> usize {
         self.at
     }
 
-    /// The parameters, up to and with the closing `)`.
-    pub fn parameters(&mut self, usage: &str) -> Result<Vec<Parameter<'t>>, Mistake> {
+    /// Consumes the parameters and the closing `)`.
+    pub fn parameters(&mut self, usage: &str) -> Result<Vec<Parameter<'t>>, ParseError> {
         let mut parameters = Vec::new();
         while !self.take(')') {
             if self.rest().is_empty() {
-                return Err(self.mistake("the closing `)` is missing", usage));
+                return Err(self.error_here("the closing `)` is missing", usage));
             }
             let name = self.word();
             if !self.take('=') {
+                // In `mean=1,5`, the `5` looks like a parameter without a name.
                 let after_number =
                     matches!(parameters.last(), Some(Parameter { value: Value::Number(_), .. }));
                 let hint = if after_number { ", with a point for decimals" } else { "" };
-                return Err((
-                    name.span,
-                    Failure::input("each parameter needs its name").cure(format!("{usage}{hint}")),
-                ));
+                let failure = Failure::input("each parameter needs its name")
+                    .with_help(format!("{usage}{hint}"));
+                return Err(ParseError { span: name.span, failure });
             }
             let value = self.value()?;
             parameters.push(Parameter { span: name.span.start..self.at, name, value });
@@ -107,10 +114,11 @@ impl<'t> Scanner<'t> {
         Ok(parameters)
     }
 
-    fn value(&mut self) -> Result<Value<'t>, Mistake> {
-        if let Some(quote) = ['\'', '"'].into_iter().find(|quote| self.take(*quote)) {
+    fn value(&mut self) -> Result<Value<'t>, ParseError> {
+        if let Some(quote) = self.rest().chars().next().filter(|c| matches!(c, '\'' | '"')) {
+            self.at += 1;
             let Some((text, _)) = self.text[self.at..].split_once(quote) else {
-                return Err(self.mistake("the closing quote is missing", "add it"));
+                return Err(self.error_here("the closing quote is missing", "add it"));
             };
             self.at += text.len() + 1;
             return Ok(Value::Text(text));
@@ -122,7 +130,7 @@ impl<'t> Scanner<'t> {
         while !self.take(']') {
             numbers.push(self.number()?);
             if !self.take(',') && !self.rest().starts_with(']') {
-                return Err(self.mistake(
+                return Err(self.error_here(
                     "a `,` or the closing `]` is missing",
                     "write a list as [1, 2.5, 4]",
                 ));
@@ -131,35 +139,41 @@ impl<'t> Scanner<'t> {
         Ok(Value::List(numbers))
     }
 
-    fn number(&mut self) -> Result<f64, Mistake> {
-        let Piece { text, span } = self.word();
-        let cure = "write a number such as 2, 0.5 or 1e-3, or put a file's name in quotes";
+    fn number(&mut self) -> Result<f64, ParseError> {
+        let Token { text, span } = self.word();
+        let help = "write a number such as 2, 0.5 or 1e-3, or put a file's name in quotes";
         let problem = if text.is_empty() {
             "a value is missing".into()
         } else {
             format!("`{text}` is not a number")
         };
-        text.replace('_', "").parse().map_err(|_| (span, Failure::input(problem).cure(cure)))
+        text.replace('_', "")
+            .parse()
+            .map_err(|_| ParseError { span, failure: Failure::input(problem).with_help(help) })
     }
 
-    /// Skips white space, and returns what is left.
+    /// Skips white space, and returns the remaining text.
     fn rest(&mut self) -> &'t str {
         let rest = self.text[self.at..].trim_start();
         self.at = self.text.len() - rest.len();
         rest
     }
 
+    /// Consumes the ASCII `symbol` if it comes next, and returns whether it did.
     fn take(&mut self, symbol: char) -> bool {
         let found = self.rest().starts_with(symbol);
         self.at += usize::from(found);
         found
     }
 
-    fn expect(&mut self, symbol: char, problem: &str, cure: &str) -> Result<(), Mistake> {
-        if self.take(symbol) { Ok(()) } else { Err(self.mistake(problem, cure)) }
+    fn expect(&mut self, symbol: char, problem: &str, help: &str) -> Result<(), ParseError> {
+        if self.take(symbol) { Ok(()) } else { Err(self.error_here(problem, help)) }
     }
 
-    fn mistake(&self, problem: &str, cure: &str) -> Mistake {
-        (self.at..self.text.len(), Failure::input(problem).cure(cure))
+    fn error_here(&self, problem: &str, help: &str) -> ParseError {
+        ParseError {
+            span: self.at..self.text.len(),
+            failure: Failure::input(problem).with_help(help),
+        }
     }
 }

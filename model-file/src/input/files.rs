@@ -1,4 +1,7 @@
-//! Where a model's files come from: the disk, or rank 0.
+//! Supplies a model's files, either from the disk or from rank 0.
+//!
+//! On a cluster, only rank 0 needs the files. It keeps the bytes of each file that it reads while
+//! it builds the model, and sends them to the other ranks, which build the same model from memory.
 
 use std::cell::RefCell;
 use std::collections::BTreeMap;
@@ -12,56 +15,58 @@ use super::{Decoder, TextFile};
 use crate::failure::Failure;
 use crate::summary::Summary;
 
-/// The files of one model, and how each was read.
+/// The files of one model, and a summary of how each was read.
 #[derive(Default)]
 pub struct Files {
-    /// Whether their bytes are kept for other ranks.
-    shared: bool,
-    received: bool,
+    /// Whether the files' bytes are kept, to be sent to other ranks.
+    keeps_bytes: bool,
+    /// Whether the files came from rank 0. If so, the disk is never read.
+    from_root: bool,
     opened: RefCell<BTreeMap<PathBuf, Input>>,
     summaries: RefCell<Vec<Summary>>,
 }
 
 impl Files {
-    /// Reads from the disk. If `shared`, it keeps what it has read.
-    pub fn new(shared: bool) -> Self {
-        Self { shared, ..Self::default() }
+    /// Returns a set of files that are read from the disk. [`pack`](Self::pack) needs
+    /// `keeps_bytes`.
+    pub fn new(keeps_bytes: bool) -> Self {
+        Self { keeps_bytes, ..Self::default() }
     }
 
-    /// Reads a whole file. Refuses one of more than `largest` mebibytes.
-    pub fn read(&self, path: &Path, largest: u64) -> Result<TextFile, Failure> {
-        TextFile::read(&self.open(path, largest)?)
+    /// Reads a whole file, unless it is larger than `max_mebibytes`.
+    pub fn read(&self, path: &Path, max_mebibytes: u64) -> Result<TextFile, Failure> {
+        TextFile::read(&self.open(path, max_mebibytes)?)
     }
 
-    fn open(&self, path: &Path, largest: u64) -> Result<Input, Failure> {
+    fn open(&self, path: &Path, max_mebibytes: u64) -> Result<Input, Failure> {
         let known = self.opened.borrow().get(path).cloned();
-        let mut input = Input { path: path.into(), largest, bytes: None };
+        let mut input = Input { path: path.into(), max_mebibytes, bytes: None };
         input.bytes = match known {
             Some(known) => known.bytes,
-            None if self.received => return Err(input.unreadable(io::ErrorKind::NotFound.into())),
-            None => input.load(self.shared)?,
+            None if self.from_root => return Err(input.read_error(io::ErrorKind::NotFound.into())),
+            None => input.load(self.keeps_bytes)?,
         };
         self.opened.borrow_mut().insert(path.into(), input.clone());
         Ok(input)
     }
 
-    /// Whether `path` is one of those that have been read, by whatever name.
+    /// Returns whether `path` is a file that has been read, under this name or another.
     pub fn includes(&self, path: &Path) -> bool {
         let is_same = |read: &PathBuf| same_file::is_same_file(read, path).unwrap_or(false);
         self.opened.borrow().keys().any(is_same)
     }
 
-    /// Whether they came from rank 0, which has told the user about them.
-    pub fn are_received(&self) -> bool {
-        self.received
+    /// Returns whether the files came from rank 0, which has already told the user about them.
+    pub fn came_from_root(&self) -> bool {
+        self.from_root
     }
 
-    /// How each log and data file has been read, in that order.
+    /// Returns a summary of each log and data file, in the order in which they were read.
     pub fn summaries(&self) -> Vec<Summary> {
         self.summaries.borrow().clone()
     }
 
-    /// Notes how a file was read, unless it has been read so before.
+    /// Records how a file was read, unless the same summary is already recorded.
     pub(crate) fn record(&self, summary: Summary) {
         let mut summaries = self.summaries.borrow_mut();
         if !summaries.iter().any(|known| known.line == summary.line) {
@@ -69,7 +74,7 @@ impl Files {
         }
     }
 
-    /// All that has been read, for [`unpack`](Self::unpack).
+    /// Serialises the files that have been read, for [`unpack`](Self::unpack) on another rank.
     pub fn pack(&self) -> Vec<u8> {
         let opened = self.opened.borrow();
         let files = opened
@@ -78,20 +83,22 @@ impl Files {
         postcard::to_allocvec(&files.collect::<Vec<_>>()).unwrap_or_default()
     }
 
+    /// Deserialises the result of [`pack`](Self::pack). Returns `None` for other bytes, such as the
+    /// empty message that rank 0 sends when it has failed.
     pub fn unpack(bytes: &[u8]) -> Option<Self> {
         let files: Vec<(OsString, &[u8])> = postcard::from_bytes(bytes).ok()?;
         Some(Self::in_memory(files.into_iter().map(|(path, bytes)| (path.into(), bytes.to_vec()))))
     }
 
-    /// These files and no others, as a rank receives them.
+    /// Returns a set of exactly these files, as if rank 0 had sent them.
     pub fn in_memory(files: impl IntoIterator<Item = (PathBuf, Vec<u8>)>) -> Self {
         let opened =
             files.into_iter().map(|(path, bytes)| (path.clone(), Input::in_memory(path, bytes)));
-        Self { opened: RefCell::new(opened.collect()), received: true, ..Self::default() }
+        Self { opened: RefCell::new(opened.collect()), from_root: true, ..Self::default() }
     }
 }
 
-/// The folder from which a file's own paths are taken.
+/// The folder against which the relative paths in a model file are resolved.
 #[derive(Clone, Copy)]
 pub struct Folder<'a> {
     pub files: &'a Files,
@@ -101,10 +108,10 @@ pub struct Folder<'a> {
 impl Folder<'_> {
     /// Opens a log or a data file.
     pub(crate) fn open(&self, name: &str) -> Result<Input, Failure> {
-        /// In mebibytes. That is some hundred million jobs.
-        const LARGEST: u64 = 2048;
+        /// The maximum size of a log, which is enough for about a hundred million jobs.
+        const MAX_MEBIBYTES: u64 = 2048;
 
-        self.files.open(&self.path.join(name), LARGEST)
+        self.files.open(&self.path.join(name), MAX_MEBIBYTES)
     }
 }
 
@@ -112,9 +119,9 @@ impl Folder<'_> {
 #[derive(Clone)]
 pub struct Input {
     pub path: PathBuf,
-    /// The most mebibytes that it may hold.
-    pub(super) largest: u64,
-    /// Without these, it is read from the disk each time.
+    /// The size limit, which applies both before and after decompression.
+    pub(super) max_mebibytes: u64,
+    /// The file's contents. If they are absent, the file is read from the disk each time.
     bytes: Option<Bytes>,
 }
 
@@ -129,21 +136,22 @@ impl AsRef<[u8]> for Bytes {
 
 impl Input {
     pub fn in_memory(path: PathBuf, bytes: Vec<u8>) -> Self {
-        Self { path, largest: u32::MAX.into(), bytes: Some(Bytes(Rc::new(bytes))) }
+        Self { path, max_mebibytes: u32::MAX.into(), bytes: Some(Bytes(Rc::new(bytes))) }
     }
 
-    /// Its text, from the start.
+    /// Returns a decoder of the file's text, from its start.
     pub fn decoder(&self) -> Result<Decoder, Failure> {
         let bytes: Box<dyn Read> = match &self.bytes {
             Some(bytes) => Box::new(Cursor::new(bytes.clone())),
-            None => Box::new(File::open(&self.path).map_err(|error| self.unreadable(error))?),
+            None => Box::new(File::open(&self.path).map_err(|error| self.read_error(error))?),
         };
         Decoder::new(self.clone(), bytes)
     }
 
-    /// Checks the file's size. Reads it if it is to be kept, or can be read only once, as a pipe.
+    /// Checks the file's size. Returns its contents if the caller wants to `keep` them, or if the
+    /// file can be read only once, as a pipe can.
     fn load(&self, keep: bool) -> Result<Option<Bytes>, Failure> {
-        let unreadable = |error: io::Error| self.unreadable(error);
+        let unreadable = |error: io::Error| self.read_error(error);
         let file = File::open(&self.path).map_err(unreadable)?;
         let metadata = file.metadata().map_err(unreadable)?;
         self.check_size(metadata.len())?;
@@ -151,26 +159,26 @@ impl Input {
             return Ok(None);
         }
         let mut bytes = Vec::new();
-        file.take((self.largest << 20) + 1).read_to_end(&mut bytes).map_err(unreadable)?;
+        file.take((self.max_mebibytes << 20) + 1).read_to_end(&mut bytes).map_err(unreadable)?;
         self.check_size(bytes.len() as u64)?;
         Ok(Some(Bytes(Rc::new(bytes))))
     }
 
     pub(super) fn check_size(&self, bytes: u64) -> Result<(), Failure> {
-        if bytes <= self.largest << 20 {
+        if bytes <= self.max_mebibytes << 20 {
             return Ok(());
         }
         Err(Failure::input(format_args!(
             "`{}` is larger than {} MiB; check the path, or use a smaller file",
             self.path.display(),
-            self.largest
+            self.max_mebibytes
         )))
     }
 
-    pub(super) fn unreadable(&self, error: io::Error) -> Failure {
+    pub(super) fn read_error(&self, error: io::Error) -> Failure {
         let failure =
             Failure::input(format_args!("cannot read `{}`: {error}", self.path.display()));
-        failure.cure(match error.kind() {
+        failure.with_help(match error.kind() {
             io::ErrorKind::UnexpectedEof
             | io::ErrorKind::InvalidInput
             | io::ErrorKind::InvalidData => {

@@ -1,4 +1,4 @@
-//! Users' files as text, wherever they are and however they were saved.
+//! Reads the user's files as text, wherever they are and however they were saved.
 
 mod decoder;
 mod files;

@@ -1,4 +1,4 @@
-//! A text file that is held whole.
+//! A text file that is held whole in memory.
 
 use std::ops::Range;
 use std::path::PathBuf;
@@ -6,13 +6,13 @@ use std::path::PathBuf;
 use super::Input;
 use crate::failure::Failure;
 
-/// A file's text, in which every line ends with `\n`.
+/// A file's text, with `\n` for each line end.
 #[derive(Debug)]
 pub struct TextFile {
     pub path: PathBuf,
     pub text: String,
-    /// Whether its code page had to be guessed.
-    pub guessed: bool,
+    /// Whether some of the file was not valid UTF-8, and was read as Windows-1252.
+    pub guessed_encoding: bool,
 }
 
 impl TextFile {
@@ -20,11 +20,11 @@ impl TextFile {
         let mut decoder = input.decoder()?;
         let mut text = String::new();
         while decoder.read(&mut text)? {}
-        Ok(Self { path: input.path.clone(), text, guessed: decoder.guessed })
+        Ok(Self { path: input.path.clone(), text, guessed_encoding: decoder.guessed_encoding })
     }
 
-    /// Points `failure` at `span` of the text.
-    pub fn blame(&self, span: Range<usize>, failure: Failure) -> Failure {
-        failure.at(Some(&self.path.to_string_lossy()), &self.text, span)
+    /// Locates `failure` at `span` of the text.
+    pub fn point_at(&self, span: Range<usize>, failure: Failure) -> Failure {
+        failure.at_span(Some(&self.path.to_string_lossy()), &self.text, span)
     }
 }

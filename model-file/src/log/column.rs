@@ -1,190 +1,216 @@
-//! One role's cells: the form that they have, and how each becomes a time.
+//! Detects the format of one role's cells, and converts each cell to a time.
 
 use std::borrow::Cow;
 
-use super::options::{Options, Origin, Place, Role};
+use super::options::{Options, Origin, Position, Role};
 use crate::cell::{
-    Clock, Decimal, Factor, Fields, Instant, Kind, Pattern, Unit, Unread, ask_for_fields,
-    bare_date, duration, has_compact_date, in_ascii, is_not, suffix,
+    CellError, CellKind, Clock, ClockFields, Decimal, Factor, Pattern, Timestamp, Unit,
+    ambiguous_fields_error, bare_date, has_compact_date, invalid_cell, normalise, parse_duration,
+    split_unit,
 };
 use crate::failure::Failure;
 use crate::table::{Notation, Row, Table};
 
-/// The seconds from 1970 to 1990, and to 2100. Numbers between are taken for epoch stamps.
+/// The years 1990 to 2100, in seconds since 1970. Numbers in this range are taken for epoch stamps.
 const EPOCH_RANGE: std::ops::Range<f64> = 631_152_000.0..4_102_444_800.0;
 
+/// How the cells of a column are written.
 #[derive(Clone, Debug)]
-pub enum Form {
+pub enum Format {
+    /// A plain number.
     Number,
     /// A plain number that counts this unit since 1970.
     Epoch(Unit),
+    /// A date, with or without a time of day.
     Date,
-    /// With what a time of two fields counts, if that is known.
-    Clock(Option<Fields>),
-    Duration(Option<Fields>),
-    /// With whether it has a date.
-    Pattern(Pattern, bool),
+    /// A time of day, with the meaning of a two-field time if that is known.
+    Clock(Option<ClockFields>),
+    /// A duration, with the meaning of a two-field time if that is known.
+    Duration(Option<ClockFields>),
+    /// A time that the user's `time_format` parses.
+    Pattern { pattern: Pattern, has_date: bool },
 }
 
+/// The column that has one role, and how to read it.
 #[derive(Clone, Debug)]
 pub struct Column {
-    pub place: Place,
-    pub form: Form,
-    /// From its own unit to the model's.
+    pub position: Position,
+    pub format: Format,
+    /// The conversion from the column's unit to the model's. `units::convert` sets it.
     pub factor: Factor,
 }
 
 impl Column {
-    /// Finds the form from the first rows.
+    /// Detects the column's format from the table's first rows.
     pub fn new(
         table: &Table,
         role: Role,
-        place: Place,
+        position: Position,
         options: &Options,
     ) -> Result<Self, Failure> {
-        let mut column = Self { place, form: Form::Number, factor: Factor::ONE };
-        let kind = table.kind(place.column);
+        let mut column = Self { position, format: Format::Number, factor: Factor::ONE };
+        let kind = table.kind(position.column);
         let fields = options.time_format.as_ref().and_then(Pattern::fields);
-        column.form = match kind {
-            _ if role.is_instant() => column.form_of_instants(table, options, fields)?,
-            Some(Kind::Clock | Kind::Duration) if role != Role::Count => {
-                Form::Duration(options.duration_format.or(fields))
+        column.format = match kind {
+            _ if role.is_timestamp() => column.timestamp_format(table, options, fields)?,
+            Some(CellKind::Clock | CellKind::Duration) if role != Role::Count => {
+                Format::Duration(options.duration_format.or(fields))
             }
-            _ => Form::Number,
+            _ => Format::Number,
         };
         Ok(column)
     }
 
-    fn form_of_instants(
+    /// Detects the format of a column of points in time. `fields` is the meaning that `time_format`
+    /// gives to a two-field time.
+    fn timestamp_format(
         &self,
         table: &Table,
         options: &Options,
-        fields: Option<Fields>,
-    ) -> Result<Form, Failure> {
-        let cells = || table.sample().iter().filter_map(|row| self.text(table, row).ok());
+        fields: Option<ClockFields>,
+    ) -> Result<Format, Failure> {
+        let cells = || table.first_rows().iter().filter_map(|row| self.text(table, row).ok());
         let first = cells().next().unwrap_or_default();
-        let kind = table.kind(self.place.column);
-        if kind == Some(Kind::Clock) && self.place.date.is_none() && fields.is_some() {
-            return Ok(Form::Clock(fields));
+        let kind = table.kind(self.position.column);
+        if kind == Some(CellKind::Clock) && self.position.date.is_none() && fields.is_some() {
+            return Ok(Format::Clock(fields));
         } else if let Some(pattern) = &options.time_format
             && let Ok((_, has_date)) = pattern.read(&first)
         {
-            return Ok(Form::Pattern(pattern.clone(), has_date));
+            return Ok(Format::Pattern { pattern: pattern.clone(), has_date });
         }
         Ok(match kind {
-            // The two cells are a date and a time, or a time and its AM or PM.
-            _ if self.place.date.is_some() && Clock::parse(&first).is_some() => Form::Clock(None),
-            _ if self.place.date.is_some() => Form::Date,
-            Some(Kind::Date) => Form::Date,
-            Some(Kind::Duration) => Form::Duration(options.duration_format),
-            Some(Kind::Clock)
-                if options.duration_format == Some(Fields::MinutesSeconds)
+            // A pair of cells is either a time and its AM or PM, or a date and a time.
+            _ if self.position.date.is_some() && Clock::parse(&first).is_some() => {
+                Format::Clock(None)
+            }
+            _ if self.position.date.is_some() => Format::Date,
+            Some(CellKind::Date) => Format::Date,
+            Some(CellKind::Duration) => Format::Duration(options.duration_format),
+            // If the durations are minutes and seconds, an arrival at `0:40` may be too.
+            Some(CellKind::Clock)
+                if options.duration_format == Some(ClockFields::MinutesSeconds)
                     && first.trim_start_matches('0').starts_with(':')
                     && first.matches(':').count() == 1 =>
             {
-                return Err(table.show(ask_for_fields(&first, "time_format")));
+                return Err(
+                    table.point_at_first_rows(ambiguous_fields_error(&first, "time_format"))
+                );
             }
-            Some(Kind::Clock) => {
-                // Only seconds get decimals.
+            Some(CellKind::Clock) => {
+                // A time such as `2:30.5` has minutes and seconds, since only seconds have
+                // decimals.
                 let has_seconds = |cell: Cow<'_, str>| {
                     Clock::parse(&cell).is_some_and(|it| it.has_two_fields() && it.has_fraction())
                 };
-                Form::Clock(cells().any(has_seconds).then_some(Fields::MinutesSeconds))
+                Format::Clock(cells().any(has_seconds).then_some(ClockFields::MinutesSeconds))
             }
-            // What begins with a digit and is no number is likelier a date in some other form.
+            // Unrecognised text that begins with a digit is probably a date. The date parser's
+            // error then suggests a `time_format`.
             None if first.starts_with(|c: char| c.is_ascii_digit()) && first.len() > 3 => {
-                Form::Date
+                Format::Date
             }
+            // With `origin = 0`, the user has said that these are plain times.
             _ if matches!(options.origin, Some(Origin::Number(origin)) if origin.is_zero()) => {
-                Form::Number
+                Format::Number
             }
-            _ => {
-                let cells: Vec<Cow<'_, str>> = cells().collect();
-                if options.time_format.is_none()
-                    && let Some(pattern) = compact_pattern(&cells)
-                {
-                    let problem = format!(
-                        "{} could be plain numbers, or times",
-                        table.label(self.place.column)
-                    );
-                    let lines = [format!("time_format = \"{pattern}\""), "origin = 0".into()];
-                    let cure = "add the right one of these to the source";
-                    return Err(table.show(Failure::input(problem).cure(cure).offering(lines)));
-                }
-                epoch_unit(table, self).map_or(Form::Number, Form::Epoch)
-            }
+            _ => self.numeric_format(table, options)?,
         })
     }
 
-    pub fn is_plain(&self) -> bool {
-        matches!(self.form, Form::Number | Form::Epoch(_))
+    /// Decides whether a column of numbers holds plain times or epoch stamps. Refuses numbers that
+    /// could be dates or clock times without punctuation.
+    fn numeric_format(&self, table: &Table, options: &Options) -> Result<Format, Failure> {
+        let cells: Vec<Cow<'_, str>> =
+            table.first_rows().iter().filter_map(|row| self.text(table, row).ok()).collect();
+        if options.time_format.is_none()
+            && let Some(pattern) = compact_pattern(&cells)
+        {
+            let problem =
+                format!("{} could be plain numbers, or times", table.label(self.position.column));
+            let lines = [format!("time_format = \"{pattern}\""), "origin = 0".into()];
+            let help = "add the right one of these to the source";
+            let failure = Failure::input(problem).with_help(help).with_suggestions(lines);
+            return Err(table.point_at_first_rows(failure));
+        }
+        Ok(detect_epoch_unit(table, self).map_or(Format::Number, Format::Epoch))
     }
 
-    /// Whether its times start again at midnight.
+    pub fn has_plain_numbers(&self) -> bool {
+        matches!(self.format, Format::Number | Format::Epoch(_))
+    }
+
+    /// Returns whether the column's times have no date, and so start again at midnight.
     pub fn is_time_of_day(&self) -> bool {
-        matches!(self.form, Form::Clock(_) | Form::Pattern(_, false))
+        matches!(self.format, Format::Clock(_) | Format::Pattern { has_date: false, .. })
     }
 
     pub fn has_date(&self) -> bool {
-        matches!(self.form, Form::Date | Form::Pattern(_, true))
+        matches!(self.format, Format::Date | Format::Pattern { has_date: true, .. })
     }
 
-    /// The unit of durations that are written as `2.5 min`.
-    pub fn suffix(&self, table: &Table) -> Option<Unit> {
-        let mut cells = table.sample().iter().map(|row| row.cell(self.place.column));
+    /// Returns the first unit in a column of durations that are written like `2.5 min`.
+    pub fn unit_suffix(&self, table: &Table) -> Option<Unit> {
+        let mut cells = table.first_rows().iter().map(|row| row.cell(self.position.column));
         let unit = |cell: &str| {
-            suffix(cell).filter(|(number, _)| Decimal::parse(number).is_some()).map(|it| it.1)
+            split_unit(cell)
+                .filter(|(number, _)| Decimal::parse(number).is_some())
+                .map(|(_, unit)| unit)
         };
-        cells.find_map(unit).filter(|_| matches!(self.form, Form::Duration(_)))
+        cells.find_map(unit).filter(|_| matches!(self.format, Format::Duration(_)))
     }
 
-    /// The cell of `row`, after its date if that is apart.
+    /// Returns this column's text in `row`. A date in a separate column is joined to the front.
     #[inline]
     pub fn text<'r>(&self, table: &Table, row: &'r Row) -> Result<Cow<'r, str>, Failure> {
-        let cell = table.cell(row, self.place.column)?;
-        Ok(match self.place.date {
+        let cell = table.cell(row, self.position.column)?;
+        Ok(match self.position.date {
             Some(date) => {
                 let date = table.cell(row, date)?;
-                in_ascii(&format!("{} {cell}", bare_date(date).unwrap_or(date))).into_owned().into()
+                normalise(&format!("{} {cell}", bare_date(date).unwrap_or(date)))
+                    .into_owned()
+                    .into()
             }
-            None => in_ascii(cell),
+            None => normalise(cell),
         })
     }
 
-    /// The value of `text`: in seconds, unless it is a plain number.
+    /// Parses `text` exactly. The value is in seconds, except that a plain number keeps the
+    /// column's unit.
     #[inline]
-    pub fn read(&self, text: &str, notation: &mut Notation) -> Result<Instant, Unread> {
-        let seconds = match &self.form {
-            Form::Number | Form::Epoch(_) => notation.numbers.exact(text)?,
-            Form::Date => return notation.dates.read(text),
-            Form::Clock(fields) => return Ok(time_of_day(text, *fields)?),
-            Form::Duration(_) if text == "0" => Decimal::ZERO,
-            Form::Duration(fields) => duration(text, *fields)?,
-            Form::Pattern(pattern, _) => return Ok(pattern.read(text)?.0),
+    pub fn read(&self, text: &str, notation: &mut Notation) -> Result<Timestamp, CellError> {
+        let seconds = match &self.format {
+            Format::Number | Format::Epoch(_) => notation.numbers.parse_decimal(text)?,
+            Format::Date => return notation.dates.read(text),
+            Format::Clock(fields) => return Ok(time_of_day(text, *fields)?),
+            Format::Duration(_) if text == "0" => Decimal::ZERO,
+            Format::Duration(fields) => parse_duration(text, *fields)?,
+            Format::Pattern { pattern, .. } => return Ok(pattern.read(text)?.0),
         };
-        Ok(Instant { seconds, is_zoned: false })
+        Ok(Timestamp { seconds, has_zone: false })
     }
 
-    /// The value of `text`, in the model's unit.
+    /// Parses `text`, and returns its value in the model's unit.
     #[inline]
-    pub fn convert(&self, text: &str, notation: &mut Notation) -> Result<f64, Unread> {
-        if self.is_plain() && self.factor.is_one() {
-            return notation.numbers.real(text);
+    pub fn convert(&self, text: &str, notation: &mut Notation) -> Result<f64, CellError> {
+        if self.has_plain_numbers() && self.factor.is_one() {
+            return notation.numbers.parse_f64(text);
         }
         Ok(self.factor.apply(self.read(text, notation)?.seconds))
     }
 }
 
-fn time_of_day(text: &str, fields: Option<Fields>) -> Result<Instant, Failure> {
-    let cure = "write it as 23:58:00 or 11:58 PM, or give the source a `time_format`";
-    let clock = Clock::parse(text).ok_or_else(|| is_not(text, "a clock time", cure))?;
+fn time_of_day(text: &str, fields: Option<ClockFields>) -> Result<Timestamp, Failure> {
+    let help = "write it as 23:58:00 or 11:58 PM, or give the source a `time_format`";
+    let clock = Clock::parse(text).ok_or_else(|| invalid_cell(text, "a clock time", help))?;
     if fields.is_none() && clock.has_two_fields() && !clock.fits_a_day() {
-        return Err(ask_for_fields(text, "time_format"));
+        return Err(ambiguous_fields_error(text, "time_format"));
     }
-    Ok(Instant::new(0, clock.seconds(fields.unwrap_or(Fields::HoursMinutes)), clock.offset))
+    Ok(Timestamp::new(0, clock.seconds(fields.unwrap_or(ClockFields::HoursMinutes)), clock.offset))
 }
 
-/// The pattern of numbers that are all like `20250331`, or like `0930` with its leading zero.
+/// Returns the `time_format` of `cells` if they all look like compact dates, such as `20250331`, or
+/// like compact clock times that begin with a leading zero, such as `0930`.
 fn compact_pattern(cells: &[Cow<'_, str>]) -> Option<&'static str> {
     let first = cells.first()?;
     let is_clock = |cell: &Cow<'_, str>| {
@@ -197,34 +223,40 @@ fn compact_pattern(cells: &[Cow<'_, str>]) -> Option<&'static str> {
     (is_morning && cells.iter().all(is_clock)).then_some("%H%M")
 }
 
-/// The unit in which `number` is an epoch stamp.
-pub fn unit_as_epoch(number: f64) -> Option<Unit> {
+/// Returns the unit in which `number` would be an epoch stamp within `EPOCH_RANGE`.
+pub fn epoch_unit_of(number: f64) -> Option<Unit> {
     let units = [
         (Unit::Second, 1.0),
         (Unit::Millisecond, 1e3),
         (Unit::Microsecond, 1e6),
         (Unit::Nanosecond, 1e9),
     ];
-    units.into_iter().find(|(_, each)| EPOCH_RANGE.contains(&(number / each))).map(|(unit, _)| unit)
+    units
+        .into_iter()
+        .find(|(_, per_second)| EPOCH_RANGE.contains(&(number / per_second)))
+        .map(|(unit, _)| unit)
 }
 
-/// The unit of the first rows, if those above 0 are epoch stamps. A plain trace that only passes
-/// through their range begins far below its later rows.
-fn epoch_unit(table: &Table, column: &Column) -> Option<Unit> {
+/// Returns the unit of the first rows' positive values, if they are epoch stamps.
+///
+/// Epoch stamps lie close together relative to their size. Plain times that merely grow through the
+/// same range do not, so most values must be within 1.5 times the smallest.
+fn detect_epoch_unit(table: &Table, column: &Column) -> Option<Unit> {
     let mut numbers = table.notation().numbers;
-    let mut read = |cell: &str| numbers.real(cell).or_else(|_| numbers.real(cell)).ok();
-    let cells = table.sample().iter().map(|row| row.cell(column.place.column));
+    // The first try may only correct the decimal mark.
+    let mut read = |cell: &str| numbers.parse_f64(cell).or_else(|_| numbers.parse_f64(cell)).ok();
+    let cells = table.first_rows().iter().map(|row| row.cell(column.position.column));
     let values: Vec<f64> = cells.filter_map(&mut read).filter(|value| *value > 0.0).collect();
-    let least = values.iter().copied().reduce(f64::min)?;
-    let near = values.iter().filter(|value| **value < 1.5 * least).count();
-    unit_as_epoch(least).filter(|_| 2 * near > values.len())
+    let min = values.iter().copied().reduce(f64::min)?;
+    let near = values.iter().filter(|value| **value < 1.5 * min).count();
+    epoch_unit_of(min).filter(|_| 2 * near > values.len())
 }
 
-/// Refuses a `time` that no model can have. It is `what` the message says.
+/// Returns `time` if it is from 0 to 1e100. `what` names the time in the error.
 #[inline]
-pub fn in_range(time: f64, what: &str) -> Result<f64, Failure> {
+pub fn check_range(time: f64, what: &str) -> Result<f64, Failure> {
     if (0.0..=1e100).contains(&time) {
-        // This makes 0 of -0.
+        // This turns -0 into 0, which matters when times are sorted by their bits.
         return Ok(time.abs());
     }
     Err(Failure::input(format_args!("{what} must be from 0 to 1e100; correct or remove the row")))

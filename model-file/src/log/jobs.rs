@@ -1,54 +1,61 @@
-//! Reads every row of a log.
+//! Reads every row of a log into jobs, once the log's columns and units are known.
 
 use super::arrivals::Arrivals;
-use super::column::{Column, in_range};
+use super::column::{Column, check_range};
 use super::options::{ByRole, Options, Role};
-use super::workload;
-use crate::cell::{DAY, Decimal, Kind, Unread, is_not};
+use super::swf;
+use crate::cell::{CellError, CellKind, DAY, Decimal, invalid_cell};
 use crate::failure::Failure;
 use crate::table::{Notation, Row, RowCounts, Table};
 
-/// The most arrivals of one period.
-const LARGEST_COUNT: f64 = 1e15;
+/// The maximum number of arrivals in one period.
+const MAX_COUNT: f64 = 1e15;
 
-/// The rows of a log, in order of arrival.
+/// The rows of a log in order of arrival, with the facts that its summary reports.
 #[derive(Default)]
 pub struct Jobs {
-    /// Empty in a log that has only counts.
+    /// The arrival times in the model's unit. A log that has only counts leaves this empty.
     pub arrivals: Vec<f64>,
-    /// Each row's service time or count, if the log has either.
+    /// Each row's service time or count. This is empty if the log has neither.
     pub values: Vec<f64>,
     pub rows: RowCounts,
-    /// The rows that came earlier than the row above.
+    /// The number of rows whose arrival is earlier than that of the row above.
     pub out_of_order: u64,
-    /// The rows that were skipped.
+    /// The number of rows that were skipped because they are before the user's origin.
     pub before_origin: u64,
+    /// The number of Standard Workload Format records that were skipped because a time is unknown.
     pub unknown: u64,
+    /// The number of midnights that a log of times of day crosses.
     pub midnights: u64,
-    /// The cell that became time 0, if that is the earliest.
+    /// The text of the earliest arrival, if that arrival is the origin.
     pub earliest: Option<String>,
-    /// Of the dates, if the file had to settle it.
+    /// The order of the dates' fields, such as "day first", if any date depended on it.
     pub date_order: Option<&'static str>,
 }
 
+/// Reads the jobs from these `columns` of `table`.
 pub fn read(
     table: &Table,
     columns: &ByRole<Column>,
     options: &Options,
-    is_workload: bool,
+    is_swf: bool,
 ) -> Result<Jobs, Failure> {
     let mut notation = table.notation();
     let timed = columns.iter().find(|(role, _)| matches!(role, Role::Arrival | Role::Gap));
-    let arrivals =
-        timed.map(|(role, it)| Arrivals::new(it, role, options.origin.as_ref(), &mut notation));
-    let mut arrivals = arrivals.transpose()?;
-    // Each pass that is given up settles something for good, so there are at most a few.
+    let mut arrivals = match timed {
+        Some((role, column)) => {
+            Some(Arrivals::new(column, role, options.origin.as_ref(), &mut notation)?)
+        }
+        None => None,
+    };
+    // A pass is abandoned only when it has ruled out a decimal mark, a date order or a rule for
+    // assigning days. None of those comes back, so there are at most a few passes.
     loop {
         let mut jobs = Jobs::default();
-        let mut last = Row::default();
+        let mut last_row = Row::default();
         let rows = table.read(&mut notation, |row, notation| {
-            if is_workload
-                && columns.iter().any(|(_, it)| workload::is_unknown(row, it.place.column))
+            if is_swf
+                && columns.iter().any(|(_, column)| swf::is_unknown(row, column.position.column))
             {
                 jobs.unknown += 1;
                 return Ok(());
@@ -60,26 +67,31 @@ pub fn read(
                 return Ok(());
             }
             if !columns.has(Role::Arrival) {
-                row.clone_into(&mut last);
+                row.clone_into(&mut last_row);
             }
-            jobs.values.extend(value(table, row, columns, notation)?);
+            if let Some(value) = read_value(table, row, columns, notation)? {
+                jobs.values.push(value);
+            }
             Ok(())
         })?;
         let Some(rows) = rows else {
-            arrivals.iter_mut().for_each(Arrivals::restart);
+            if let Some(arrivals) = &mut arrivals {
+                arrivals.restart();
+            }
             continue;
         };
         if let Some(arrivals) = &mut arrivals
-            && !arrivals.end_pass().map_err(|failure| table.show(failure))?
+            && !arrivals.end_pass().map_err(|failure| table.point_at_first_rows(failure))?
         {
             continue;
         }
         if let Some(arrivals) = arrivals {
             jobs.midnights = arrivals.midnights();
             jobs.earliest = arrivals.earliest().map(Into::into);
-            jobs.arrivals = arrivals.finish().map_err(|failure| table.show(failure))?;
+            jobs.arrivals =
+                arrivals.finish().map_err(|failure| table.point_at_first_rows(failure))?;
         }
-        check_last(table, &last, &jobs.values)?;
+        check_for_total_row(table, &last_row, &jobs.values)?;
         jobs.rows = rows;
         jobs.date_order = notation.dates.order();
         jobs.sort();
@@ -88,81 +100,96 @@ pub fn read(
 }
 
 impl Jobs {
-    /// Equal times keep the file's order. At its peak, this takes twice the memory of the result.
+    /// Sorts the jobs by arrival time. Jobs with equal times keep the file's order. At its peak,
+    /// this takes twice the memory of the result.
     fn sort(&mut self) {
+        debug_assert!(self.arrivals.iter().all(|time| time.is_sign_positive()));
+        debug_assert!(
+            self.arrivals.is_empty()
+                || self.values.is_empty()
+                || self.arrivals.len() == self.values.len()
+        );
         self.out_of_order =
             self.arrivals.windows(2).filter(|pair| pair[1] < pair[0]).count() as u64;
         self.arrivals.shrink_to_fit();
         self.values.shrink_to_fit();
         if self.out_of_order == 0 {
             return;
-        } else if self.values.is_empty() {
-            return self.arrivals.sort_unstable_by(f64::total_cmp);
+        }
+        if self.values.is_empty() {
+            self.arrivals.sort_unstable_by(f64::total_cmp);
+            return;
         }
         let arrivals = std::mem::take(&mut self.arrivals).into_iter();
         let mut pairs: Vec<(f64, f64)> = arrivals.zip(std::mem::take(&mut self.values)).collect();
-        // Times are not negative, so their bits sort as they do.
+        // The times are not negative, so their bit patterns have the same order as their values.
         pairs.sort_by_key(|(arrival, _)| arrival.to_bits());
         (self.arrivals, self.values) = pairs.into_iter().unzip();
     }
 }
 
-/// Refuses a `last` row that has the sum of the other `values`, and a label unlike theirs. In a log
-/// without times of arrival, nothing else would tell it from a job or a period.
-fn check_last(table: &Table, last: &Row, values: &[f64]) -> Result<(), Failure> {
+/// Refuses a `last` row that looks like a total: its value is the sum of the other `values`, and
+/// its first cell is of another kind than the first row's.
+///
+/// Only a log without an arrival column needs this, because a total has no valid arrival time. For
+/// other logs, `last` is empty.
+fn check_for_total_row(table: &Table, last: &Row, values: &[f64]) -> Result<(), Failure> {
     let Some((total, others @ [_, _, ..])) = values.split_last() else { return Ok(()) };
-    let is_unlike =
-        last.width() > 0 && Kind::of(last.cell(0)) != Kind::of(table.sample()[0].cell(0));
+    let is_unlike = last.width() > 0
+        && CellKind::of(last.cell(0)) != CellKind::of(table.first_rows()[0].cell(0));
     if is_unlike && (others.iter().sum::<f64>() - total).abs() <= 1e-6 * total {
         return Err(
-            table.blame(last, Failure::input("this row seems to sum up the others; remove it"))
+            table.point_at(last, Failure::input("this row seems to sum up the others; remove it"))
         );
     }
     Ok(())
 }
 
-/// The service time or the count of `row`, if the log has either.
+/// Returns the service time or the count in `row`, if the log has either.
 #[inline]
-fn value(
+fn read_value(
     table: &Table,
     row: &Row,
     columns: &ByRole<Column>,
     notation: &mut Notation,
-) -> Result<Option<f64>, Unread> {
-    let service = if let Some(service) = &columns[Role::Service] {
+) -> Result<Option<f64>, CellError> {
+    let value = if let Some(service) = &columns[Role::Service] {
         service.convert(&service.text(table, row)?, notation)?
     } else if let (Some(start), Some(end)) = (&columns[Role::Start], &columns[Role::End]) {
-        between(table, row, start, end, notation)?
+        read_elapsed(table, row, start, end, notation)?
     } else if let Some(counts) = &columns[Role::Count] {
         let text = counts.text(table, row)?;
         let count = counts.convert(&text, notation)?;
-        if count.fract() != 0.0 || !(0.0..=LARGEST_COUNT).contains(&count) {
-            return Err(is_not(&text, "a count", "write a whole number from 0 to 1e15").into());
+        if count.fract() != 0.0 || !(0.0..=MAX_COUNT).contains(&count) {
+            return Err(
+                invalid_cell(&text, "a count", "write a whole number from 0 to 1e15").into()
+            );
         }
         count
     } else {
         return Ok(None);
     };
-    Ok(Some(in_range(service, "a service time")?))
+    Ok(Some(check_range(value, "a service time")?))
 }
 
-/// The time from the start of `row`'s service to its end.
-fn between(
+/// Returns the time from the start of the service in `row` to its end, in the model's unit.
+fn read_elapsed(
     table: &Table,
     row: &Row,
     start: &Column,
     end: &Column,
     notation: &mut Notation,
-) -> Result<f64, Unread> {
+) -> Result<f64, CellError> {
     let began = start.read(&start.text(table, row)?, notation)?;
     let ended = end.read(&end.text(table, row)?, notation)?;
-    if began.is_zoned != ended.is_zoned {
+    if began.has_zone != ended.has_zone {
         return Err(Failure::input(
             "only one of the start and the end has a zone; give it for both",
         )
         .into());
     }
     let mut length = ended.seconds - began.seconds;
+    // A service from 23:50 to 00:10 ends on the next day.
     if end.is_time_of_day() && length.to_f64() < -(DAY as f64) / 2.0 {
         length = length + Decimal::new(DAY, 0);
     }

@@ -1,47 +1,108 @@
-//! Logs of arrivals.
+//! Reads a log of arrivals, as its user saved it, into a source of jobs.
 //!
-//! A log's first rows show which column has each [`Role`], and the form and unit of its cells. Then
-//! all its rows are read, a row at a time. Whatever could be read in two ways is refused, with the
-//! line of the model file that would settle it.
+//! # From bytes to jobs
+//!
+//! Take this file, whose source has no keys besides `name`, `trace` and `to`, and feeds a station
+//! that has no `service` of its own:
+//!
+//! ```text
+//! Exported from the till
+//! Time;Duration (s);Clerk
+//! 23:59:00;50;Ann
+//! 00:01:10;45,5;Bob
+//! 23:59:40;30;Ann
+//! ```
+//!
+//! | Step | Module | Result for the example |
+//! |---|---|---|
+//! | 1. Decompress and decode the bytes | `input` | UTF-8 text |
+//! | 2. Find the separator and the header | `table`, `swf` | Semicolons. Line 1 is a title, and line 2 is the header. |
+//! | 3. Give columns their [`Role`]s | `inference`, or `mapping` if the source has `columns` | `Time` is the arrival, and `Duration (s)` is the service. |
+//! | 4. Detect each column's format | `column` | Clock times, and plain numbers |
+//! | 5. Bring the columns into one unit | `units` | Seconds |
+//! | 6. Parse every row | `jobs`, `arrivals`, `midnight` | (0, 50), (130, 45.5), (40, 30), counted from 23:59:00 |
+//! | 7. Sort by arrival time | `jobs` | (0, 50), (40, 30), (130, 45.5) |
+//! | 8. Check the log as a whole | `checks` | Nothing is suspicious. |
+//! | 9. Tell the user how it was read | `summary` | "...; time 0 is 23:59:00; crosses 1 midnight; sorted, ..." |
+//!
+//! Steps 2 to 5 look only at the first 500 rows. Step 6 streams the whole file, and keeps 8 bytes
+//! for each time. Times are subtracted and scaled as exact decimals, and are rounded to `f64` last.
+//!
+//! Step 6 starts with assumptions about the decimal mark, the order of day and month, and where
+//! midnight falls. If the rows disprove one, the assumption is corrected and the file is read
+//! again. The example takes two passes: the first puts the last row a whole day late, and the
+//! second puts it back before midnight.
+//!
+//! # Where the reader refuses to guess
+//!
+//! A misread log gives a plausible but wrong answer. So a log that has two reasonable readings is
+//! refused. Where a key of the source can settle the matter, the error gives the line to paste.
+//!
+//! | The log has | It could mean | Refused in |
+//! |---|---|---|
+//! | `3,25` on each line, and no header | One number or two | `table` |
+//! | `1,200`, and no number like `0,5` or `1,200.5` | 1.2 or 1200 | `cell::number` |
+//! | `03/04/2025`, and no day above 12 | March or April | `cell::date` |
+//! | The duration `2:30` | Minutes or hours | `cell::duration` |
+//! | Several columns that fit a role | Any of them | `inference` |
+//! | A first column that counts up by 1 | Times or job numbers | `inference` |
+//! | A header such as `hour,arrivals` | Jobs or counts per period | `inference` |
+//! | Numbers like `20250331` or `0930` | Plain times, or dates and clock times | `column` |
+//! | `5 min` beside plain numbers | Plain numbers in seconds or in minutes | `units` |
+//! | `17:00` followed by `09:00` | A new day, or rows out of order | `midnight` |
+//! | An unnamed column that often falls | Gaps, or arrivals out of order | `checks` |
+//! | Numbers close together near 45,000 | Plain times or a spreadsheet's dates | `checks` |
+//! | Epoch stamps in ms, and tiny service times | Service times in ms or in seconds | `checks` |
 
 mod arrivals;
+mod checks;
 mod column;
-mod describe;
+mod fixed_point;
+mod inference;
 mod jobs;
+mod keywords;
+mod mapping;
 mod midnight;
 mod options;
-mod roles;
-mod survey;
-mod timeline;
+mod summary;
+mod swf;
 mod units;
-mod words;
-mod workload;
 
 use arng_models::{Source, Trace};
 
-pub use options::{ByRole, Interval, Options, Origin, Place, Role, Selector};
+pub use options::{ByRole, Interval, Options, Origin, Position, Role, Selector};
 
 use crate::cell::{Decimal, Unit};
 use crate::failure::Failure;
 use crate::input::Folder;
-use crate::summary::Short;
-use crate::table::{Head, Table};
-use column::{Column, Form};
+use crate::summary::ShortNumber;
+use crate::table::{Preview, Table};
+use column::Column;
 use jobs::Jobs;
 use units::Units;
 
-/// Reads the log at `path` into a source of this `name`, which leads nowhere yet. Also returns the
-/// time stamp that became time 0, if the user did not choose it.
+/// A source, and the origin that the reader chose for its log.
+pub struct SourceWithOrigin {
+    pub source: Source,
+    /// The text of the time stamp that became time 0 by default. It is `None` if the user gave an
+    /// `origin`, or if the source has no time stamps.
+    pub default_origin: Option<String>,
+}
+
+/// Reads the log at `path` into a source with this `name`. The caller adds the source's routes.
 pub fn read(
     folder: Folder<'_>,
     path: &str,
     name: &str,
     options: &Options,
-) -> Result<(Source, Option<String>), Failure> {
+) -> Result<SourceWithOrigin, Failure> {
     let log = Log::open(folder, path, options)?;
-    let mut jobs = jobs::read(&log.table, &log.columns, options, log.is_workload)?;
-    log.check(&jobs, options)?;
-    let period = options.interval.map(|interval| log.periods(&mut jobs, interval)).transpose()?;
+    let mut jobs = jobs::read(&log.table, &log.columns, options, log.is_swf)?;
+    log.check_jobs(&jobs, options)?;
+    let period = match options.interval {
+        Some(interval) => Some(log.assign_periods(&mut jobs, interval)?),
+        None => None,
+    };
     folder.files.record(log.summary(path, &jobs, options, period));
 
     let source = match period {
@@ -51,163 +112,75 @@ pub fn read(
         }
         None => Source::from_trace(name, Trace::from_columns(jobs.arrivals, jobs.values), ""),
     };
-    Ok((source, jobs.earliest.filter(|_| options.origin.is_none())))
+    let default_origin = jobs.earliest.filter(|_| options.origin.is_none());
+    Ok(SourceWithOrigin { source, default_origin })
 }
 
-/// A log whose layout is known.
+/// A log whose columns, formats and units are known.
 struct Log {
     table: Table,
-    is_workload: bool,
+    /// Whether the log is in the Standard Workload Format.
+    is_swf: bool,
     columns: ByRole<Column>,
     units: Units,
 }
 
 impl Log {
+    /// Works out the log's layout from its first rows: steps 1 to 5 of the module comment.
     fn open(folder: Folder<'_>, path: &str, options: &Options) -> Result<Self, Failure> {
         let input = folder.open(path)?;
-        let head = Head::new(&input)?;
-        let workload = workload::detect(path, &head)?;
-        let is_workload = workload.is_some();
-        let table = match workload {
+        let preview = Preview::new(&input)?;
+        let swf_dialect = swf::detect(path, &preview)?;
+        let is_swf = swf_dialect.is_some();
+        let table = match swf_dialect {
             Some(dialect) => Table::without_header(input, dialect)?,
             None => {
-                let is_later = |(_, place): (Role, &Place<Selector>)| {
-                    matches!(place.column, Selector::Number(2..))
+                let is_after_first = |(_, position): (Role, &Position<Selector>)| {
+                    matches!(position.column, Selector::Number(2..))
                 };
-                let needs_pairs = options
-                    .columns
-                    .as_ref()
-                    .map_or(options.needs_service, |it| it.iter().any(is_later));
-                Table::new(input, &head, &roles::sought(options), needs_pairs)?
+                let needs_two_columns = match &options.columns {
+                    Some(columns) => columns.iter().any(is_after_first),
+                    None => options.needs_service,
+                };
+                Table::new(input, &preview, &mapping::expected_names(options), needs_two_columns)?
             }
         };
-        let places = match &options.columns {
-            Some(columns) => roles::resolve(&table, columns)?,
-            None if is_workload => workload::columns(),
-            None => survey::infer(&table, options)?,
+        let positions = match &options.columns {
+            Some(columns) => mapping::resolve(&table, columns)?,
+            None if is_swf => swf::columns(),
+            None => inference::infer(&table, options)?,
         };
         let mut columns =
-            places.try_map(|role, place| Column::new(&table, role, *place, options))?;
-        let units = units::convert(&table, &mut columns, options, is_workload)?;
-        let log = Self { table, is_workload, columns, units };
-        log.check_forms(options)?;
+            positions.try_map(|role, position| Column::new(&table, role, *position, options))?;
+        let units = units::convert(&table, &mut columns, options, is_swf)?;
+        let log = Self { table, is_swf, columns, units };
+        log.check_formats(options)?;
         Ok(log)
     }
 
-    /// Refuses a `time_format` that reads no column, and a start and an end that cannot be subtracted.
-    fn check_forms(&self, options: &Options) -> Result<(), Failure> {
-        let uses_pattern = |(_, column): (Role, &Column)| {
-            matches!(
-                column.form,
-                Form::Pattern(..) | Form::Clock(Some(_)) | Form::Duration(Some(_))
-            )
-        };
-        if let Some(pattern) = &options.time_format
-            && !self.columns.iter().any(uses_pattern)
-            && let Some((_, column)) = self.columns.iter().next()
-        {
-            let row = &self.table.sample()[0];
-            let read = column.text(&self.table, row).and_then(|text| pattern.read(&text));
-            let unused =
-                || Failure::input("the log has no times that `time_format` is for; remove it");
-            return Err(self.table.blame(row, read.err().unwrap_or_else(unused)));
-        }
-        if let (Some(start), Some(end)) = (&self.columns[Role::Start], &self.columns[Role::End]) {
-            let form =
-                |it: &Column| (it.has_date(), it.is_time_of_day(), it.factor.apply(Decimal::ONE));
-            if form(start) != form(end) {
-                return Err(self.table.show(Failure::input(
-                    "the starts and the ends differ in form or unit; write them alike, and give both the same `scale`",
-                )));
-            }
-        }
-        Ok(())
-    }
-
-    /// Refuses what all the rows together show may have been misread.
-    fn check(&self, jobs: &Jobs, options: &Options) -> Result<(), Failure> {
-        if jobs.arrivals.is_empty() && jobs.values.is_empty() {
-            return Err(match jobs.before_origin {
-                0 => self.table.show(Failure::input(
-                    "no row has a job whose times are known; use another log",
-                )),
-                _ => Failure::input("every row is before this `origin`; give an earlier one")
-                    .of_key("origin"),
-            });
-        }
-        let (Some(column), [first, .., last]) = (&self.columns[Role::Arrival], &jobs.arrivals[..])
-        else {
-            return Ok(());
-        };
-        let label = self.table.label(column.place.column);
-        let steps = jobs.arrivals.len() as u64 - 1;
-        let is_bare = matches!(column.form, Form::Number)
-            && column.factor.is_one()
-            && options.origin.is_none();
-
-        // Half of all gaps are shorter than the one before. A log that is out of order seldom has as many.
-        let may_be_gaps = steps >= 4 && (steps.div_ceil(4)..steps).contains(&jobs.out_of_order);
-        let is_named = options.columns.is_some()
-            || self.is_workload
-            || self.table.names().get(column.place.column).is_some_and(words::is_instant);
-        if is_bare && may_be_gaps && !is_named {
-            let as_times = self.columns.try_map(|_, column| Ok::<_, Failure>(column.place))?;
-            let as_gaps = as_times.clone().with(Role::Arrival, None).with(Role::Gap, column.place);
-            let problem =
-                format!("{label} could be the gaps between jobs, or times of arrival out of order");
-            return Err(roles::ask(&self.table, &problem, &[as_gaps, as_times]));
-        }
-
-        // A spreadsheet counts days from 1900, so these are 1970 to 2100.
-        let is_serial_date = (25_569.0..73_051.0).contains(first) && last - first < first / 50.0;
-        let is_dated = self
-            .table
-            .names()
-            .get(column.place.column)
-            .is_some_and(|name| name.has_any_word(&["date", "datetime", "timestamp"]));
-        if is_bare && is_serial_date && (is_dated || (last - first) / (steps as f64) < 0.05) {
-            let problem =
-                format!("{label} could be plain times, or a spreadsheet's dates, which count days");
-            let cure = "for plain times, give the source `origin = 0`; for dates in a model in seconds, add these lines";
-            let lines = ["origin = \"first\"", "scale = { arrival = 86400 }"].map(String::from);
-            return Err(self.table.show(Failure::input(problem).cure(cure).offering(lines)));
-        }
-
-        // Service times in seconds, taken for milliseconds, would leave a server nearly idle.
-        let work = if options.interval.is_some() { 0.0 } else { jobs.values.iter().sum() };
-        if let Some(unit) =
-            self.units.model.filter(|_| self.units.rests_on_epoch && work < (last - first) / 100.0)
-        {
-            let problem = format!(
-                "{label} has epoch stamps in {unit}, but the service times may be in another unit"
-            );
-            return Err(units::ask(&self.table, &problem, unit));
-        }
-        Ok(())
-    }
-
-    /// Gives each count the start of its period, unless it has one. Returns the periods' length.
-    fn periods(&self, jobs: &mut Jobs, interval: Interval) -> Result<f64, Failure> {
-        let times = |count: usize| match interval {
+    /// Gives each count the start of its period or, if the log has the starts, checks that the
+    /// periods do not overlap. Returns the length of a period in the model's unit.
+    fn assign_periods(&self, jobs: &mut Jobs, interval: Interval) -> Result<f64, Failure> {
+        let length_of = |count: usize| match interval {
             Interval::InModelUnits(length) => (length * Decimal::new(count as i64, 0)).to_f64(),
             Interval::InSeconds(length) => {
                 let factor = Unit::Second.to(self.units.model.unwrap_or(Unit::Second));
                 factor.apply(length * Decimal::new(count as i64, 0))
             }
         };
-        let length = times(1);
+        let length = length_of(1);
         if jobs.arrivals.is_empty() {
-            jobs.arrivals = (0..jobs.values.len()).map(times).collect();
+            jobs.arrivals = (0..jobs.values.len()).map(length_of).collect();
         } else if let Some(pair) =
-            jobs.arrivals.windows(2).find(|it| it[1] - it[0] < length * (1.0 - 1e-6))
+            jobs.arrivals.windows(2).find(|pair| pair[1] - pair[0] < length * (1.0 - 1e-6))
         {
             let problem = format!(
                 "periods of {} overlap, as two begin at times {} and {}; give a shorter `interval`, or a `unit`",
-                Short(length),
-                Short(pair[0]),
-                Short(pair[1])
+                ShortNumber(length),
+                ShortNumber(pair[0]),
+                ShortNumber(pair[1])
             );
-            return Err(Failure::input(problem).of_key("interval"));
+            return Err(Failure::input(problem).with_key("interval"));
         }
         Ok(length)
     }

@@ -1,17 +1,23 @@
-//! What a model file says about its log.
+//! The options with which a model file says how to read a log.
 
 use std::ops::{Index, IndexMut};
 
-use crate::cell::{Decimal, Fields, Pattern, Unit};
+use crate::cell::{ClockFields, Decimal, Pattern, Unit};
 
 /// What a column holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Role {
+    /// The time at which the job arrived, or at which a period of counts began.
     Arrival,
+    /// The time since the previous job arrived.
     Gap,
+    /// The number of arrivals in a period.
     Count,
+    /// The job's service time.
     Service,
+    /// The time at which the job's service began.
     Start,
+    /// The time at which the job's service ended.
     End,
 }
 
@@ -19,18 +25,18 @@ impl Role {
     pub const ALL: [Self; 6] =
         [Self::Arrival, Self::Gap, Self::Count, Self::Service, Self::Start, Self::End];
 
-    /// Its key in `columns` and `scale`.
+    /// Returns the role's key in `columns` and `scale`.
     pub fn name(self) -> &'static str {
         ["arrival", "gap", "count", "service", "start", "end"][self as usize]
     }
 
-    /// Whether it is a point in time, rather than a length or a count.
-    pub fn is_instant(self) -> bool {
+    /// Returns whether the role holds points in time, rather than durations or counts.
+    pub fn is_timestamp(self) -> bool {
         matches!(self, Self::Arrival | Self::Start | Self::End)
     }
 }
 
-/// Something for each of some roles.
+/// A map from roles to values.
 #[derive(Clone, Debug)]
 pub struct ByRole<T>([Option<T>; 6]);
 
@@ -43,6 +49,7 @@ impl<T> ByRole<T> {
         self[role].is_some()
     }
 
+    /// Returns the map with `role` set to `item`, or removed if `item` is `None`.
     pub fn with(mut self, role: Role, item: impl Into<Option<T>>) -> Self {
         self[role] = item.into();
         self
@@ -52,8 +59,11 @@ impl<T> ByRole<T> {
         &self,
         mut map: impl FnMut(Role, &T) -> Result<U, E>,
     ) -> Result<ByRole<U>, E> {
-        self.iter()
-            .try_fold(ByRole::default(), |all, (role, item)| Ok(all.with(role, map(role, item)?)))
+        let mut mapped = ByRole::default();
+        for (role, item) in self.iter() {
+            mapped[role] = Some(map(role, item)?);
+        }
+        Ok(mapped)
     }
 }
 
@@ -81,19 +91,20 @@ impl<T> IndexMut<Role> for ByRole<T> {
 #[derive(Clone, Debug)]
 pub enum Selector {
     Header(String),
-    /// From 1.
+    /// The column's number, counted from 1.
     Number(usize),
 }
 
-/// Where a role's cells are. `C` identifies a column.
+/// The position of a role's cells. `C` identifies a column, by default with its index from 0.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Place<C = usize> {
+pub struct Position<C = usize> {
     pub column: C,
-    /// Where the date is, if it is apart from the time of day.
+    /// The column whose text goes before that of `column`. It holds the date of a time of day, or
+    /// the time itself if `column` holds only AM or PM.
     pub date: Option<C>,
 }
 
-impl<C> Place<C> {
+impl<C> Position<C> {
     pub fn of(column: C) -> Self {
         Self { column, date: None }
     }
@@ -102,13 +113,14 @@ impl<C> Place<C> {
 /// The arrival time that becomes 0.
 #[derive(Clone, Debug)]
 pub enum Origin {
+    /// The earliest arrival.
     First,
     Number(Decimal),
-    /// As the log would write it.
+    /// A time, written as the log would write it.
     Text(String),
 }
 
-/// The length of a row's period.
+/// The length of each period in a log of counts.
 #[derive(Clone, Copy, Debug)]
 pub enum Interval {
     InModelUnits(Decimal),
@@ -118,12 +130,12 @@ pub enum Interval {
 /// The keys of a source that has a `trace`.
 #[derive(Clone, Debug, Default)]
 pub struct Options {
-    pub columns: Option<ByRole<Place<Selector>>>,
+    pub columns: Option<ByRole<Position<Selector>>>,
     pub unit: Option<Unit>,
     pub scale: ByRole<Decimal>,
     pub origin: Option<Origin>,
     pub time_format: Option<Pattern>,
-    pub duration_format: Option<Fields>,
+    pub duration_format: Option<ClockFields>,
     pub interval: Option<Interval>,
     /// Whether the source feeds a station that has no `service` of its own.
     pub needs_service: bool,

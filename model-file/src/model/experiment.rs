@@ -1,4 +1,4 @@
-//! The `[experiment]` table.
+//! Reads the `[experiment]` table.
 
 use arng::{Experiment, GeneratorKind};
 
@@ -6,7 +6,8 @@ use super::section::Section;
 use crate::failure::Failure;
 use crate::suggest::suggest;
 
-/// Each is also a flag of the command line. All but `drain` are methods of `Experiment`.
+/// The table's keys. Each is also a command-line flag, and all except `drain` are methods of
+/// `Experiment`.
 const KEYS: [&str; 11] = [
     "generator",
     "seed",
@@ -22,25 +23,46 @@ const KEYS: [&str; 11] = [
 ];
 
 pub fn read(section: &Section<'_>) -> Result<Experiment, Failure> {
-    section.allow(&KEYS)?;
-    let mut it = Experiment::new();
-    it = generator(section)?.into_iter().fold(it, Experiment::generator);
-    it = section.whole("seed")?.into_iter().fold(it, Experiment::seed);
-    it = section.number("precision")?.into_iter().fold(it, Experiment::precision);
-    it = section.number("absolute_precision")?.into_iter().fold(it, Experiment::absolute_precision);
-    it = section.number("confidence")?.into_iter().fold(it, Experiment::confidence);
-    it = section.texts("measures")?.into_iter().fold(it, Experiment::measures);
-    it = section.whole("engines")?.into_iter().fold(it, Experiment::engines);
-    it = section.whole("max_events")?.into_iter().fold(it, Experiment::max_events);
-    it = section.number("until")?.into_iter().fold(it, Experiment::until);
-    Ok(section.whole("replications")?.into_iter().fold(it, Experiment::replications))
+    section.allow_only(&KEYS)?;
+    let mut experiment = Experiment::new();
+    if let Some(generator) = generator(section)? {
+        experiment = experiment.generator(generator);
+    }
+    if let Some(seed) = section.integer("seed")? {
+        experiment = experiment.seed(seed);
+    }
+    if let Some(precision) = section.number("precision")? {
+        experiment = experiment.precision(precision);
+    }
+    if let Some(half_width) = section.number("absolute_precision")? {
+        experiment = experiment.absolute_precision(half_width);
+    }
+    if let Some(confidence) = section.number("confidence")? {
+        experiment = experiment.confidence(confidence);
+    }
+    if let Some(measures) = section.texts("measures")? {
+        experiment = experiment.measures(measures);
+    }
+    if let Some(engines) = section.integer("engines")? {
+        experiment = experiment.engines(engines);
+    }
+    if let Some(max_events) = section.integer("max_events")? {
+        experiment = experiment.max_events(max_events);
+    }
+    if let Some(until) = section.number("until")? {
+        experiment = experiment.until(until);
+    }
+    if let Some(replications) = section.integer("replications")? {
+        experiment = experiment.replications(replications);
+    }
+    Ok(experiment)
 }
 
 fn generator(section: &Section<'_>) -> Result<Option<GeneratorKind>, Failure> {
     let Some(name) = section.text("generator")? else { return Ok(None) };
     name.parse().map(Some).map_err(|_| {
-        let cure = suggest(name, GeneratorKind::ALL.iter().map(|kind| kind.name()));
+        let help = suggest(name, GeneratorKind::ALL.iter().map(|kind| kind.name()));
         let failure = Failure::input(format_args!("there is no generator `{name}`"));
-        section.blame("generator", failure.cure(cure))
+        section.point_at("generator", failure.with_help(help))
     })
 }

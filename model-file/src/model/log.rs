@@ -1,20 +1,21 @@
-//! The keys of a `[[source]]` that say how to read its log.
+//! Reads the keys of a `[[source]]` that say how to read its log.
 
 use super::section::{Scalar, Section};
-use crate::cell::{Decimal, Pattern, Unit, duration};
+use crate::cell::{Decimal, Pattern, Unit, parse_duration};
 use crate::failure::Failure;
-use crate::log::{ByRole, Interval, Options, Origin, Place, Role, Selector};
-use crate::number::whole;
+use crate::integer::parse_integer;
+use crate::log::{ByRole, Interval, Options, Origin, Position, Role, Selector};
 use crate::suggest::suggest;
 
 pub const KEYS: [&str; 7] =
     ["columns", "unit", "scale", "origin", "time_format", "duration_format", "interval"];
 
-/// With `needs_service`, the source feeds a station that has no `service` of its own.
+/// Returns the log options of `source`. `needs_service` says whether the source feeds a station
+/// that has no `service` of its own.
 pub fn options(source: &Section<'_>, needs_service: bool) -> Result<Options, Failure> {
     let duration_format = pattern(source, "duration_format")?.map(|pattern| {
         let problem = "`duration_format` says what a duration such as 2:30 counts; write \"%M:%S\" or \"%H:%M\"";
-        pattern.fields().ok_or_else(|| source.blame("duration_format", Failure::input(problem)))
+        pattern.fields().ok_or_else(|| source.point_at("duration_format", Failure::input(problem)))
     });
     let options = Options {
         columns: source.section("columns")?.as_ref().map(columns).transpose()?,
@@ -26,15 +27,16 @@ pub fn options(source: &Section<'_>, needs_service: bool) -> Result<Options, Fai
         interval: interval(source)?,
         needs_service,
     };
-    match mismatch(&options) {
-        Some((key, problem)) => Err(source.blame(key, Failure::input(problem))),
+    match find_conflict(&options) {
+        Some((key, problem)) => Err(source.point_at(key, Failure::input(problem))),
         None => Ok(options),
     }
 }
 
-/// The key that does not go with the others, and why.
-fn mismatch(options: &Options) -> Option<(&'static str, &'static str)> {
+/// Returns the first key that conflicts with the others, and the message that explains why.
+fn find_conflict(options: &Options) -> Option<(&'static str, &'static str)> {
     let has = |role: Role| options.columns.as_ref().is_some_and(|columns| columns.has(role));
+    // Each rule has the key at fault, whether the rule is broken, and the message.
     let rules = [
         (
             "columns",
@@ -81,18 +83,23 @@ fn mismatch(options: &Options) -> Option<(&'static str, &'static str)> {
     rules.into_iter().find(|(_, is_broken, _)| *is_broken).map(|(key, _, problem)| (key, problem))
 }
 
+/// Reads a table whose keys are roles, calling `read` for each role.
 fn by_role<T>(
     table: &Section<'_>,
     read: impl Fn(Role) -> Result<Option<T>, Failure>,
 ) -> Result<ByRole<T>, Failure> {
-    table.allow(&Role::ALL.map(Role::name))?;
-    Role::ALL.into_iter().try_fold(ByRole::default(), |all, role| Ok(all.with(role, read(role)?)))
+    table.allow_only(&Role::ALL.map(Role::name))?;
+    let mut values = ByRole::default();
+    for role in Role::ALL {
+        values[role] = read(role)?;
+    }
+    Ok(values)
 }
 
-fn columns(table: &Section<'_>) -> Result<ByRole<Place<Selector>>, Failure> {
+fn columns(table: &Section<'_>) -> Result<ByRole<Position<Selector>>, Failure> {
     let selector = |item: &Scalar| match item {
         Scalar::Text(header) => Some(Selector::Header(header.clone())),
-        Scalar::Number(digits) => whole::<u32>(digits)
+        Scalar::Number(digits) => parse_integer::<u32>(digits)
             .ok()
             .filter(|number| *number > 0)
             .map(|it| Selector::Number(it as usize)),
@@ -101,9 +108,9 @@ fn columns(table: &Section<'_>) -> Result<ByRole<Place<Selector>>, Failure> {
         let what = "a header in quotes, or a column's number from 1";
         let Some(items) = table.scalars(role.name(), what)? else { return Ok(None) };
         match &items.iter().map(selector).collect::<Vec<_>>()[..] {
-            [Some(column)] => Ok(Some(Place::of(column.clone()))),
-            [Some(date), Some(time)] if role.is_instant() => {
-                Ok(Some(Place { column: time.clone(), date: Some(date.clone()) }))
+            [Some(column)] => Ok(Some(Position::of(column.clone()))),
+            [Some(date), Some(time)] if role.is_timestamp() => {
+                Ok(Some(Position { column: time.clone(), date: Some(date.clone()) }))
             }
             _ => Err(table.must_be(role.name(), what)),
         }
@@ -120,6 +127,7 @@ fn scale(table: &Section<'_>) -> Result<ByRole<Decimal>, Failure> {
     })
 }
 
+/// Returns `number` as a decimal, if it is from 1e-100 to 1e100.
 fn positive(number: f64) -> Option<Decimal> {
     Decimal::shortest(number).filter(|_| (1e-100..=1e100).contains(&number))
 }
@@ -128,7 +136,7 @@ fn unit(source: &Section<'_>) -> Result<Option<Unit>, Failure> {
     let Some(name) = source.text("unit")? else { return Ok(None) };
     Unit::named(&name.to_lowercase()).map(Some).ok_or_else(|| {
         let failure = Failure::input(format_args!("there is no unit `{name}`"));
-        source.blame("unit", failure.cure(suggest(name, Unit::symbols())))
+        source.point_at("unit", failure.with_help(suggest(name, Unit::symbols())))
     })
 }
 
@@ -147,7 +155,7 @@ fn origin(source: &Section<'_>) -> Result<Option<Origin>, Failure> {
 }
 
 fn pattern(source: &Section<'_>, key: &str) -> Result<Option<Pattern>, Failure> {
-    source.text(key)?.map(Pattern::new).transpose().map_err(|failure| source.blame(key, failure))
+    source.text(key)?.map(Pattern::new).transpose().map_err(|failure| source.point_at(key, failure))
 }
 
 fn interval(source: &Section<'_>) -> Result<Option<Interval>, Failure> {
@@ -157,9 +165,10 @@ fn interval(source: &Section<'_>) -> Result<Option<Interval>, Failure> {
         [Scalar::Number(digits)] => {
             digits.parse().ok().and_then(positive).map(Interval::InModelUnits)
         }
-        [Scalar::Text(text)] => {
-            duration(text, None).ok().and_then(|it| positive(it.to_f64())).map(Interval::InSeconds)
-        }
+        [Scalar::Text(text)] => parse_duration(text, None)
+            .ok()
+            .and_then(|seconds| positive(seconds.to_f64()))
+            .map(Interval::InSeconds),
         _ => None,
     };
     interval.map(Some).ok_or_else(|| source.must_be("interval", what))

@@ -1,12 +1,16 @@
-//! Model files.
+//! Turns a model file into a model and an experiment.
+//!
+//! A file holds an optional `[experiment]` and one model: a queueing network, a loss system or
+//! PHOLD. [`ModelFile`] keeps the position of every value, so that an error found later, by the
+//! model's builder or during the run, can still be shown at its line.
 
+mod diagram;
 mod experiment;
 mod log;
 mod loss;
 mod network;
 mod phold;
 mod section;
-mod sketch;
 
 use std::path::Path;
 
@@ -16,22 +20,26 @@ use arng_models::{Component, Exchange, Loss, ModelError, Network, Node, Problem,
 use crate::failure::Failure;
 use crate::input::{Files, TextFile};
 use crate::suggest::suggest;
+pub use diagram::{Arrow, Diagram, DiagramBox};
 use section::Section;
-pub use sketch::{Shape, Sketch};
 
-/// In mebibytes. That is some half a million stations.
-const LARGEST: u64 = 64;
+/// The maximum size of a model file, which is enough for about half a million stations.
+const MAX_MEBIBYTES: u64 = 64;
 
-/// The model of a file, checked.
-pub enum Built {
+/// The number of streams that each source and each station has by default.
+const STREAMS_PER_COMPONENT: usize = 5;
+
+/// A model that is ready to run. A network and a loss system come with their descriptions, from
+/// which their loads are computed.
+pub enum BuiltModel {
     Network(Network, Box<Model<Node>>),
     Phold(Box<Model<Process>>),
     Loss(Loss, Box<Model<Exchange>>),
 }
 
-/// What a model file says, and where it says it.
+/// A parsed model file, which knows the position of each value.
 pub struct ModelFile<'f> {
-    /// With the settings of `[experiment]`.
+    /// The experiment that the `[experiment]` table describes.
     pub settings: Experiment,
     pub file: &'f TextFile,
     experiment: Option<Section<'f>>,
@@ -43,12 +51,12 @@ pub struct ModelFile<'f> {
 }
 
 impl<'f> ModelFile<'f> {
-    /// The text of the model file at `path`.
+    /// Returns the text of the model file at `path`.
     ///
-    /// A model that is copied from a web page can bring no-break spaces, and the fences of a Markdown
-    /// block. They are removed if the text is not valid with them.
+    /// A model that was copied from a web page can contain no-break spaces and the fences of a
+    /// Markdown block. They are removed if the text is not valid TOML with them.
     pub fn read(path: &Path, files: &Files) -> Result<TextFile, Failure> {
-        let mut file = files.read(path, LARGEST)?;
+        let mut file = files.read(path, MAX_MEBIBYTES)?;
         let may_be_copied = file.text.contains('\u{a0}') || file.text.contains("```");
         if may_be_copied && Section::root(&file, files).is_err() {
             let lines =
@@ -58,37 +66,46 @@ impl<'f> ModelFile<'f> {
         Ok(file)
     }
 
+    /// Parses the TOML, and reads `[experiment]`. The model's own tables are read by
+    /// [`build`](Self::build).
     pub fn parse(file: &'f TextFile, files: &'f Files) -> Result<Self, Failure> {
         let root = Section::root(file, files)?;
-        root.allow(&["experiment", "source", "station", "phold", "loss"])?;
+        root.allow_only(&["experiment", "source", "station", "phold", "loss"])?;
         let experiment = root.section("experiment")?;
         let settings = experiment.as_ref().map(experiment::read).transpose()?.unwrap_or_default();
-        let (sources, stations) = (root.sections("source")?, root.sections("station")?);
-        let (phold, loss) = (root.section("phold")?, root.section("loss")?);
+        let sources = root.sections("source")?;
+        let stations = root.sections("station")?;
+        let phold = root.section("phold")?;
+        let loss = root.section("loss")?;
         let classes = loss.as_ref().map_or(Ok(Vec::new()), |loss| loss.sections("class"))?;
         let mut kinds = sources.iter().chain(&stations).take(1).chain(&phold).chain(&loss);
         if let Some(second) = kinds.nth(1) {
             let problem = "a file holds one model: a network, [phold] or [loss]; move this one to a file of its own";
-            return Err(second.blame("", Failure::input(problem)));
+            return Err(second.point_at("", Failure::input(problem)));
         }
         Ok(Self { settings, file, experiment, sources, stations, phold, loss, classes })
     }
 
-    /// Reads the files that the model names, and checks it. Returns it with its `experiment`.
+    /// Builds the model, reading any files that it names. Returns the model, and the experiment to
+    /// run on it.
     ///
-    /// If the user or the file says to `drain` it, the experiment's `until` becomes the time at which a
-    /// network's sources close. A loss system has no job to wait for, and stays as it is.
+    /// If `drain` is set here or in the file, a network's sources close at the experiment's
+    /// `until`, and the returned experiment runs until no job is left. A loss system has no jobs to
+    /// wait for, so draining does not change it.
     pub fn build(
         &self,
         experiment: Experiment,
         drain: bool,
-    ) -> Result<(Built, Experiment), Failure> {
-        let in_file = self.experiment.as_ref().map(|it| it.flag("drain")).transpose()?.flatten();
+    ) -> Result<(BuiltModel, Experiment), Failure> {
+        let in_file = match &self.experiment {
+            Some(section) => section.flag("drain")?,
+            None => None,
+        };
         if !drain && in_file != Some(true) {
             return Ok((self.build_model(f64::INFINITY)?, experiment));
         }
-        let refuse = |problem: &str| Err(self.at_setting("drain", Failure::input(problem)));
-        let (Some(until), endless) = experiment.clone().take_until() else {
+        let refuse = |problem: &str| Err(self.point_at_setting("drain", Failure::input(problem)));
+        let (Some(until), without_until) = experiment.clone().take_until() else {
             return refuse("`drain` closes the sources at the end time; give `until` as well");
         };
         // The experiment itself refuses an end time that is out of range.
@@ -96,8 +113,8 @@ impl<'f> ModelFile<'f> {
             return Ok((self.build_model(f64::INFINITY)?, experiment));
         }
         match self.build_model(until)? {
-            Built::Network(network, model) if model.is_finite() => {
-                Ok((Built::Network(network, model), endless))
+            BuiltModel::Network(network, model) if model.is_finite() => {
+                Ok((BuiltModel::Network(network, model), without_until))
             }
             _ => refuse(
                 "some of this model's jobs never leave, so it cannot drain; leave out `drain`",
@@ -105,28 +122,30 @@ impl<'f> ModelFile<'f> {
         }
     }
 
-    /// With no source of a network sending after `close`.
-    fn build_model(&self, close: f64) -> Result<Built, Failure> {
+    /// Builds the model. A network's sources send no jobs after the time `close`.
+    fn build_model(&self, close: f64) -> Result<BuiltModel, Failure> {
         let built = match (&self.phold, &self.loss) {
-            (Some(phold), _) => phold::read(phold)?.build().map(Box::new).map(Built::Phold),
+            (Some(phold), _) => phold::read(phold)?.build().map(Box::new).map(BuiltModel::Phold),
             (_, Some(loss)) => {
                 let loss = loss::read(loss, &self.classes)?;
-                loss.build().map(|model| Built::Loss(loss, Box::new(model)))
+                loss.build().map(|model| BuiltModel::Loss(loss, Box::new(model)))
             }
             _ => {
                 let network = network::read(&self.sources, &self.stations)?.closed_at(close);
-                network.build().map(|model| Built::Network(network, Box::new(model)))
+                network.build().map(|model| BuiltModel::Network(network, Box::new(model)))
             }
         };
         built.map_err(|error| self.explain(&error))
     }
 
-    /// Refuses a model that has no steady state, if `experiment` would look for one. Only a user who
-    /// has given `replications`, or `until`, can mean a closed network to drain.
-    pub fn check(&self, built: &Built, experiment: &Experiment) -> Result<(), Failure> {
+    /// Refuses a model that has no steady state, if `experiment` would look for one. Also refuses a
+    /// closed network that loses its jobs, unless the user has asked for finite runs with
+    /// `replications` or `until`.
+    pub fn check(&self, built: &BuiltModel, experiment: &Experiment) -> Result<(), Failure> {
         match built {
-            Built::Network(network, model) => {
-                // Building has found any overload. It is sought again only to point at its line.
+            BuiltModel::Network(network, model) => {
+                // Building the model has already found any overload. The check is repeated only to
+                // get an error that can be shown at its line.
                 if model.unsteady().is_some() && experiment.is_steady_state(model) {
                     network.check_stable().map_err(|error| self.explain(&error))?;
                 }
@@ -135,80 +154,81 @@ impl<'f> ModelFile<'f> {
                 }
                 Ok(())
             }
-            Built::Phold(model) if experiment.is_steady_state(model) => {
+            BuiltModel::Phold(model) if experiment.is_steady_state(model) => {
                 Err(Failure::input("PHOLD has no measures, and never ends; give `--until`"))
             }
             _ => Ok(()),
         }
     }
 
-    /// Of a model that has been built.
-    pub fn sketch(&self) -> Sketch {
+    /// Returns the model's diagram. The model must have been built without error.
+    pub fn diagram(&self) -> Diagram {
         match &self.loss {
-            Some(loss) => loss::sketch(loss, &self.classes),
-            None => network::sketch(&self.sources, &self.stations),
+            Some(loss) => loss::diagram(loss, &self.classes),
+            None => network::diagram(&self.sources, &self.stations),
         }
     }
 
-    /// Shows what is wrong with the model at its line.
+    /// Converts an error from the model's builder into a failure at the line that caused it.
     pub fn explain(&self, error: &ModelError) -> Failure {
         let resources = self.loss.as_ref().and_then(|loss| loss.section("resources").ok()?);
         let failure = match (&error.problem, &resources) {
-            (Problem::NoSuchStation(name), _) if !self.stations.is_empty() => {
-                Failure::input(error).cure(suggest(name, self.stations.iter().map(Section::name)))
-            }
+            (Problem::NoSuchStation(name), _) if !self.stations.is_empty() => Failure::input(error)
+                .with_help(suggest(name, self.stations.iter().map(Section::name))),
             (Problem::NoSuchResource(name), Some(resources)) => {
-                Failure::input(error).cure(suggest(name, resources.keys()))
+                Failure::input(error).with_help(suggest(name, resources.keys()))
             }
             _ => Failure::input(error),
         };
         match (&error.component, resources, self.phold.as_ref().or(self.loss.as_ref())) {
             (Some((Component::Source(at), _)), ..) => {
-                self.sources[*at].blame(error.setting, failure)
+                self.sources[*at].point_at(error.setting, failure)
             }
             (Some((Component::Station(at), _)), ..) => {
-                self.stations[*at].blame(error.setting, failure)
+                self.stations[*at].point_at(error.setting, failure)
             }
             (Some((Component::Class(at), _)), ..) => {
-                self.classes[*at].blame(error.setting, failure)
+                self.classes[*at].point_at(error.setting, failure)
             }
-            (Some((_, name)), Some(resources), _) => resources.blame(name, failure),
-            (.., Some(whole)) => whole.blame(error.setting, failure),
-            _ if !self.stations.is_empty() => self.stations[0].blame("", failure),
-            _ => self
-                .file
-                .blame(0..0, failure.cure("add a [[source]], and a [[station]] for its jobs")),
+            (Some((_, name)), Some(resources), _) => resources.point_at(name, failure),
+            (.., Some(model)) => model.point_at(error.setting, failure),
+            _ if !self.stations.is_empty() => self.stations[0].point_at("", failure),
+            _ => self.file.point_at(
+                0..0,
+                failure.with_help("add a [[source]], and a [[station]] for its jobs"),
+            ),
         }
     }
 
-    /// Whether `[experiment]` has this key.
+    /// Returns whether `[experiment]` has this key.
     pub fn has_setting(&self, key: &str) -> bool {
         self.experiment.as_ref().is_some_and(|experiment| experiment.has(key))
     }
 
-    /// Points at a key of `[experiment]`, if the file has it.
-    pub fn at_setting(&self, key: &str, failure: Failure) -> Failure {
+    /// Locates `failure` at a key of `[experiment]`, if the file has that key.
+    pub fn point_at_setting(&self, key: &str, failure: Failure) -> Failure {
         match &self.experiment {
-            Some(experiment) if experiment.has(key) => experiment.blame(key, failure),
+            Some(experiment) if experiment.has(key) => experiment.point_at(key, failure),
             _ => failure,
         }
     }
 
-    /// Points at the highest pinned stream, unless some component's own stream is higher.
-    pub fn at_highest_stream(&self, failure: Failure) -> Failure {
+    /// Locates an error about a stream that the generator does not have. It points at the highest
+    /// `stream` key if that is above every default stream, and otherwise at `generator`.
+    pub fn point_at_highest_stream(&self, failure: Failure) -> Failure {
         let sections = self.sources.iter().chain(&self.stations);
         let pins = sections
             .clone()
-            .filter_map(|section| Some((section.whole::<usize>("stream").ok()??, section)));
+            .filter_map(|section| Some((section.integer::<usize>("stream").ok()??, section)));
         match pins.max_by_key(|(stream, _)| *stream) {
-            Some((stream, section)) if stream >= 5 * sections.count() => {
-                section.blame("stream", failure)
+            Some((stream, section)) if stream >= STREAMS_PER_COMPONENT * sections.count() => {
+                section.point_at("stream", failure)
             }
-            _ => self.at_setting("generator", failure),
+            _ => self.point_at_setting("generator", failure),
         }
     }
 
-    /// An entity, as the file knows it.
+    /// Returns how a message refers to `entity`, such as "station `desk`".
     pub fn describe(&self, entity: EntityId) -> String {
         match self.stations.get(entity.0 as usize) {
             Some(station) => format!("station `{}`", station.name()),
@@ -217,22 +237,23 @@ impl<'f> ModelFile<'f> {
         }
     }
 
-    /// Refuses a link without lookahead, at the line that should give it one.
-    pub fn without_lookahead(&self, from: EntityId, to: EntityId) -> Failure {
+    /// Returns the error for a link that has no lookahead, located at the key that could give it
+    /// some.
+    pub fn no_lookahead_error(&self, from: EntityId, to: EntityId) -> Failure {
         let link = format!("the link from {} to {}", self.describe(from), self.describe(to));
         let failure =
             Failure::input(format_args!("{link} has no lookahead, which this mode needs"));
         let otherwise = "or use `--partition time-warp`";
         match (self.stations.get(from.0 as usize), &self.phold) {
-            (Some(station), _) => station.blame(
+            (Some(station), _) => station.point_at(
                 if station.has("transit") { "transit" } else { "to" },
-                failure.cure(format!(
+                failure.with_help(format!(
                     "give a `transit` time whose least value is above 0, {otherwise}"
                 )),
             ),
-            (_, Some(phold)) => phold.blame(
+            (_, Some(phold)) => phold.point_at(
                 "lookahead",
-                failure.cure(format!("give a `lookahead` above 0, {otherwise}")),
+                failure.with_help(format!("give a `lookahead` above 0, {otherwise}")),
             ),
             _ => failure,
         }

@@ -1,4 +1,4 @@
-//! The `[phold]` table.
+//! Reads the `[phold]` table.
 
 use arng_models::Phold;
 
@@ -6,10 +6,20 @@ use super::section::Section;
 use crate::failure::Failure;
 
 pub fn read(section: &Section<'_>) -> Result<Phold, Failure> {
-    section.allow(&["entities", "events", "remote", "lookahead", "mean"])?;
-    let phold = Phold::new(section.require("entities", section.whole("entities")?, "1024")?);
-    let phold = section.whole("events")?.into_iter().fold(phold, Phold::events);
-    let phold = section.number("remote")?.into_iter().fold(phold, Phold::remote);
-    let phold = section.number("lookahead")?.into_iter().fold(phold, Phold::lookahead);
-    Ok(section.number("mean")?.into_iter().fold(phold, Phold::mean))
+    section.allow_only(&["entities", "events", "remote", "lookahead", "mean"])?;
+    let mut phold =
+        Phold::new(section.require("entities", section.integer("entities")?, "1024")?);
+    if let Some(events) = section.integer("events")? {
+        phold = phold.events(events);
+    }
+    if let Some(remote) = section.number("remote")? {
+        phold = phold.remote(remote);
+    }
+    if let Some(lookahead) = section.number("lookahead")? {
+        phold = phold.lookahead(lookahead);
+    }
+    if let Some(mean) = section.number("mean")? {
+        phold = phold.mean(mean);
+    }
+    Ok(phold)
 }

@@ -1,4 +1,4 @@
-//! One table of a model file, whose values are read with their places.
+//! Gives typed access to one TOML table of a model file, with errors at the right line.
 
 use std::ops::Range;
 use std::path::Path;
@@ -6,77 +6,96 @@ use std::path::Path;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-use crate::distribution::{self, Shared};
+use crate::distribution::{self, ParseError, SharedDistribution};
 use crate::failure::Failure;
 use crate::input::{Files, Folder, TextFile};
-use crate::number::whole;
+use crate::integer::parse_integer;
 use crate::suggest::suggest;
 
+/// One TOML table. Each typed getter returns `Ok(None)` if its key is absent, and an error at the
+/// value if that has the wrong type.
 #[derive(Clone)]
 pub struct Section<'f> {
     file: &'f TextFile,
     files: &'f Files,
-    /// Its name, such as `loss.class.`, and its title as written, such as `[[loss.class]]`.
+    /// The prefix of the table's keys, such as `loss.class.`.
     path: String,
+    /// How messages refer to the table, such as `[[loss.class]]`.
     title: String,
     span: Range<usize>,
     table: DeTable<'f>,
 }
 
-/// A value that may be of either kind. A TOML date or time is text.
+/// A value that may be a number or text. A TOML date or time counts as text.
 pub enum Scalar {
-    /// In decimal, with all its digits.
+    /// A number in decimal notation, with all the digits that the user wrote.
     Number(String),
     Text(String),
 }
 
-/// `max-events` and `max_events` are the same key.
-fn is(written: &str, key: &str) -> bool {
+/// Returns whether `written` spells `key`. For example, `max-events` spells `max_events`.
+fn is_key(written: &str, key: &str) -> bool {
     written.replace('-', "_") == key
 }
 
+/// Converts a TOML syntax error into a failure, with help for its likeliest cause.
+fn syntax_error(file: &TextFile, error: &toml::de::Error) -> Failure {
+    let span = error.span().unwrap_or(0..0);
+    let line_start =
+        file.text.get(..span.start).and_then(|text| text.rfind('\n')).map_or(0, |at| at + 1);
+    let line = file.text[line_start..].lines().next().unwrap_or("");
+    let help = if line.contains(['“', '”', '‘', '’']) {
+        "use straight quotes, \" or '"
+    } else if line.contains('\\') {
+        "write a path with / or in single quotes"
+    } else if error.message().contains("duplicate") {
+        "give each key once, and begin each source or station with double brackets, as in [[station]]"
+    } else {
+        "write each line as key = value, with names and distributions in quotes: service = \"exponential(mean=1)\""
+    };
+    let failure = Failure::input(format_args!("this is not valid TOML: {}", error.message()));
+    file.point_at(span, failure.with_help(help))
+}
+
 impl<'f> Section<'f> {
+    /// Parses `file`, and returns its top-level table.
     pub fn root(file: &'f TextFile, files: &'f Files) -> Result<Self, Failure> {
-        let table = DeTable::parse(&file.text).map_err(|error| {
-            let span = error.span().unwrap_or(0..0);
-            let line = file.text[file.text.get(..span.start).and_then(|text| text.rfind('\n')).map_or(0, |at| at + 1)..].lines().next();
-            let cure = match line.unwrap_or("") {
-                line if line.contains(['“', '”', '‘', '’']) => "use straight quotes, \" or '",
-                line if line.contains('\\') => "write a path with / or in single quotes",
-                _ if error.message().contains("duplicate") => "give each key once, and begin each source or station with double brackets, as in [[station]]",
-                _ => "write each line as key = value, with names and distributions in quotes: service = \"exponential(mean=1)\"",
-            };
-            file.blame(span, Failure::input(format_args!("this is not valid TOML: {}", error.message())).cure(cure))
-        })?;
-        let (path, title) = (String::new(), "a model file".into());
-        Ok(Self { file, files, path, title, span: 0..0, table: table.into_inner() })
+        let table = DeTable::parse(&file.text).map_err(|error| syntax_error(file, &error))?;
+        Ok(Self {
+            file,
+            files,
+            path: String::new(),
+            title: "a model file".into(),
+            span: 0..0,
+            table: table.into_inner(),
+        })
     }
 
     pub fn folder(&self) -> Folder<'f> {
         Folder { files: self.files, path: self.file.path.parent().unwrap_or(Path::new("")) }
     }
 
-    /// The value of `name`, or nothing.
+    /// Returns the value of the `name` key, or an empty string if there is none.
     pub fn name(&self) -> &str {
         self.text("name").ok().flatten().unwrap_or("")
     }
 
-    /// In the file's order.
+    /// Returns the table's keys, in the file's order.
     pub fn keys(&self) -> impl Iterator<Item = &str> {
         self.table.keys().map(|key| key.get_ref().as_ref())
     }
 
-    /// The value of `key` as it stands in the file, without quotes.
-    pub fn written(&self, key: &str) -> Option<&str> {
+    /// Returns the value of `key` as the user wrote it, without quotes.
+    pub fn raw_text(&self, key: &str) -> Option<&str> {
         let value = self.get(key)?;
         value.get_ref().as_str().or_else(|| self.file.text.get(value.span()))
     }
 
-    /// Refuses any key that is not one of `known`.
-    pub fn allow(&self, known: &[&str]) -> Result<(), Failure> {
+    /// Refuses any key that is not one of `known`, and a key that is given in two spellings.
+    pub fn allow_only(&self, known: &[&str]) -> Result<(), Failure> {
         let mut seen = Vec::new();
         for key in self.table.keys() {
-            let failure = match known.iter().find(|known| is(key.get_ref(), known)) {
+            let failure = match known.iter().find(|known| is_key(key.get_ref(), known)) {
                 Some(known) if seen.contains(known) => {
                     Failure::input(format_args!("`{known}` is given twice; remove one"))
                 }
@@ -86,10 +105,10 @@ impl<'f> Section<'f> {
                 }
                 None => {
                     Failure::input(format_args!("{} has no key `{}`", self.title, key.get_ref()))
-                        .cure(suggest(key.get_ref(), known.iter().copied()))
+                        .with_help(suggest(key.get_ref(), known.iter().copied()))
                 }
             };
-            return Err(self.file.blame(key.span(), failure));
+            return Err(self.file.point_at(key.span(), failure));
         }
         Ok(())
     }
@@ -98,17 +117,17 @@ impl<'f> Section<'f> {
         self.get(key).is_some()
     }
 
-    /// Points at the value of `key`, or at the section's title if there is none.
-    pub fn blame(&self, key: &str, failure: Failure) -> Failure {
-        self.file.blame(self.get(key).map_or(self.span.clone(), Spanned::span), failure)
+    /// Locates `failure` at the value of `key`, or at the table's title if the key is absent.
+    pub fn point_at(&self, key: &str, failure: Failure) -> Failure {
+        self.file.point_at(self.get(key).map_or(self.span.clone(), Spanned::span), failure)
     }
 
-    /// Refuses the value of `key`, which must be `what`.
+    /// Returns the error "`key` must be `what`", located at the key's value.
     pub fn must_be(&self, key: &str, what: &str) -> Failure {
-        self.blame(key, Failure::input(format_args!("`{key}` must be {what}")))
+        self.point_at(key, Failure::input(format_args!("`{key}` must be {what}")))
     }
 
-    /// Refuses a missing `value`. `example` shows one.
+    /// Unwraps the `value` of a required `key`. If it is missing, the error suggests `example`.
     pub fn require<T>(&self, key: &str, value: Option<T>, example: &str) -> Result<T, Failure> {
         let missing = || {
             Failure::input(format_args!(
@@ -116,13 +135,14 @@ impl<'f> Section<'f> {
                 self.title
             ))
         };
-        value.ok_or_else(|| self.blame(key, missing()))
+        value.ok_or_else(|| self.point_at(key, missing()))
     }
 
     pub fn text(&self, key: &str) -> Result<Option<&str>, Failure> {
         self.read(key, "text in quotes", DeValue::as_str)
     }
 
+    /// Returns a list of strings, which may also be written as one string with commas.
     pub fn texts(&self, key: &str) -> Result<Option<Vec<String>>, Failure> {
         self.read(key, "a list of names, such as [\"desk.wait\", \"desk.jobs\"]", |value| {
             match value {
@@ -138,7 +158,8 @@ impl<'f> Section<'f> {
         })
     }
 
-    /// The value of `key`, or the items of its list. It must be `what`.
+    /// Returns the items of the list at `key`, or its single value. `what` describes a valid value
+    /// for the error message.
     pub fn scalars(&self, key: &str, what: &str) -> Result<Option<Vec<Scalar>>, Failure> {
         let scalar = |value: &DeValue<'_>| match value {
             DeValue::String(text) => Some(Scalar::Text(text.to_string())),
@@ -159,39 +180,47 @@ impl<'f> Section<'f> {
         self.read(key, "a number, without quotes", |value| digits(value)?.parse().ok())
     }
 
-    pub fn whole<T: TryFrom<u64>>(&self, key: &str) -> Result<Option<T>, Failure> {
+    pub fn integer<T: TryFrom<u64>>(&self, key: &str) -> Result<Option<T>, Failure> {
         let digits = self.read(key, "a whole number, without quotes", digits)?;
-        let refuse = |cure: String| {
-            self.blame(key, Failure::input(format_args!("`{key}` cannot be this")).cure(cure))
+        let refuse = |help: String| {
+            self.point_at(
+                key,
+                Failure::input(format_args!("`{key}` cannot be this")).with_help(help),
+            )
         };
-        digits.map(|digits| whole(&digits).map_err(refuse)).transpose()
+        digits.map(|digits| parse_integer(&digits).map_err(refuse)).transpose()
     }
 
-    pub fn distribution(&self, key: &str) -> Result<Option<Shared>, Failure> {
+    pub fn distribution(&self, key: &str) -> Result<Option<SharedDistribution>, Failure> {
         let what =
             "a distribution in quotes, such as \"exponential(mean=1)\" or \"constant(value=1)\"";
         let (Some(text), Some(value)) = (self.read(key, what, DeValue::as_str)?, self.get(key))
         else {
             return Ok(None);
         };
-        distribution::parse(text, self.folder()).map(Some).map_err(|(within, failure)| {
-            // With escapes in it, the text is not the file's, and the whole value is pointed at.
-            let start =
-                self.file.text[value.span()].find(text).map(|offset| value.span().start + offset);
-            self.file.blame(
-                start.map_or(value.span(), |start| start + within.start..start + within.end),
-                failure,
-            )
-        })
+        distribution::parse(text, self.folder()).map(Some).map_err(
+            |ParseError { span, failure }| {
+                // A string with escapes does not occur literally in the file. The error then points
+                // at the whole value.
+                let span_in_file = match self.file.text[value.span()].find(text) {
+                    Some(offset) => {
+                        let start = value.span().start + offset;
+                        start + span.start..start + span.end
+                    }
+                    None => value.span(),
+                };
+                self.file.point_at(span_in_file, failure)
+            },
+        )
     }
 
-    /// The table `[key]`.
+    /// Returns the table `[key]`.
     pub fn section(&self, key: &str) -> Result<Option<Self>, Failure> {
         let what = format!("a table, headed [{}{key}] or in braces", self.path);
         self.read(key, &what, |_| self.child(key, 1, self.get(key)?))
     }
 
-    /// The tables `[[key]]`.
+    /// Returns the tables `[[key]]`.
     pub fn sections(&self, key: &str) -> Result<Vec<Self>, Failure> {
         let children = |value: &DeValue<'f>| {
             value.as_array()?.iter().map(|item| self.child(key, 2, item)).collect()
@@ -200,6 +229,8 @@ impl<'f> Section<'f> {
         Ok(self.read(key, &what, children)?.unwrap_or_default())
     }
 
+    /// Returns `value` as a section, if it is a table. Its title has this many `brackets` on each
+    /// side.
     fn child(&self, key: &str, brackets: usize, value: &Spanned<DeValue<'f>>) -> Option<Self> {
         Some(Self {
             file: self.file,
@@ -211,14 +242,16 @@ impl<'f> Section<'f> {
         })
     }
 
-    /// A name of the user's is matched exactly, and only one of ours may be spelt with hyphens.
+    /// Looks up `key`. The keys of `[experiment]` and `[[source]]` may have hyphens for
+    /// underscores. Elsewhere a key may be a name that the user chose, so it must match exactly.
     fn get(&self, key: &str) -> Option<&Spanned<DeValue<'f>>> {
-        let is_ours = matches!(self.path.as_str(), "experiment." | "source.");
-        let respelt = || Some(key.replace('_', "-")).filter(|_| is_ours);
+        let allows_hyphens = matches!(self.path.as_str(), "experiment." | "source.");
+        let respelt = || Some(key.replace('_', "-")).filter(|_| allows_hyphens);
         self.table.get(key).or_else(|| self.table.get(respelt()?.as_str()))
     }
 
-    /// The value of `key`, if it has one. It must be `what`, which `convert` takes.
+    /// Returns the value of `key` as `convert` reads it. If `convert` returns `None`, the error
+    /// says that the value must be `what`.
     fn read<'s, T>(
         &'s self,
         key: &str,
@@ -230,7 +263,8 @@ impl<'f> Section<'f> {
     }
 }
 
-/// A number in decimal. Integers are read as written, so that a seed may use all 64 bits.
+/// Returns a TOML number as decimal text. Integers do not pass through `i64`, so that a seed may
+/// use all 64 bits.
 fn digits(value: &DeValue<'_>) -> Option<String> {
     match value {
         DeValue::Integer(integer) if integer.radix() == 10 => Some(integer.as_str().into()),

@@ -1,30 +1,43 @@
-//! Works out from a table's first rows what separates its cells, and where its data begins.
+//! Detects a table's separator, and the row at which its data begins.
+//!
+//! Each candidate separator splits the first rows into cells. The most common *shape* of a row,
+//! which is its number of cells and its number of values, identifies the data. The rows above the
+//! data are the *preamble*: titles, comments and the header.
+//!
+//! The first separator that splits a header into as many cells as the data wins. If none does, the
+//! separator that yields the most valid values wins. For example, a semicolon splits `0,5;2` into
+//! two numbers, but a comma leaves the invalid `5;2`.
 
 use std::collections::BTreeMap;
 
-use super::rows::{BLANKS, Row, Rows};
-use crate::cell::{Kind, is_number};
+use super::rows::{Row, Rows, WHITESPACE};
+use crate::cell::{CellKind, is_number};
 use crate::failure::Failure;
 use crate::input::Input;
 
-/// The rows that are looked at, and the most lines that they are sought in.
-const SAMPLE: usize = 500;
-const MOST_LINES: usize = 10_000;
+/// The maximum number of rows, apart from comments, from which the layout is detected.
+const MAX_PREVIEW_ROWS: usize = 500;
 
-/// From the most to the least telling.
-const SEPARATORS: [u8; 5] = [b'\t', b';', b'|', b',', BLANKS];
+/// A preview stops reading once it has more than this many lines.
+const MAX_PREVIEW_LINES: usize = 10_000;
 
-/// The first lines of a file, which can be split in several ways without reading it again.
-pub struct Head(Input);
+/// The candidate separators, in order of preference. The earlier ones are less likely to occur
+/// inside a cell.
+const SEPARATORS: [u8; 5] = [b'\t', b';', b'|', b',', WHITESPACE];
 
-impl Head {
+/// The first lines of a file, held in memory so that several separators can be tried on them.
+pub struct Preview(Input);
+
+impl Preview {
     pub fn new(input: &Input) -> Result<Self, Failure> {
         let mut decoder = input.decoder()?;
-        let (mut text, mut lines, mut counted) = (String::new(), 0, 0);
+        let mut text = String::new();
+        let mut lines = 0;
+        let mut counted_bytes = 0;
         while decoder.read(&mut text)? {
-            lines += text[counted..].matches('\n').count();
-            counted = text.len();
-            if lines > MOST_LINES {
+            lines += text[counted_bytes..].matches('\n').count();
+            counted_bytes = text.len();
+            if lines > MAX_PREVIEW_LINES {
                 text.truncate(text.rfind('\n').unwrap_or(0));
                 break;
             }
@@ -32,22 +45,24 @@ impl Head {
         Ok(Self(Input::in_memory(input.path.clone(), text.into())))
     }
 
-    /// The first rows that are no comments, and the comments between them.
+    /// Returns the first rows as `separator` splits them, including any comments among them.
     pub fn rows(&self, separator: u8) -> Result<Vec<Row>, Failure> {
         let mut rows = Rows::new(&self.0, separator)?;
-        let (mut sample, mut comments) = (Vec::new(), 0);
-        while sample.len() < SAMPLE + comments
+        let mut first_rows = Vec::new();
+        let mut comments = 0;
+        while first_rows.len() < MAX_PREVIEW_ROWS + comments
             && let Some(row) = rows.next()?
         {
             comments += usize::from(is_comment(row));
-            sample.push(row.clone());
+            first_rows.push(row.clone());
         }
-        Ok(sample)
+        Ok(first_rows)
     }
 }
 
-/// Whether the cell seems meant as a value, be it one or not, or stands where one is missing.
-fn is_numeral(cell: &str) -> bool {
+/// Returns whether `cell` seems meant as a value, even an invalid or missing one such as `<0.1` or
+/// `n/a`.
+fn resembles_value(cell: &str) -> bool {
     const MISSING: [&str; 6] = ["n/a", "na", "null", "none", "-", "?"];
     cell.trim_start_matches(['+', '-', '−', '.', ',', '<', '>', '~', '≈', '$', '€', '£'])
         .starts_with(char::is_numeric)
@@ -56,20 +71,21 @@ fn is_numeral(cell: &str) -> bool {
         || MISSING.iter().any(|mark| mark.eq_ignore_ascii_case(cell))
 }
 
+/// Returns whether `cell` is a valid number, date, clock time or duration.
 pub fn is_value(cell: &str) -> bool {
-    Kind::of(cell).is_some()
+    CellKind::of(cell).is_some()
 }
 
-/// Such as `#N/A`, `#DIV/0!` or `#NAME?`.
+/// Returns whether `cell` is a spreadsheet's error, such as `#N/A`, `#DIV/0!` or `#NAME?`.
 fn is_spreadsheet_error(cell: &str) -> bool {
-    let shouted =
+    let is_upper_case =
         |name: &str| name.bytes().all(|byte| byte.is_ascii_uppercase() || b"/0!?".contains(&byte));
     cell.strip_prefix('#')
-        .is_some_and(|name| shouted(name) && (name.contains(['/', '!', '?']) || name == "NV"))
+        .is_some_and(|name| is_upper_case(name) && (name.contains(['/', '!', '?']) || name == "NV"))
 }
 
-/// Whether `row` is a comment, a line that is drawn across the table, or a Markdown fence. A
-/// ticket's number, such as `#12` or `#A-7`, is no comment.
+/// Returns whether `row` is a comment, a ruled line or a Markdown fence. A row that begins with a
+/// ticket number, such as `#12` or `#A-7`, is not a comment.
 #[inline]
 pub fn is_comment(row: &Row) -> bool {
     let first = row.cell(0);
@@ -79,7 +95,8 @@ pub fn is_comment(row: &Row) -> bool {
     };
     match row.text.as_bytes().trim_ascii_start() {
         [b'0'..=b'9', ..] => false,
-        // The Standard Workload Format's. Where semicolons separate, this begins with an empty cell.
+        // This is a comment in the Standard Workload Format, unless semicolons are the separator
+        // and the row merely begins with an empty cell.
         [b';', ..] => first.starts_with(';'),
         [b'`', b'`', b'`', ..] => true,
         line if line.iter().all(|byte| b"-=+|:;, \t".contains(byte)) => {
@@ -92,35 +109,41 @@ pub fn is_comment(row: &Row) -> bool {
     }
 }
 
-/// Whether `row` has nothing like a value, or is a comment.
+/// Returns whether `row` is a comment, or has no cell that resembles a value.
 pub fn is_prose(row: &Row) -> bool {
-    is_comment(row) || !row.cells().any(is_numeral)
+    is_comment(row) || !row.cells().any(resembles_value)
 }
 
-/// The number of a row's cells, and of its values.
-fn shape(row: &Row) -> (usize, usize) {
-    (row.width(), row.cells().filter(|cell| is_value(cell)).count())
+/// The counts by which rows of data are told from other rows.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Shape {
+    cells: usize,
+    values: usize,
+}
+
+fn shape(row: &Row) -> Shape {
+    Shape { cells: row.width(), values: row.cells().filter(|cell| is_value(cell)).count() }
 }
 
 /// The first rows of a table, read with one separator.
 #[derive(Debug)]
 pub struct Dialect {
     pub separator: u8,
-    /// The titles, comments and headers.
+    /// The rows above the data: titles, comments and the header.
     pub preamble: Vec<Row>,
+    /// The first rows of data.
     pub data: Vec<Row>,
-    /// The cells of a usual row.
+    /// The number of cells in a typical row of data.
     pub width: usize,
 }
 
 impl Dialect {
-    /// Takes a separator that splits a header as it does the rows. Failing that, takes the one that
-    /// yields the most values and the fewest broken ones.
-    pub fn detect(head: &Head) -> Result<Self, Failure> {
+    /// Chooses the separator, as the module comment describes.
+    pub fn detect(preview: &Preview) -> Result<Self, Failure> {
         let mut best: Option<(i64, Self)> = None;
         for separator in SEPARATORS {
-            let dialect = Self::with(head, separator)?;
-            if dialect.is_headed() {
+            let dialect = Self::with_separator(preview, separator)?;
+            if dialect.has_matching_header() {
                 return Ok(dialect);
             }
             let score = dialect.score();
@@ -128,25 +151,26 @@ impl Dialect {
                 best = Some((score, dialect));
             }
         }
-        best.map_or_else(|| Self::with(head, b','), |(_, dialect)| Ok(dialect))
+        best.map_or_else(|| Self::with_separator(preview, b','), |(_, dialect)| Ok(dialect))
     }
 
-    pub fn with(head: &Head, separator: u8) -> Result<Self, Failure> {
-        let mut preamble = head.rows(separator)?;
+    /// Splits the first rows with `separator`, and finds where the data begins.
+    pub fn with_separator(preview: &Preview, separator: u8) -> Result<Self, Failure> {
+        let mut preamble = preview.rows(separator)?;
         let mut shapes = BTreeMap::new();
         for shape in preamble.iter().filter(|row| !is_prose(row)).map(shape) {
             *shapes.entry(shape).or_insert(0) += 1;
         }
-        let usual = shapes.into_iter().max_by_key(|((_, values), count)| (*count, *values));
+        let usual = shapes.into_iter().max_by_key(|(shape, count)| (*count, shape.values));
         let usual = usual.map(|(shape, _)| shape);
-        let width = usual.map_or(0, |(width, _)| width);
+        let width = usual.map_or(0, |shape| shape.cells);
 
-        // The data begins at the first usual row, or earlier if the rows above it might be data too.
-        // Those are then read or refused, never passed over as titles.
+        // The data begins at the first row of the usual shape, or earlier if the rows above that
+        // might be data too. A damaged first row is then refused, rather than skipped as a title.
         let is_usual = |row: &Row| !is_prose(row) && Some(shape(row)) == usual;
         let mut start = preamble.iter().position(is_usual).unwrap_or(preamble.len());
         let might_be_data =
-            |row: &&Row| !is_prose(row) && (row.width() == width || is_numeral(row.cell(0)));
+            |row: &&Row| !is_prose(row) && (row.width() == width || resembles_value(row.cell(0)));
         start -= preamble[..start].iter().rev().take_while(might_be_data).count();
         let is_all_numbers = |row: &Row| {
             row.width() >= width && row.cells().all(|cell| cell.is_empty() || is_number(cell))
@@ -156,30 +180,37 @@ impl Dialect {
         Ok(Self { separator, preamble, data, width })
     }
 
-    fn is_headed(&self) -> bool {
+    /// Returns whether the preamble ends with a header that has as many cells as the data. Blanks
+    /// do not count, since a title could have the right number of words by chance.
+    fn has_matching_header(&self) -> bool {
         let fits = |row: &Row| is_prose(row) && row.width() == self.width;
         let header = self.preamble.iter().rfind(|row| !is_comment(row) || fits(row));
-        self.separator != BLANKS && self.width > 1 && header.is_some_and(fits)
+        self.separator != WHITESPACE && self.width > 1 && header.is_some_and(fits)
     }
 
-    /// A value counts once for each of its words, or `31 Mar 2025` would gain by being split at blanks.
+    /// Scores the separator: valid values count for it, and cells that only resemble values count
+    /// against it.
+    ///
+    /// A value counts once for each of its words. Otherwise `31 Mar 2025` would gain by being split
+    /// at blanks.
     fn score(&self) -> i64 {
-        let score = |row: &Row, cell: &str| match Kind::of(cell) {
+        let score = |row: &Row, cell: &str| match CellKind::of(cell) {
             None => -1,
-            // Alone on its row, or before a decimal comma, `1 200` is two numbers.
-            Some(Kind::Number) if row.width() == 1 || self.separator == b',' => {
+            // If it is alone on its row, or if commas are the separator, `1 200` is two numbers.
+            Some(CellKind::Number) if row.width() == 1 || self.separator == b',' => {
                 if cell.contains(' ') { -1 } else { 1 }
             }
             Some(_) => cell.split(' ').count() as i64,
         };
         let rows = self.preamble.iter().chain(&self.data).filter(|row| !is_prose(row));
         rows.flat_map(|row| {
-            row.cells().filter(|cell| is_numeral(cell)).map(|cell| score(row, cell))
+            row.cells().filter(|cell| resembles_value(cell)).map(|cell| score(row, cell))
         })
         .sum()
     }
 
-    /// Whether the rows are like `3,25`: two whole numbers, or one with a decimal comma.
+    /// Returns whether the rows are all like `3,25`, which is either two whole numbers or one
+    /// number with a decimal comma.
     pub fn has_bare_pairs(&self) -> bool {
         let is_whole =
             |cell: &str| cell.trim_start_matches('-').bytes().all(|it| it.is_ascii_digit());

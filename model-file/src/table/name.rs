@@ -1,19 +1,21 @@
-//! A column's name, and what it says of the column.
+//! Splits a column's name into words, and matches it against names, stems and units.
 
-use crate::cell::{Unit, in_ascii};
+use crate::cell::{Unit, normalise};
 
+/// The text of one header cell.
 #[derive(Clone, Debug, Default)]
-pub struct Name {
+pub struct ColumnName {
+    /// The name as the file has it.
     pub written: String,
-    /// In lower case: `ServiceTime_ms` is `service`, `time` and `ms`.
+    /// The name's words in lower case. `ServiceTime_ms` has `service`, `time` and `ms`.
     words: Vec<String>,
-    /// How many of them come before any bracket.
+    /// The number of words before the first bracket.
     unbracketed: usize,
 }
 
-impl Name {
+impl ColumnName {
     pub fn new(written: &str) -> Self {
-        let text = in_ascii(written);
+        let text = normalise(written);
         let (head, tail) = text.split_at(text.find(['(', '[']).unwrap_or(text.len()));
         let mut words = split_words(head);
         let unbracketed = words.len();
@@ -26,13 +28,15 @@ impl Name {
         self.words.push(unit.to_string());
     }
 
-    /// Whether it is `other`, but for case and the marks between words.
-    pub fn is(&self, other: &Self) -> bool {
+    /// Returns whether this name equals `other`, ignoring case and punctuation.
+    pub fn has_same_words(&self, other: &Self) -> bool {
         !self.words.is_empty() && self.words.concat() == other.words.concat()
     }
 
-    /// Whether it is `stem`, or its plural, with at most `time` or a unit after it.
-    pub fn begins_with(&self, stem: &Self) -> bool {
+    /// Returns whether this name is `stem` or its plural, followed at most by an ending such as
+    /// `time` or a unit. For example, `Service time (s)` matches `service`, but `service desk` does
+    /// not.
+    pub fn matches_stem(&self, stem: &Self) -> bool {
         let whole = self.words[..self.unbracketed].concat();
         let Some(rest) = whole.strip_prefix(&stem.words.concat()) else { return false };
         let is_ending = |rest: &str| {
@@ -43,9 +47,9 @@ impl Name {
         !stem.words.is_empty() && (is_ending(rest) || rest.strip_prefix('s').is_some_and(is_ending))
     }
 
-    /// Whether it [begins with](Self::begins_with) any of `stems`.
-    pub fn is_any_of(&self, stems: &[&str]) -> bool {
-        stems.iter().any(|stem| self.begins_with(&Self::new(stem)))
+    /// Returns whether this name [matches](Self::matches_stem) any of `stems`.
+    pub fn matches_any_stem(&self, stems: &[&str]) -> bool {
+        stems.iter().any(|stem| self.matches_stem(&Self::new(stem)))
     }
 
     pub fn has_any_word(&self, words: &[&str]) -> bool {
@@ -56,23 +60,26 @@ impl Name {
         self.words.first().map_or("", String::as_str)
     }
 
-    /// The unit of time that it gives: `service_ms`, `Service (minutes, rounded)`, `Minute of day`.
+    /// Returns the unit of time that the name states, as in `service_ms`,
+    /// `Service (minutes, rounded)` and `Minute of day`. A unit in brackets takes precedence.
     pub fn unit(&self) -> Option<Unit> {
         let unit_at = |at: usize| {
             let word = self.words[at].as_str();
             let before = at.checked_sub(1).map(|before| self.words[before].as_str());
             let after = self.words.get(at + 1).map(String::as_str);
-            // In `second visit` and `min gap`, the word is no unit.
+            // In `second visit` and `min gap`, the word is an adjective and not a unit.
             let is_adjective = at < self.unbracketed
                 && after.is_some_and(|after| after != "of")
                 && !(word.len() > 1 && word.ends_with('s'));
+            // In `Minute of day` and `jobs per hour`, the last word is not the column's unit.
             let is_period = matches!(before, Some("of" | "past" | "per" | "the" | "one" | "each"));
             Unit::named(word).filter(|_| !is_adjective && !is_period)
         };
         (self.unbracketed..self.words.len()).chain(0..self.unbracketed).find_map(unit_at)
     }
 
-    /// Whether each of its words is one of `words`, or a unit.
+    /// Returns whether every word before the first bracket is a unit, or is in one of the lists in
+    /// `words`.
     pub fn has_only_words(&self, words: &[&[&str]]) -> bool {
         let is_known = |word: &String| words.iter().any(|list| list.contains(&word.as_str()));
         self.words[..self.unbracketed]
@@ -84,7 +91,8 @@ impl Name {
         !self.written.contains(' ')
     }
 
-    /// Whether the column only numbers the rows, or what is in them.
+    /// Returns whether the name is that of an identifier, such as `id` or `job number`. An empty
+    /// name counts as one, since it usually heads row numbers.
     pub fn is_identifier(&self) -> bool {
         const WORDS: [&str; 10] =
             ["id", "index", "n", "num", "number", "no", "nr", "row", "job", "customer"];
@@ -97,7 +105,7 @@ impl Name {
     }
 }
 
-/// Splits at marks, and where a capital follows a small letter.
+/// Splits `text` into lower-case words, at punctuation and where a capital follows a small letter.
 fn split_words(text: &str) -> Vec<String> {
     let mut spaced = String::new();
     for (before, c) in " ".chars().chain(text.chars()).zip(text.chars()) {

@@ -4,30 +4,31 @@ use std::ops::Range;
 
 use csv_core::{ReadRecordResult, Reader, ReaderBuilder};
 
-use crate::cell::{Kind, has_time_of_day, in_ascii, is_number};
+use crate::cell::{CellKind, has_time_of_day, is_number, normalise};
 use crate::failure::Failure;
 use crate::input::{Decoder, Input};
 
-/// As a separator, it stands for any run of white space.
-pub const BLANKS: u8 = b' ';
+/// The separator that stands for any run of white space.
+pub const WHITESPACE: u8 = b' ';
 
-/// A row that has something in it.
+/// A row that has at least one non-empty cell.
 #[derive(Clone, Debug, Default)]
 pub struct Row {
-    /// Where it begins, from 1.
+    /// The number of the row's first line, counted from 1.
     pub line: u64,
-    /// As it was written.
+    /// The row as the file has it.
     pub text: String,
     /// Whether a quoted cell runs over several lines.
     pub is_multiline: bool,
-    /// Its cells without their quotes. It is empty if they are taken straight from `text`.
+    /// The text of the cells without their quotes. It is empty if `cells` refers directly to
+    /// `text`.
     unquoted: String,
-    /// Where each cell is, but for empty ones at the end.
+    /// The byte range of each cell in `source()`. Empty cells at the end of the row are left out.
     cells: Vec<Range<usize>>,
 }
 
 impl Row {
-    /// The number of its cells, up to the last that is not empty.
+    /// Returns the number of cells, up to the last one that is not empty.
     pub fn width(&self) -> usize {
         self.cells.len()
     }
@@ -37,7 +38,7 @@ impl Row {
         if self.unquoted.is_empty() { &self.text } else { &self.unquoted }
     }
 
-    /// A cell beyond the last is empty.
+    /// Returns the cell in `column`, which is empty beyond the row's last cell.
     #[inline]
     pub fn cell(&self, column: usize) -> &str {
         self.cells.get(column).map_or("", |range| &self.source()[range.clone()])
@@ -47,13 +48,13 @@ impl Row {
         self.cells.iter().map(|range| &self.source()[range.clone()])
     }
 
-    /// Adds the cell at `range` of the unquoted text, without the blanks and quotes around it.
+    /// Adds the cell at `range` of `source()`, without the blanks and quotes around it.
     #[inline]
     fn push(&mut self, mut range: Range<usize>) {
         let cell = &self.source()[range.clone()];
         let is_bare = |byte: Option<u8>| byte.is_none_or(|byte| byte.is_ascii_alphanumeric());
         if !(is_bare(cell.bytes().next()) && is_bare(cell.bytes().next_back())) {
-            // A byte-order mark is left in the middle where files were joined.
+            // Joining files can leave a byte-order mark in the middle of the result.
             let is_around = |c: char| c.is_whitespace() || matches!(c, '"' | '\'' | '\u{feff}');
             range.start += cell.len() - cell.trim_start_matches(is_around).len();
             range.end = range.start + cell.trim_matches(is_around).len();
@@ -61,49 +62,59 @@ impl Row {
         self.cells.push(range);
     }
 
-    /// Adds the words of a field that lies between spaces. A no-break space may be inside a number.
+    /// Adds the cells of one space-separated `field`, which is split further at other white space
+    /// such as tabs. A field stays whole if it was quoted around a space, or is a number with a
+    /// no-break space between its thousands.
     fn push_words(&mut self, field: Range<usize>) {
         let text = &self.unquoted[field.clone()];
-        let is_whole = text.contains(' ') || !text.is_ascii() && is_number(&in_ascii(text));
+        let is_whole = text.contains(' ') || !text.is_ascii() && is_number(&normalise(text));
         let mut start = field.start;
         while start < field.end {
             let rest = &self.unquoted[start..field.end];
             let blank = rest.char_indices().find(|(_, c)| c.is_whitespace() && !is_whole);
-            let (length, blank) = blank.map_or((rest.len(), 0), |(at, c)| (at, c.len_utf8()));
+            let (length, blank_length) =
+                blank.map_or((rest.len(), 0), |(at, c)| (at, c.len_utf8()));
             self.push(start..start + length);
             self.cells.pop_if(|cell| cell.start == cell.end);
             self.join_time();
-            start += length + blank;
+            start += length + blank_length;
         }
     }
 
-    /// Joins the last cell to the one before, if the two are one time: `2025-03-31 11:58 PM`.
+    /// Joins the last cell to the one before it if they are parts of one time, as in
+    /// `2025-03-31 11:58 PM`.
     fn join_time(&mut self) {
         let [.., before, last] = &self.cells[..] else { return };
-        let (first, second) = (&self.unquoted[before.clone()], &self.unquoted[last.clone()]);
+        let first = &self.unquoted[before.clone()];
+        let second = &self.unquoted[last.clone()];
         let continues_date = second.contains(':') && !has_time_of_day(first);
-        // A signed number could be the next column's, unless it is written as an offset.
+        // A number after a time belongs to the next column, unless it is written like `+0200`.
         let could_be_zone =
             !is_number(second) || second.len() == 5 && second.starts_with(['+', '-']);
         if !(continues_date || first.contains(':') && could_be_zone) {
             return;
         }
         let both = before.start..last.end;
-        if matches!(Kind::of(&self.unquoted[both.clone()]), Some(Kind::Date | Kind::Clock)) {
+        if matches!(
+            CellKind::of(&self.unquoted[both.clone()]),
+            Some(CellKind::Date | CellKind::Clock)
+        ) {
             self.cells.truncate(self.cells.len() - 2);
             self.cells.push(both);
         }
     }
 }
 
+/// A streaming reader of rows. It reuses one `Row`, so that reading seldom allocates.
 pub struct Rows {
     decoder: Decoder,
-    /// Decoded text, of which `used` bytes have been split.
+    /// Decoded text, of which the first `used` bytes have been split into rows.
     text: String,
     used: usize,
     reader: Reader,
     separator: u8,
-    /// The reader's output: the fields of a row, and where each ends.
+    /// The CSV reader's output: the bytes of a row's fields, and the offset at which each field
+    /// ends.
     fields: Vec<u8>,
     ends: Vec<usize>,
     row: Row,
@@ -123,13 +134,13 @@ impl Rows {
         })
     }
 
-    /// The next row that has something in it.
+    /// Returns the next row that is not empty, or `None` at the end of the file.
     pub fn next(&mut self) -> Result<Option<&Row>, Failure> {
         loop {
             self.row.unquoted.clear();
             self.row.cells.clear();
             if !self.split_plain_line() {
-                let Some(count) = self.split()? else { return Ok(None) };
+                let Some(count) = self.read_record()? else { return Ok(None) };
                 self.take_fields(count);
             }
             while self.row.cells.pop_if(|cell| cell.start == cell.end).is_some() {}
@@ -139,14 +150,16 @@ impl Rows {
         }
     }
 
-    /// Takes the next line as the row, if it has no quote and has been decoded whole. Most lines are
-    /// such, and this splits them three times as fast as the reader.
+    /// Splits the next line into the row without the CSV reader, and returns whether it could.
+    ///
+    /// The line must have been decoded whole and have no quotes, and the separator must not be
+    /// white space. Most lines qualify, and this splits them three times as fast as the CSV reader.
     #[inline]
     fn split_plain_line(&mut self) -> bool {
         let rest = &self.text[self.used..];
         let end = memchr::memchr2(b'\n', b'"', rest.as_bytes());
         let Some(end) =
-            end.filter(|end| rest.as_bytes()[*end] == b'\n' && self.separator != BLANKS)
+            end.filter(|end| rest.as_bytes()[*end] == b'\n' && self.separator != WHITESPACE)
         else {
             return false;
         };
@@ -165,21 +178,23 @@ impl Rows {
         true
     }
 
-    /// Makes the row's cells of the `count` fields that the reader has written.
+    /// Builds the row's cells from the `count` fields that the CSV reader has written.
     fn take_fields(&mut self, count: usize) {
         let Self { row, fields, ends, .. } = self;
         let length = ends[..count].last().map_or(0, |end| *end);
-        // The reader only drops ASCII from valid text.
+        // The CSV reader only removes ASCII bytes from valid UTF-8, so its output is valid too.
         let fields = str::from_utf8(&fields[..length]).unwrap_or_default();
         row.is_multiline = fields.contains('\n');
         let mut start = 0;
         for &end in &ends[..count] {
             let field = row.unquoted.len()..row.unquoted.len() + end - start;
             row.unquoted.push_str(&fields[start..end]);
-            if self.separator == BLANKS {
+            if self.separator == WHITESPACE {
                 row.push_words(field);
-                // Cells that are joined need it between them.
-                row.unquoted.extend((end > start).then_some(' '));
+                // Keep a space between fields, in case `join_time` joins them.
+                if end > start {
+                    row.unquoted.push(' ');
+                }
             } else {
                 row.push(field);
             }
@@ -187,12 +202,15 @@ impl Rows {
         }
     }
 
-    /// Reads one record into `fields`, and its line and text into `row`. Returns its number of fields.
-    fn split(&mut self) -> Result<Option<usize>, Failure> {
-        let (mut start, mut written, mut count) = (self.used, 0, 0);
+    /// Reads one record with the CSV reader into `fields`, and sets the row's line and text.
+    /// Returns the number of fields, or `None` at the end of the file.
+    fn read_record(&mut self) -> Result<Option<usize>, Failure> {
+        let mut start = self.used;
+        let mut written = 0;
+        let mut count = 0;
         let line = self.reader.line();
         loop {
-            // No input tells the reader that the file has ended.
+            // The CSV reader takes empty input for the end of the file, so decode more text first.
             if self.used == self.text.len() {
                 self.text.drain(..start);
                 self.used -= start;

@@ -1,4 +1,4 @@
-//! A mistake in a model file is shown at its line, with its cure, and exits 2.
+//! An error in a model file is shown at its line, with help, and gives exit status 2.
 
 use proptest::prelude::*;
 
@@ -22,7 +22,7 @@ fn run(model: &[u8], options: &[&str]) -> Outcome {
 }
 
 #[test]
-fn each_is_shown_at_its_line_with_its_cure() {
+fn each_error_is_shown_at_its_line_with_help() {
     let service = "service = \"exponential(mean=1)\"";
     let second = |rest: &str| format!("{service}\n[[station]]\n{service}\n{rest}");
     let cases = [
@@ -64,9 +64,9 @@ fn each_is_shown_at_its_line_with_its_cure() {
         (service, &second("name = \"system\""), 14, "another name"),
         ("\n\n[[station]]", "\nstream = 4\n[[station]]\nstream = 4", 10, "pinned to stream 4"),
     ];
-    for (old, new, line, cure) in cases {
+    for (old, new, line, help) in cases {
         assert!(MODEL.contains(old));
-        run(MODEL.replace(old, new).as_bytes(), &[]).fails(2, &[&format!("m.toml:{line}:"), cure]);
+        run(MODEL.replace(old, new).as_bytes(), &[]).fails(2, &[&format!("m.toml:{line}:"), help]);
     }
     run(format!("{MODEL}stream = 256").as_bytes(), &["--generator", "lehmer"])
         .fails(2, &["m.toml:12:", "0 to 255"]);
@@ -74,14 +74,14 @@ fn each_is_shown_at_its_line_with_its_cure() {
     run(&[0, 1, 2, 3, 0, 0, 0, 0], &[]).fails(2, &["not a text file"]);
 }
 
-/// Without its comments, where damage would do no harm.
+/// Returns an example without its comments, in which damage would have no effect.
 fn bare_example(name: &str) -> String {
     let text = arng(&format!("example {name}"));
     text.text().split_inclusive('\n').filter(|line| !line.starts_with('#')).collect()
 }
 
 #[test]
-fn those_of_every_kind_of_model_are_too() {
+fn errors_in_every_kind_of_model_are_shown_at_their_lines() {
     let cases = [
         ("rework-line", "machine = 0.2", "machine = 1.2", "from 0 to 1"),
         ("rework-line", "machine = 0.2", "machine = 0.7, inspection = 0.4", "add up to 1.1"),
@@ -99,10 +99,10 @@ fn those_of_every_kind_of_model_are_too() {
         ("phold", "remote = 0.25", "remote = 25", "from 0 to 1"),
         ("phold", "mean = 1.0", "mean = 0.05", "includes the lookahead"),
     ];
-    for (name, old, new, cure) in cases {
+    for (name, old, new, help) in cases {
         let model = bare_example(name);
         let line = model[..model.find(old).unwrap()].matches('\n').count() + 1;
-        run(model.replace(old, new).as_bytes(), &[]).fails(2, &[&format!("m.toml:{line}:"), cure]);
+        run(model.replace(old, new).as_bytes(), &[]).fails(2, &[&format!("m.toml:{line}:"), help]);
     }
     let instant =
         b"[[station]]\nname = 's'\npopulation = 1\nservice = 'constant(value=0)'\nto = 's'";

@@ -1,7 +1,9 @@
-//! The words by which a header names a column's role. A word of a list of *stems* must be the whole
-//! name, but for `time` or a unit.
+//! The header words that show a column's role.
+//!
+//! An entry of a `_WORDS` list may occur anywhere in a column's name. An entry of a `_STEMS` list
+//! must begin the name, and may be followed only by an ending such as `time` or a unit.
 
-use crate::table::Name;
+use crate::table::ColumnName;
 
 pub const ARRIVAL_WORDS: [&str; 9] = [
     "arrival",
@@ -57,34 +59,36 @@ pub const COUNT_WORDS: [&str; 13] = [
 pub const PERIOD_STEMS: [&str; 8] =
     ["hour", "day", "date", "week", "month", "period", "interval", "slot"];
 
-pub fn is_gap(name: &Name) -> bool {
+/// Returns whether `name` means the time between arrivals, as `gap` and `since last arrival` do.
+pub fn is_gap(name: &ColumnName) -> bool {
     const BESIDE_ARRIVAL: [&str; 5] = ["interval", "next", "last", "previous", "since"];
     name.has_any_word(&GAP_WORDS)
         || name.first_word().starts_with("interarriv")
         || name.has_any_word(&ARRIVAL_WORDS) && name.has_any_word(&BESIDE_ARRIVAL)
 }
 
-/// Such as `arrived at`, but not `arrival mode` or `bytes received`.
-pub fn is_arrival(name: &Name) -> bool {
+/// Returns whether `name` means the arrival time. `arrived at` does, but `arrival mode` and
+/// `bytes received` do not.
+pub fn is_arrival(name: &ColumnName) -> bool {
     const FILLERS: [&str; 10] =
         ["times", "stamp", "at", "on", "of", "job", "customer", "call", "utc", "local"];
     name.has_any_word(&ARRIVAL_WORDS)
         && name.has_only_words(&[&ARRIVAL_WORDS, &TIME_STEMS, &FILLERS])
 }
 
-/// Whether it names times of arrival, or at least points in time.
-pub fn is_instant(name: &Name) -> bool {
-    is_arrival(name) || name.is_any_of(&TIME_STEMS)
+/// Returns whether `name` means arrival times, or points in time in general.
+pub fn is_timestamp(name: &ColumnName) -> bool {
+    is_arrival(name) || name.matches_any_stem(&TIME_STEMS)
 }
 
-pub fn is_service(name: &Name) -> bool {
-    name.is_any_of(&["service"])
+pub fn is_service(name: &ColumnName) -> bool {
+    name.matches_any_stem(&["service"])
 }
 
-/// Whether it names some other time than that of arrival.
-pub fn has_other_role(name: &Name) -> bool {
+/// Returns whether `name` means a service time, a gap or an end, and so not an arrival time.
+pub fn has_other_role(name: &ColumnName) -> bool {
     is_service(name)
-        || name.is_any_of(&DURATION_STEMS)
+        || name.matches_any_stem(&DURATION_STEMS)
         || is_gap(name)
         || name.has_any_word(&END_WORDS)
 }
