@@ -1,4 +1,8 @@
-"""Times pandas on a dated log: `read_log.py FILE ENGINE`, driven as benches/src/outside.rs says."""
+"""Times pandas as it reads a log of dated requests: `read_log.py FILE c|pyarrow`.
+
+It reads a number of rounds from each line of its input, and answers with the
+seconds that they took.
+"""
 
 import sys
 import time
@@ -6,10 +10,13 @@ import time
 import pandas
 
 
-def read(path: str, engine: str) -> None:
-    # With a format, the C engine need not infer one. Arrow's engine reads ISO 8601 by itself.
-    options = {"date_format": "ISO8601"} if engine == "c" else {}
-    frame = pandas.read_csv(path, engine=engine, parse_dates=["arrival"], **options)
+def read(path: str, parser: str) -> None:
+    # The C parser is given the date format, so that it need not infer one. Arrow's
+    # parser recognises ISO 8601 by itself.
+    options = {"date_format": "ISO8601"} if parser == "c" else {}
+    frame = pandas.read_csv(path, engine=parser, parse_dates=["arrival"], **options)
+    # Kind "M" is NumPy's datetime. If pandas had left the dates as text, it would
+    # have done less work.
     assert frame["arrival"].dtype.kind == "M"
 
 

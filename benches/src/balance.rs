@@ -1,4 +1,6 @@
-//! A partitioned run with balancing against one without, on two threads.
+//! Compares a partitioned run with load balancing against one without, on two threads.
+//!
+//! The model is a ring of cells that pass tokens to their neighbours.
 
 use std::hint::{black_box, spin_loop};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -6,82 +8,134 @@ use std::thread;
 
 use arng::{Context, Entity, EntityId, Experiment, Exponential, Model, Partition, Sampler};
 
-use crate::{Contest, Side, reporting, valid};
+use crate::{Comparison, Side, Sides, self_timed_side, valid};
 
 const CELLS: u32 = 2048;
-const UNTIL: f64 = 100.0;
+const TOKENS_PER_CELL: u32 = 4;
+const LOOKAHEAD: f64 = 1.0;
+const END_TIME: f64 = 100.0;
 
-/// One of a ring, which passes tokens to its neighbours. Each takes it a few microseconds.
+/// What makes one worker slower than the other.
+#[derive(Clone, Copy, PartialEq)]
+enum Imbalance {
+    /// An eighth of the ring has 20 times the events, and moves half way round during the run.
+    HotSpot,
+    /// Another thread spins on one worker's CPU.
+    BusyCpu,
+    /// Nothing does, so balancing can only cost time.
+    None,
+}
+
 #[derive(Clone)]
 struct Cell {
     delay: Sampler,
-    /// Whether there is a hot spot: an eighth of the ring with 20 times the events, which goes half
-    /// way round during the run.
-    spotted: bool,
+    model_has_hot_spot: bool,
+}
+
+#[derive(Clone, Copy)]
+enum Event {
+    Token,
+    /// One of the further events that a token causes in the hot spot.
+    ExtraWork,
 }
 
 impl Entity for Cell {
-    /// Whether it is a token, rather than the hot spot's extra work.
-    type Event = bool;
+    type Event = Event;
 
-    fn start(&mut self, context: &mut impl Context<bool>) {
-        (0..4).for_each(|_| context.schedule(0.0, true));
+    fn start(&mut self, context: &mut impl Context<Event>) {
+        for _ in 0..TOKENS_PER_CELL {
+            context.schedule(0.0, Event::Token);
+        }
     }
 
-    fn handle(&mut self, is_token: bool, context: &mut impl Context<bool>) {
-        (0..600).fold(1.0, |x: f64, _| black_box(x * 1.0001));
-        if is_token {
-            let (id, delay) = (context.id().0, context.sample(&mut self.delay));
+    fn handle(&mut self, event: Event, context: &mut impl Context<Event>) {
+        do_busy_work();
+        if let Event::Token = event {
+            let id = context.id().0;
+            let delay = context.sample(&mut self.delay);
+            // The lowest bit of the delay serves as a coin, which chooses the neighbour.
             let step = if delay.to_bits().is_multiple_of(2) { 1 } else { CELLS - 1 };
-            context.send(EntityId((id + step) % CELLS), 1.0 + delay, true);
-            let spot = CELLS / 4 + (context.now() / UNTIL * f64::from(CELLS / 2)) as u32;
-            if self.spotted && id.abs_diff(spot) < CELLS / 16 {
-                (1..20).for_each(|step| context.schedule(0.05 * f64::from(step), false));
+            context.send(EntityId((id + step) % CELLS), LOOKAHEAD + delay, Event::Token);
+            if self.model_has_hot_spot && is_in_hot_spot(id, context.now()) {
+                for index in 1..20 {
+                    context.schedule(0.05 * f64::from(index), Event::ExtraWork);
+                }
             }
         }
     }
 }
 
-fn side(mode: Partition, spotted: bool, hogged: bool, balance: bool) -> Side {
+/// Takes about two microseconds, which stand for the work of a real model's event.
+fn do_busy_work() {
+    let mut product = 1.0_f64;
+    for _ in 0..600 {
+        product = black_box(product * 1.0001);
+    }
+}
+
+fn is_in_hot_spot(cell: u32, now: f64) -> bool {
+    let centre = CELLS / 4 + (now / END_TIME * f64::from(CELLS / 2)) as u32;
+    cell.abs_diff(centre) < CELLS / 16
+}
+
+fn ring_model(model_has_hot_spot: bool) -> Model<Cell> {
     let mut model = Model::new();
     let delays = model.samplers(CELLS, valid(Exponential::with_mean(0.2)));
-    model.add_many(CELLS, move |index| Cell { delay: delays.get(index), spotted });
-    for (cell, next) in (0..CELLS).map(|id| (EntityId(id), EntityId((id + 1) % CELLS))) {
-        model.link(cell, next, 1.0);
-        model.link(next, cell, 1.0);
+    model.add_many(CELLS, move |index| Cell { delay: delays.get(index), model_has_hot_spot });
+    for id in 0..CELLS {
+        let cell = EntityId(id);
+        let next = EntityId((id + 1) % CELLS);
+        model.link(cell, next, LOOKAHEAD);
+        model.link(next, cell, LOOKAHEAD);
     }
+    model
+}
+
+/// Spins on the process's last CPU until `stop` is set.
+fn occupy_last_cpu(stop: &AtomicBool) {
+    if let Some(&core) = core_affinity::get_core_ids().unwrap_or_default().last() {
+        core_affinity::set_for_current(core);
+    }
+    while !stop.load(Relaxed) {
+        spin_loop();
+    }
+}
+
+/// Returns a side that reports the time for one event.
+fn side(mode: Partition, imbalance: Imbalance, balance: bool) -> Side {
+    let model = ring_model(imbalance == Imbalance::HotSpot);
     let experiment =
-        Experiment::new().until(UNTIL).threads(2).producers(0).partition(mode).balance(balance);
-    reporting(move || {
-        let done = AtomicBool::new(!hogged);
+        Experiment::new().until(END_TIME).threads(2).producers(0).partition(mode).balance(balance);
+    self_timed_side(move || {
+        let is_finished = AtomicBool::new(false);
         thread::scope(|scope| {
-            scope.spawn(|| {
-                core_affinity::get_core_ids()
-                    .and_then(|mut cores| cores.pop())
-                    .map(core_affinity::set_for_current);
-                while !done.load(Relaxed) {
-                    spin_loop();
-                }
-            });
+            if imbalance == Imbalance::BusyCpu {
+                scope.spawn(|| occupy_last_cpu(&is_finished));
+            }
             let report = experiment.run(&model);
-            done.store(true, Relaxed);
+            // The spinning thread is stopped before the unwrap, or a failed run would hang the scope.
+            is_finished.store(true, Relaxed);
             let report = valid(report);
             report.execution.seconds / report.events as f64
         })
     })
 }
 
-pub(crate) fn contests() -> Vec<Contest> {
+pub(crate) fn comparisons() -> Vec<Comparison> {
     let cases = [
-        ("a moving hot spot", true, false, 1.25),
-        ("half a core taken", false, true, 1.25),
-        ("nothing amiss", false, false, 0.97),
+        ("a moving hot spot", Imbalance::HotSpot),
+        ("half a core taken", Imbalance::BusyCpu),
+        ("an even load", Imbalance::None),
     ];
-    let contests = [Partition::Window, Partition::TimeWarp].map(|mode| {
-        cases.map(|(name, spotted, hogged, target)| {
-            let sides = move || [true, false].map(|balance| side(mode, spotted, hogged, balance));
-            Contest::new(format!("balance/{mode}, {name}"), "no balancing", 1, target, sides)
-        })
-    });
-    contests.into_iter().flatten().collect()
+    let mut comparisons = Vec::new();
+    for mode in [Partition::Window, Partition::TimeWarp] {
+        for (case, imbalance) in cases {
+            let name = format!("balance/{mode}, {case}");
+            comparisons.push(Comparison::new(name, "no balancing", 1, move || Sides {
+                arng: side(mode, imbalance, true),
+                peer: side(mode, imbalance, false),
+            }));
+        }
+    }
+    comparisons
 }

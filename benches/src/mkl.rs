@@ -1,4 +1,4 @@
-//! Blocks of samples against MKL's, at each level that both have kernels for.
+//! Compares blocks of samples with MKL's, at each SIMD level for which both have kernels.
 
 use std::path::Path;
 use std::process::Command;
@@ -6,56 +6,60 @@ use std::sync::Arc;
 
 use arng::*;
 
-use crate::sampling::{BLOCK, filling};
-use crate::{Contest, Side, outside, valid};
+use crate::sampling::{BLOCK, block_side};
+use crate::{Comparison, Side, Sides, external_peer, valid};
 
-pub(crate) fn side(program: &Path, generator: &str, law: &str, simd: Simd) -> Side {
-    let level = simd.name().to_uppercase();
-    outside::side(
-        Command::new(program).args([generator, law]).env("MKL_ENABLE_INSTRUCTIONS", level),
-    )
+/// Starts the `program` of peers/mkl.c, limited to the instructions of `simd`. Its `output` is
+/// `words` or a distribution's name.
+pub(crate) fn side(program: &Path, generator: &str, output: &str, simd: Simd) -> Side {
+    let mut command = Command::new(program);
+    command.args([generator, output]).env("MKL_ENABLE_INSTRUCTIONS", simd.name().to_uppercase());
+    external_peer::side(&mut command)
 }
 
-pub(crate) fn contests() -> Vec<Contest> {
-    let Some(program) = outside::installed("mkl", "MKL") else { return Vec::new() };
-    let laws: [(&str, Arc<dyn Distribution>); 3] = [
+fn arng_side<G: Generator>(generator: G, output: impl Output<G> + 'static, simd: Simd) -> Side {
+    let mut stream = Stream::new(generator, output).with_simd(simd);
+    block_side(move |block| valid(stream.try_fill(block)))
+}
+
+fn comparison(
+    program: &Path,
+    kind: GeneratorKind,
+    output: &'static str,
+    simd: Simd,
+    make_arng: impl Fn() -> Side + 'static,
+) -> Comparison {
+    let program = program.to_owned();
+    let make_sides =
+        move || Sides { arng: make_arng(), peer: side(&program, kind.name(), output, simd) };
+    Comparison::new(format!("mkl/{kind} {output}, {simd}"), "MKL", BLOCK as u64, make_sides)
+}
+
+pub(crate) fn comparisons() -> Vec<Comparison> {
+    let Some(program) = external_peer::find_installed("mkl", "MKL") else { return Vec::new() };
+    // peers/mkl.c uses the same parameters.
+    let distributions: [(&str, Arc<dyn Distribution>); 3] = [
         ("uniform", Arc::new(Uniform::STANDARD)),
         ("exponential", Arc::new(valid(Exponential::with_mean(2.0)))),
         ("normal", Arc::new(valid(Normal::new(1.0, 2.0)))),
     ];
-    let mut contests = Vec::new();
+    let mut comparisons = Vec::new();
     for simd in Simd::available().filter(|simd| simd.name().starts_with("avx")) {
-        let mut enter = |kind: GeneratorKind, law: &'static str, ours: Box<dyn Fn() -> Side>| {
-            let target = (simd == Simd::best() && law != "words").then_some(1.5);
-            let program = program.clone();
-            let sides = move || [ours(), side(&program, kind.name(), law, simd)];
-            contests.push(Contest::new(
-                format!("mkl/{kind} {law}, {simd}"),
-                "MKL",
-                BLOCK as u64,
-                target,
-                sides,
-            ));
-        };
-        enter(GeneratorKind::Philox, "words", Box::new(move || blocks(Philox::new(1), Raw, simd)));
-        enter(
-            GeneratorKind::Mt19937,
-            "words",
-            Box::new(move || blocks(valid(Mt19937::new(1)), Raw, simd)),
-        );
+        // The words come from the concrete types, because `AnyGenerator` widens each to 64 bits.
+        let philox = move || arng_side(Philox::new(1), Raw, simd);
+        let mt19937 = move || arng_side(valid(Mt19937::new(1)), Raw, simd);
+        comparisons.push(comparison(&program, GeneratorKind::Philox, "words", simd, philox));
+        comparisons.push(comparison(&program, GeneratorKind::Mt19937, "words", simd, mt19937));
+
         for kind in [GeneratorKind::Philox, GeneratorKind::Mt19937, GeneratorKind::Mrg32k3a] {
-            for (name, law) in laws.clone() {
-                enter(kind, name, Box::new(move || blocks(valid(kind.open(1)), law.clone(), simd)));
+            for (name, distribution) in distributions.clone() {
+                let make_arng = move || arng_side(valid(kind.open(1)), distribution.clone(), simd);
+                comparisons.push(comparison(&program, kind, name, simd, make_arng));
             }
         }
     }
 
     #[cfg(target_arch = "x86_64")]
-    contests.extend(crate::ceiling::contests(&program));
-    contests
-}
-
-fn blocks<G: Generator>(generator: G, output: impl Output<G> + 'static, simd: Simd) -> Side {
-    let mut stream = Stream::new(generator, output).with_simd(simd);
-    filling(move |block| valid(stream.try_fill(block)))
+    comparisons.extend(crate::ceiling::comparisons(&program));
+    comparisons
 }

@@ -1,4 +1,5 @@
-//! examples/mm1.toml in NeXosim, as one model on one thread, which is its fastest.
+//! The queue of examples/mm1.toml in NeXosim. It is one model on one thread, because that is the
+//! fastest way to run it there.
 
 use std::collections::VecDeque;
 use std::time::Duration;
@@ -13,6 +14,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::valid;
 
+/// The generator is the model's environment, because NeXosim requires a model's own state to be
+/// serialisable.
 struct Random(SmallRng);
 
 impl Default for Random {
@@ -22,7 +25,8 @@ impl Default for Random {
 }
 
 impl Random {
-    /// NeXosim refuses a delay of zero.
+    /// Returns an exponential delay of this `rate`. A nanosecond is added, because NeXosim refuses
+    /// a delay of zero.
     fn delay(&mut self, rate: f64) -> Duration {
         Duration::from_nanos((self.0.sample::<f64, _>(Exp1) * (1e9 / rate)) as u64 + 1)
     }
@@ -30,8 +34,9 @@ impl Random {
 
 #[derive(Default, Serialize, Deserialize)]
 struct Desk {
+    /// The arrival time of each customer who is present, starting with the one in service.
     queue: VecDeque<MonotonicTime>,
-    responses: Duration,
+    total_response: Duration,
 }
 
 #[Model(type Env=Random)]
@@ -52,18 +57,18 @@ impl Desk {
 
     #[nexosim(schedulable)]
     fn depart(&mut self, _: (), context: &Context<Self>, random: &mut Random) {
-        self.responses +=
-            self.queue.pop_front().map_or(Duration::ZERO, |at| context.time().duration_since(at));
+        if let Some(arrived) = self.queue.pop_front() {
+            self.total_response += context.time().duration_since(arrived);
+        }
         if !self.queue.is_empty() {
             valid(context.schedule_event(random.delay(1.0), schedulable!(Self::depart), ()));
         }
     }
 }
 
-/// Serves about this many `customers`.
-pub(crate) fn queue(customers: u64) {
+/// Runs the queue until about this many `customers` have arrived, at 0.9 a second.
+pub(crate) fn run_mm1(customers: u64) {
     let bench = SimInit::with_num_threads(1).add_model(Desk::default(), Mailbox::new(), "desk");
-    valid(
-        valid(bench.init(MonotonicTime::EPOCH)).step_until(Duration::from_secs(customers * 10 / 9)),
-    );
+    let mut simulation = valid(bench.init(MonotonicTime::EPOCH));
+    valid(simulation.step_until(Duration::from_secs(customers * 10 / 9)));
 }

@@ -1,4 +1,4 @@
-//! Blocks of 4,096 samples on one core.
+//! Compares arng with `rand_distr` and `rand_mt`, as they fill blocks on one core.
 
 use std::hint::black_box;
 
@@ -6,117 +6,112 @@ use arng::*;
 use rand::rngs::SmallRng;
 use rand::{RngExt, SeedableRng};
 
-use crate::{Contest, Side, repeating, valid};
+use crate::{Comparison, Side, Sides, timed_side, valid};
 
+/// The number of samples or words in a block.
 pub(crate) const BLOCK: usize = 4096;
 
+/// A block is aligned so that no vector store straddles two hardware cache lines.
 #[repr(align(64))]
 struct Block<T>([T; BLOCK]);
 
-pub(crate) fn filling<T: Copy + Default + 'static>(
+/// Returns a side whose round is one call of `fill` on a block.
+pub(crate) fn block_side<T: Copy + Default + 'static>(
     mut fill: impl FnMut(&mut [T]) + 'static,
 ) -> Side {
     let mut block = Box::new(Block([T::default(); BLOCK]));
-    repeating(move || fill(black_box(&mut block.0)))
+    timed_side(move || fill(black_box(&mut block.0)))
 }
 
-/// The peer draws from a local copy of its generator, so that the state stays in registers, and
-/// its sampler is inlined into the loop.
-pub(crate) fn peer_side(distribution: impl rand_distr::Distribution<f64> + Copy + 'static) -> Side {
+/// Returns a side that fills blocks from one of `rand_distr`'s distributions, on `SmallRng`.
+pub(crate) fn rand_distr_side(
+    distribution: impl rand_distr::Distribution<f64> + Copy + 'static,
+) -> Side {
     let mut rng = SmallRng::seed_from_u64(1);
-    filling(move |block| {
-        let (mut local, distribution) = (rng.clone(), distribution);
-        block.fill_with(|| local.sample(distribution));
-        rng = local;
+    block_side(move |block| {
+        // Local copies let the compiler keep the state and the parameters in registers, which is
+        // the fastest way to use the peer.
+        let mut local_rng = rng.clone();
+        let local_distribution = distribution;
+        block.fill_with(|| local_rng.sample(local_distribution));
+        rng = local_rng;
     })
 }
 
 fn against_rand_distr(
     name: &str,
-    target: Option<f64>,
-    ours: impl Distribution + Clone + 'static,
-    theirs: impl rand_distr::Distribution<f64> + Copy + 'static,
-) -> Contest {
-    let sides = move || {
-        let mut stream = Stream::new(Philox::new(black_box(1)), ours.clone());
-        [filling(move |block| stream.fill(block)), peer_side(theirs)]
-    };
-    let (name, items) = (format!("sampling/{name}"), BLOCK as u64);
-    Contest { name, peer: "rand_distr", items, target, sides: Box::new(sides) }
+    distribution: impl Distribution + Clone + 'static,
+    peer_distribution: impl rand_distr::Distribution<f64> + Copy + 'static,
+) -> Comparison {
+    Comparison::new(format!("sampling/{name}"), "rand_distr", BLOCK as u64, move || {
+        let mut stream = Stream::new(Philox::new(black_box(1)), distribution.clone());
+        Sides {
+            arng: block_side(move |block| stream.fill(block)),
+            peer: rand_distr_side(peer_distribution),
+        }
+    })
 }
 
-fn against_rand_mt(name: &str, sides: impl Fn() -> [Side; 2] + 'static) -> Contest {
-    let (name, items) = (format!("sampling/{name} words"), BLOCK as u64);
-    Contest { name, peer: "rand_mt", items, target: Some(3.0), sides: Box::new(sides) }
+fn against_rand_mt(name: &str, make_sides: impl Fn() -> Sides + 'static) -> Comparison {
+    Comparison::new(format!("sampling/{name} words"), "rand_mt", BLOCK as u64, make_sides)
 }
 
-pub(crate) fn contests() -> Vec<Contest> {
+pub(crate) fn comparisons() -> Vec<Comparison> {
     use rand_distr as peer;
     vec![
-        against_rand_distr("uniform", None, Uniform::STANDARD, peer::Open01),
+        against_rand_distr("uniform", Uniform::STANDARD, peer::Open01),
         against_rand_distr(
             "exponential",
-            Some(2.0),
             valid(Exponential::with_mean(2.0)),
             valid(peer::Exp::new(0.5)),
         ),
         against_rand_distr(
             "normal",
-            Some(2.0),
             valid(Normal::new(1.0, 2.0)),
             valid(peer::Normal::new(1.0, 2.0)),
         ),
         against_rand_distr(
             "gamma(2.5)",
-            Some(2.0),
             valid(Gamma::new(2.5, 1.0)),
             valid(peer::Gamma::new(2.5, 1.0)),
         ),
         against_rand_distr(
             "lognormal",
-            Some(4.0),
             valid(Lognormal::new(0.5, 0.25)),
             valid(peer::LogNormal::new(0.5, 0.25)),
         ),
+        // `rand_distr` takes the Weibull's scale first, and arng takes its shape first.
         against_rand_distr(
             "weibull",
-            Some(4.0),
             valid(Weibull::new(1.5, 3.0)),
             valid(peer::Weibull::new(3.0, 1.5)),
         ),
-        against_rand_distr(
-            "poisson(5)",
-            Some(10.0),
-            valid(Poisson::new(5.0)),
-            valid(peer::Poisson::new(5.0)),
-        ),
+        against_rand_distr("poisson(5)", valid(Poisson::new(5.0)), valid(peer::Poisson::new(5.0))),
         against_rand_distr(
             "poisson(1000)",
-            None,
             valid(Poisson::new(1e3)),
             valid(peer::Poisson::new(1e3)),
         ),
         against_rand_distr(
             "beta(2, 5)",
-            None,
             valid(Beta::new(2.0, 5.0)),
             valid(peer::Beta::new(2.0, 5.0)),
         ),
         against_rand_mt("mt19937", || {
-            let (mut ours, mut peer) =
-                (Stream::new(valid(Mt19937::new(1)), Raw), rand_mt::Mt::new(1));
-            [
-                filling(move |block| ours.fill(block)),
-                filling(move |block| block.fill_with(|| peer.next_u32())),
-            ]
+            let mut stream = Stream::new(valid(Mt19937::new(1)), Raw);
+            let mut peer = rand_mt::Mt::new(1);
+            Sides {
+                arng: block_side(move |block| stream.fill(block)),
+                peer: block_side(move |block| block.fill_with(|| peer.next_u32())),
+            }
         }),
         against_rand_mt("mt19937-64", || {
-            let (mut ours, mut peer) =
-                (Stream::new(Mt19937_64::new(1), Raw), rand_mt::Mt64::new(1));
-            [
-                filling(move |block| ours.fill(block)),
-                filling(move |block| block.fill_with(|| peer.next_u64())),
-            ]
+            let mut stream = Stream::new(Mt19937_64::new(1), Raw);
+            let mut peer = rand_mt::Mt64::new(1);
+            Sides {
+                arng: block_side(move |block| stream.fill(block)),
+                peer: block_side(move |block| block.fill_with(|| peer.next_u64())),
+            }
         }),
     ]
 }

@@ -1,112 +1,112 @@
-//! The `arng` program against other simulators, and against itself on fewer workers. Its time is the
-//! one that it reports, which leaves out starting the process and reading the model.
+//! Compares the `arng` program on one thread with other simulators, and large models with small ones.
 
-use std::process::Command;
 use std::sync::Arc;
+use std::time::Instant;
 
 use arng::{Exponential, Uniform, Weibull};
 
-use crate::plain_loss::{Counts, Need, Shared, System, Traffic};
-use crate::program::{self, number};
-use crate::{Contest, Side, baselines, outside, reporting, seconds, valid};
+use crate::plain_loss::{Need, Shared, System, Traffic};
+use crate::program::{self, MM1, ONE_THREAD, PHOLD, number, side_per_event, side_per_item};
+use crate::{Comparison, Side, Sides, baselines, external_peer, self_timed_side, valid};
 
-const QUEUE: &str = include_str!("../../examples/mm1.toml");
-const PHOLD: &str = include_str!("../../examples/phold.toml");
 const LOSS: &str = include_str!("../../examples/two-resource-loss.toml");
-const ALONE: &str = "--threads 1 --producers 0";
 
-/// A round is one run, and is worth the time that it took for each of the items at this `pointer`.
-fn per(pointer: &'static str, model: &str, options: &str, ranks: Option<usize>) -> Side {
-    let (model, options) = (model.to_owned(), options.to_owned());
-    reporting(move || {
-        let result = program::run(&model, &options, ranks);
-        number(&result, "/execution/seconds") / number(&result, pointer)
+/// The arrival rates of the three classes in [`LOSS`].
+const LOSS_RATES: [f64; 3] = [8.0, 2.0, 0.5];
+
+/// The end time of M/M/1, for arng and for the bare loop.
+const MM1_END_TIME: f64 = 7e6;
+
+/// The customers in one round of SimPy or Ciw, as set in peers/simulators_and_numpy.py.
+const PYTHON_CUSTOMERS: f64 = 20_000.0;
+
+/// Returns a side that reports the time for one item of `work`, which returns its number of items.
+fn in_process_side(work: impl Fn() -> u64 + 'static) -> Side {
+    self_timed_side(move || {
+        let start = Instant::now();
+        let items = work();
+        start.elapsed().as_secs_f64() / items as f64
     })
 }
 
-fn per_event(model: &str, options: &str, ranks: Option<usize>) -> Side {
-    per("/events", model, options, ranks)
-}
-
-/// `work` returns its number of items.
-fn per_item(work: impl Fn() -> u64 + 'static) -> Side {
-    reporting(move || {
-        let mut items = 0;
-        seconds(|| items = work()) / items as f64
+/// Compares the time for one customer of M/M/1 with a peer's.
+fn mm1_against(peer: &'static str, make_peer: impl Fn() -> Side + 'static) -> Comparison {
+    // Measure 1 is the response time, which is observed once for each customer.
+    let customers = "/measures/1/observations";
+    let options = format!("--until {MM1_END_TIME} {ONE_THREAD}");
+    Comparison::new("simulation/M/M/1, a customer", peer, 1, move || Sides {
+        arng: side_per_item(customers, MM1, &options, None),
+        peer: make_peer(),
     })
 }
 
-fn queues() -> Vec<Contest> {
-    let against = |peer: &'static str, target: Option<f64>, theirs: Box<dyn Fn() -> Side>| {
-        let ours =
-            || per("/measures/1/observations", QUEUE, &format!("--until 7000000 {ALONE}"), None);
-        Contest::new("simulation/M/M/1, a customer", peer, 1, target, move || [ours(), theirs()])
-    };
-    let mut contests =
-        vec![against("a bare loop", Some(1.5), Box::new(|| per_item(|| baselines::queue(7e6))))];
+fn mm1_comparisons() -> Vec<Comparison> {
+    let bare_loop = || in_process_side(|| baselines::run_mm1(MM1_END_TIME));
+    let mut comparisons = vec![mm1_against("a bare loop", bare_loop)];
+
     #[cfg(feature = "nexosim")]
-    contests.push(against(
-        "NeXosim",
-        None,
-        Box::new(|| {
-            per_item(|| {
-                crate::nexosim::queue(300_000);
-                300_000
-            })
-        }),
-    ));
+    comparisons.push(mm1_against("NeXosim", || {
+        const CUSTOMERS: u64 = 300_000;
+        in_process_side(|| {
+            crate::nexosim::run_mm1(CUSTOMERS);
+            CUSTOMERS
+        })
+    }));
     #[cfg(not(feature = "nexosim"))]
-    eprintln!("NOT RUN: the contest against NeXosim; run `scripts/benchmark`, which builds it");
-    if let Some(python) = outside::installed("python", "SimPy and Ciw") {
-        contests.extend(["SimPy", "Ciw"].map(|peer| {
+    eprintln!("NOT RUN: the comparison with NeXosim; run `scripts/benchmark`, which builds it");
+
+    if let Some(python) = external_peer::find_installed("python", "SimPy and Ciw") {
+        for peer in ["SimPy", "Ciw"] {
             let python = python.clone();
-            against(
-                peer,
-                None,
-                Box::new(move || {
-                    let mut side = outside::side(Command::new(&python).args(outside::python(peer)));
-                    Box::new(move |rounds| side(rounds) / 20_000.0)
-                }),
-            )
-        }));
+            comparisons.push(mm1_against(peer, move || {
+                let mut side = external_peer::python_side(&python, peer);
+                Box::new(move |rounds| side(rounds) / PYTHON_CUSTOMERS)
+            }));
+        }
     }
-    contests
+    comparisons
 }
 
-/// Each station has a source, a load of 0.8, and routes to a near and a far station.
-fn network(stations: u32) -> Side {
-    let station = |at: u32| {
-        let (near, far) = ((at + 1) % stations, (at + stations / 3) % stations);
+/// Returns a side that runs a network of this many `stations`. Each station has a source of its own,
+/// a load of 0.8, and routes to a near and a far station.
+fn network_side(stations: u32) -> Side {
+    let source_and_station = |index: u32| {
+        let near = (index + 1) % stations;
+        let far = (index + stations / 3) % stations;
         format!(
-            "[[source]]\nname = 'a{at}'\ninterarrival = 'exponential(rate=0.16)'\nto = 's{at}'\n\
-             [[station]]\nname = 's{at}'\nservice = 'exponential(mean=1)'\nto = {{ s{near} = 0.4, s{far} = 0.4 }}\n"
+            "[[source]]\nname = 'a{index}'\ninterarrival = 'exponential(rate=0.16)'\nto = 's{index}'\n\
+             [[station]]\nname = 's{index}'\nservice = 'exponential(mean=1)'\nto = {{ s{near} = 0.4, s{far} = 0.4 }}\n"
         )
     };
-    per_event(
-        &(0..stations).map(station).collect::<String>(),
-        &format!("--until {} {ALONE}", 5_000_000 / stations),
-        None,
-    )
+    let model: String = (0..stations).map(source_and_station).collect();
+    sized_side(&model, stations)
 }
 
-fn large_phold(entities: u32) -> Side {
-    per_event(
-        &format!("[phold]\nentities = {entities}"),
-        &format!("--until {} {ALONE}", 5_000_000 / entities),
-        None,
-    )
+/// Returns a side that runs PHOLD with this many `entities`.
+fn phold_side(entities: u32) -> Side {
+    sized_side(&format!("[phold]\nentities = {entities}"), entities)
 }
 
-/// examples/two-resource-loss.toml, with its arrival rates times `factor`.
-fn loss(name: &str, factor: f64, target: Option<f64>) -> Contest {
-    let rates = [8.0, 2.0, 0.5];
-    let until = 3e6 / factor / rates.iter().sum::<f64>();
-    let scale = |text: String, rate: f64| {
-        text.replace(&format!("(rate={rate})"), &format!("(rate={:e})", rate * factor))
-    };
-    let model = rates.into_iter().fold(LOSS.to_owned(), scale);
+/// Returns a side that runs a `model` of this many `entities`. A larger model ends sooner, so that
+/// all sizes execute about the same number of events.
+fn sized_side(model: &str, entities: u32) -> Side {
+    side_per_event(model, &format!("--until {} {ONE_THREAD}", 5_000_000 / entities), None)
+}
+
+/// Returns the text of [`LOSS`], with each arrival rate multiplied by `load_factor`.
+fn loss_model_file(load_factor: f64) -> String {
+    let mut model = LOSS.to_owned();
+    for rate in LOSS_RATES {
+        let scaled = format!("(rate={:e})", rate * load_factor);
+        model = model.replace(&format!("(rate={rate})"), &scaled);
+    }
+    model
+}
+
+/// Returns the same system as [`loss_model_file`], in the form that the plain loop takes.
+fn plain_loss_system(load_factor: f64) -> System {
     let traffic = |class: usize, holding: Shared, needs: [u32; 2]| Traffic {
-        interarrival: Arc::new(valid(Exponential::with_rate(rates[class] * factor))),
+        interarrival: Arc::new(valid(Exponential::with_rate(LOSS_RATES[class] * load_factor))),
         holding,
         needs: needs.map(Need::Fixed).into(),
     };
@@ -115,92 +115,57 @@ fn loss(name: &str, factor: f64, target: Option<f64>) -> Contest {
         traffic(1, Arc::new(valid(Exponential::with_mean(2.0))), [3, 0]),
         traffic(2, Arc::new(valid(Weibull::new(1.0, 4.0))), [2, 4]),
     ];
-    let system = System { units: vec![30, 20], classes };
-    Contest::new(
-        format!("simulation/loss, {name}, an arrival"),
-        "the plain loop",
-        1,
-        target,
-        move || {
-            let (system, options) = (system.clone(), format!("--until {until} {ALONE}"));
-            let plain = move || -> Counts { system.run::<2>(12345, until) };
-            let (result, counts) = (program::run(&model, &options, None), plain());
-            assert_eq!(
-                number(&result, "/measures/0/mean"),
-                counts.lost[0] as f64 / counts.arrived[0] as f64
-            );
-            [
-                per("/measures/3/observations", &model, &options, None),
-                per_item(move || plain().arrived.iter().sum()),
-            ]
-        },
-    )
+    System { units: vec![30, 20], classes }
 }
 
-/// On two threads, or on this many `ranks`.
-fn parallel(ranks: Option<usize>) -> Vec<Contest> {
-    let (workers, threads) = if ranks.is_some() { ("ranks", 1) } else { ("threads", 2) };
-    let contest = |job: &str,
-                   target: f64,
-                   model: &'static str,
-                   both: &'static str,
-                   ours: String| {
-        Contest::new(format!("parallel/{job}, 2 {workers}"), "one thread", 1, target, move || {
-            let ours = format!("{both} {ours} --threads {threads} --producers 0");
-            [per_event(model, &ours, ranks), per_event(model, &format!("{both} {ALONE}"), None)]
-        })
-    };
-    let modes = [("window", 1.5), ("null-message", 1.5), ("time-warp", 1.0)];
-    let partitioned = modes.map(|(mode, target)| {
-        contest(&format!("PHOLD, {mode}"), target, PHOLD, "", format!("--partition {mode}"))
-    });
-    [contest("M/M/1 to 0.3%", 1.8, QUEUE, "--precision 0.003", String::new())]
-        .into_iter()
-        .chain(partitioned)
-        .collect()
-}
+/// Compares the time for one arrival at a loss system with that of a plain event loop.
+fn loss_comparison(blocking: &str, load_factor: f64) -> Comparison {
+    const ARRIVALS: f64 = 3e6;
+    const DEFAULT_SEED: u64 = 12345;
+    let until = ARRIVALS / load_factor / LOSS_RATES.iter().sum::<f64>();
+    let options = format!("--until {until} {ONE_THREAD}");
+    let model = loss_model_file(load_factor);
 
-/// What the machine gives two programs that never talk, which no parallel engine can beat.
-fn separate_runs() -> Contest {
-    Contest::new("parallel/M/M/1 to 0.3%, 2 separate runs", "one thread", 1, None, || {
-        let options = format!("--precision 0.003 {ALONE}");
-        let alone = per_event(QUEUE, &options, None);
-        let together = reporting(move || {
-            let rate = || {
-                let result = program::run(QUEUE, &options, None);
-                number(&result, "/events") / number(&result, "/execution/seconds")
-            };
-            std::thread::scope(|scope| {
-                let other = scope.spawn(rate);
-                1.0 / (rate() + other.join().expect("the other run ends"))
-            })
-        });
-        [together, alone]
+    let name = format!("simulation/loss, {blocking}, an arrival");
+    Comparison::new(name, "the plain loop", 1, move || {
+        let system = plain_loss_system(load_factor);
+        let run_plain_loop = move || system.run::<2>(DEFAULT_SEED, until);
+
+        // Both sides draw the same samples, so they must lose the same fraction of the first class.
+        let result = program::run(&model, &options, None);
+        let counts = run_plain_loop();
+        let lost_fraction = counts.lost[0] as f64 / counts.arrived[0] as f64;
+        assert_eq!(number(&result, "/measures/0/mean"), lost_fraction);
+
+        // Measure 3 is the first resource's `blocked`, which is observed once for each arrival.
+        Sides {
+            arng: side_per_item("/measures/3/observations", &model, &options, None),
+            peer: in_process_side(move || run_plain_loop().arrived.iter().sum()),
+        }
     })
 }
 
-pub(crate) fn contests() -> Vec<Contest> {
-    if program::built("arng").is_none() {
+pub(crate) fn comparisons() -> Vec<Comparison> {
+    if program::find_built("arng").is_none() {
         return Vec::new();
     }
-    let mut contests = queues();
-    contests.extend([
-        Contest::new("simulation/1,000 stations, an event", "10 stations", 1, 0.5, || {
-            [1000, 10].map(network)
+    let mut comparisons = mm1_comparisons();
+    comparisons.extend([
+        Comparison::new("simulation/1,000 stations, an event", "10 stations", 1, || Sides {
+            arng: network_side(1000),
+            peer: network_side(10),
         }),
-        Contest::new("simulation/PHOLD, an event", "a bare loop", 1, 1.5, || {
-            [per_event(PHOLD, ALONE, None), per_item(|| baselines::phold(300.0))]
+        Comparison::new("simulation/PHOLD, an event", "a bare loop", 1, || Sides {
+            arng: side_per_event(PHOLD, ONE_THREAD, None),
+            peer: in_process_side(|| baselines::run_phold(300.0)),
         }),
-        Contest::new("simulation/PHOLD of 1,000,000, an event", "100,000 entities", 1, 0.5, || {
-            [1_000_000, 100_000].map(large_phold)
+        Comparison::new("simulation/PHOLD of 1,000,000, an event", "100,000 entities", 1, || {
+            Sides { arng: phold_side(1_000_000), peer: phold_side(100_000) }
         }),
-        loss("9% blocked", 1.0, Some(2.0)),
-        loss("90% blocked", 20.0, Some(5.0)),
-        loss("95% blocked", 40.0, Some(5.0)),
-        loss("99% blocked", 200.0, Some(5.0)),
-        separate_runs(),
+        loss_comparison("9% blocked", 1.0),
+        loss_comparison("90% blocked", 20.0),
+        loss_comparison("95% blocked", 40.0),
+        loss_comparison("99% blocked", 200.0),
     ]);
-    contests.extend(parallel(None));
-    contests.extend(program::built("arng-mpi").into_iter().flat_map(|_| parallel(Some(2))));
-    contests
+    comparisons
 }
