@@ -280,11 +280,14 @@ fn an_echo_feeds_each_kind_of_measure_from_one_handle_alone() {
     }
 
     let mut model = Model::new();
-    let (wait, cost) = (model.tally("wait"), model.tally("cost"));
-    let (queue, flow, other) =
-        (model.time_average("queue"), model.rate("flow"), model.share(&wait));
-    model.echo(&wait, &cost, 10.0);
-    model.echo(&wait, &queue, 1.0);
+    let wait = model.tally("wait");
+    let cost = model.tally("cost");
+    let queue = model.time_average("queue");
+    let flow = model.rate("flow");
+    let other = model.share(&wait);
+    model.derive_measure(&wait, &cost, 10.0);
+    model.derive_measure(&wait, &queue, 1.0);
+    // The released alias does the same.
     model.echo(&wait, &flow, 2.0);
     model.add(Waits(wait.clone(), other));
     let mut run = philox(&model).unwrap();
@@ -293,6 +296,6 @@ fn an_echo_feeds_each_kind_of_measure_from_one_handle_alone() {
     assert_eq!(means, [5.0, 30.0, 0.75, 0.5].map(Some));
     assert_eq!((run.observations(&wait), run.observations(&cost)), (4, 3));
 
-    model.echo(&wait, &cost, f64::NAN);
+    model.derive_measure(&wait, &cost, f64::NAN);
     assert_eq!(philox(&model).unwrap_err(), SimulationError::Echo);
 }

@@ -32,7 +32,8 @@ impl Entity for Series {
 
 fn series(mean: f64, sd: f64, change: impl FnOnce(&mut Series)) -> Model<Series> {
     let mut model = Model::new();
-    let (noise, value) = (model.sampler(Normal::new(0.0, sd).unwrap()), model.tally("value"));
+    let noise = model.sampler(Normal::new(0.0, sd).unwrap());
+    let value = model.tally("value");
     let mut series = Series { noise, value, phi: 0.9, x: 0.0, mean, ticks: u64::MAX };
     change(&mut series);
     model.add(series);

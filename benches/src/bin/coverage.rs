@@ -12,14 +12,14 @@ const ENGINES: [u32; 3] = [1, 8, 64];
 const PRECISIONS: [f64; 4] = [0.5, 0.2, 0.05, 0.01];
 
 /// Each cell is given up to this many runs, and by default about this many events.
-const MOST_RUNS: u64 = 400;
+const MAX_RUNS: u64 = 400;
 const EVENTS: f64 = 1.5e8;
 
-/// A precision is left out where one run would take more than this share of a cell's events.
-const DEAREST: f64 = 0.25;
+/// A precision is left out where one run would take more than this fraction of a cell's events.
+const MAX_RUN_FRACTION: f64 = 0.25;
 
 /// The coverage that every cell must have, within sampling error.
-const LEAST_COVERAGE: f64 = 0.93;
+const MIN_COVERAGE: f64 = 0.93;
 
 type Outcome<'c> = (Cell<'c>, Findings);
 
@@ -51,12 +51,13 @@ fn study(case: &Case, half: u64, events: f64) -> Vec<Outcome<'_>> {
     for engines in ENGINES {
         let mut coarser: Option<Findings> = None;
         for (step, precision) in (0..).zip(PRECISIONS) {
-            if coarser.is_some_and(|found| found.events_for(precision) > DEAREST * events) {
+            if coarser.is_some_and(|found| found.events_for(precision) > MAX_RUN_FRACTION * events)
+            {
                 break;
             }
             let cell = Cell { case, precision, engines };
             let first_seed = 100_000_000 * half + 10_000 * (4 * u64::from(engines) + step);
-            let found = cell.study(first_seed, MOST_RUNS, events as u64);
+            let found = cell.study(first_seed, MAX_RUNS, events as u64);
             println!(
                 "{:<42} ±{precision:<4} {engines:>2} engines: {:>3} of {:>3} cover, {} refused, {:.1e} events{}",
                 case.name,
@@ -79,12 +80,14 @@ fn total<'o>(outcomes: impl Iterator<Item = &'o Outcome<'o>>) -> Findings {
 }
 
 fn coverage(found: Findings) -> String {
-    found.coverage().map_or("none".into(), |share| format!("{share:.3} ({})", found.intervals))
+    found
+        .coverage()
+        .map_or("none".into(), |fraction| format!("{fraction:.3} ({})", found.intervals))
 }
 
 fn summary(outcomes: &[Outcome<'_>]) -> String {
-    let shares: Vec<f64> = outcomes.iter().filter_map(|(_, found)| found.coverage()).collect();
-    let p_value = |outcome: &&Outcome<'_>| outcome.1.p_value(LEAST_COVERAGE);
+    let coverages: Vec<f64> = outcomes.iter().filter_map(|(_, found)| found.coverage()).collect();
+    let p_value = |outcome: &&Outcome<'_>| outcome.1.p_value(MIN_COVERAGE);
     let Some((cell, found)) = outcomes.iter().min_by(|a, b| p_value(a).total_cmp(&p_value(b)))
     else {
         return String::new();
@@ -99,16 +102,16 @@ fn summary(outcomes: &[Outcome<'_>]) -> String {
     format!(
         "The mean coverage of the {} cells that gave intervals is {:.3}. By precision, it is\n{}.\n\
          The least convincing cell is \"{}\" at {} with {} engines, where {} of {} intervals covered.\n\
-         With a true coverage of {LEAST_COVERAGE}, as few or fewer has a chance of {:.3}.\n",
-        shares.len(),
-        shares.iter().sum::<f64>() / shares.len() as f64,
+         With a true coverage of {MIN_COVERAGE}, as few or fewer has a chance of {:.3}.\n",
+        coverages.len(),
+        coverages.iter().sum::<f64>() / coverages.len() as f64,
         by_precision.join(", "),
         cell.case.name,
         cell.precision,
         cell.engines,
         found.covered,
         found.intervals,
-        found.p_value(LEAST_COVERAGE),
+        found.p_value(MIN_COVERAGE),
     )
 }
 

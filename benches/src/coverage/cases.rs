@@ -279,7 +279,8 @@ fn hidden_drift(phi: f64) -> Case {
     let variance = 1.0 + 0.04 * (1.0 + phi) / (1.0 - phi);
     of_loop(format!("autoregression {phi} in noise"), 1.0, variance, move |observer| {
         let mut noise = observer.stream(0, valid(Normal::new(0.0, 1.0)));
-        let (mut level, spread) = (0.0, 0.2 * (1.0 - phi * phi).sqrt());
+        let mut level = 0.0;
+        let spread = 0.2 * (1.0 - phi * phi).sqrt();
         while observer.observe(0, level + noise.sample()) {
             level = 1.0 + phi * (level - 1.0) + spread * noise.sample();
         }

@@ -9,8 +9,8 @@ use arng::{Experiment, Stop};
 
 pub use cases::{Case, cases};
 
-/// The events of a run whose variance is infinite. It should end there, without an interval.
-const HOPELESS: u64 = 20_000_000;
+/// The limit on the events of a run whose variance is infinite. The run should end there, without an interval.
+const MAX_EVENTS_WITHOUT_VARIANCE: u64 = 20_000_000;
 
 /// A cell's runs are made this many at a time, whatever the machine, so that its figures are the
 /// same everywhere.
@@ -21,33 +21,33 @@ const ROUND: u64 = 8;
 pub struct Cell<'c> {
     /// The model.
     pub case: &'c Case,
-    /// The largest half-width, as a share of the mean.
+    /// The largest half-width, as a fraction of the mean.
     pub precision: f64,
-    /// The replications of each run.
+    /// The number of engines of each run.
     pub engines: u32,
 }
 
-/// What some runs came to.
+/// The totals of some runs.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Findings {
-    /// All of them.
+    /// The number of runs.
     pub runs: u64,
-    /// Those that gave an interval.
+    /// The number that gave an interval.
     pub intervals: u64,
-    /// Those whose interval held the exact mean.
+    /// The number whose interval held the exact mean.
     pub covered: u64,
-    /// Those that did not reach the precision.
+    /// The number that did not reach the precision.
     pub refused: u64,
     /// Their events, in all.
     pub events: u64,
     /// Their observations of the measure, warm-up included.
     pub observations: u64,
     /// The sum of their events times their squared relative half-widths.
-    spread: f64,
+    work_normalised_variance: f64,
 }
 
 impl Findings {
-    /// Of both.
+    /// Returns the totals of both.
     #[must_use]
     pub fn plus(self, other: Self) -> Self {
         Self {
@@ -57,16 +57,17 @@ impl Findings {
             refused: self.refused + other.refused,
             events: self.events + other.events,
             observations: self.observations + other.observations,
-            spread: self.spread + other.spread,
+            work_normalised_variance: self.work_normalised_variance
+                + other.work_normalised_variance,
         }
     }
 
-    /// The share of the intervals that held the exact mean, if there was any.
+    /// Returns the fraction of the intervals that held the exact mean, if there was any.
     pub fn coverage(&self) -> Option<f64> {
         (self.intervals > 0).then(|| self.covered as f64 / self.intervals as f64)
     }
 
-    /// The chance that intervals with this true `coverage` would miss as often or more.
+    /// Returns the chance that intervals with this true `coverage` would miss as often or more.
     pub fn p_value(&self, coverage: f64) -> f64 {
         let mut log_term = self.intervals as f64 * coverage.ln();
         let mut fewer = 0.0;
@@ -78,39 +79,43 @@ impl Findings {
         1.0 - fewer
     }
 
-    /// About the events that one such run would take to a finer `precision`.
+    /// Returns about how many events one such run would take to reach a finer `precision`.
     pub fn events_for(&self, precision: f64) -> f64 {
-        (self.spread / (precision * precision)).max(self.events as f64) / self.runs as f64
+        (self.work_normalised_variance / (precision * precision)).max(self.events as f64)
+            / self.runs as f64
     }
 }
 
 impl Cell<'_> {
-    /// Runs seeds from `first_seed` on, until there have been `most_runs` or `most_events` in all.
-    pub fn study(self, first_seed: u64, most_runs: u64, most_events: u64) -> Findings {
+    /// Runs seeds from `first_seed` on, until there have been `max_runs` or `max_events` in all.
+    pub fn study(self, first_seed: u64, max_runs: u64, max_events: u64) -> Findings {
         let threads = thread::available_parallelism().map_or(1, usize::from).min(ROUND as usize);
         let mut findings = Findings::default();
-        while findings.runs < most_runs && findings.events < most_events {
+        while findings.runs < max_runs && findings.events < max_events {
             let seeds = first_seed + findings.runs..first_seed + findings.runs + ROUND;
-            let share = |skipped: usize| {
+            let part = |skipped: usize| {
                 let seeds = seeds.clone().skip(skipped).step_by(threads);
                 seeds.map(|seed| self.run(seed)).fold(Findings::default(), Findings::plus)
             };
             findings = thread::scope(|scope| {
-                let shares: Vec<_> =
-                    (0..threads).map(|it| scope.spawn(move || share(it))).collect();
-                shares.into_iter().map(|it| crate::valid(it.join())).fold(findings, Findings::plus)
+                let parts: Vec<_> =
+                    (0..threads).map(|thread| scope.spawn(move || part(thread))).collect();
+                parts
+                    .into_iter()
+                    .map(|thread| crate::valid(thread.join()))
+                    .fold(findings, Findings::plus)
             });
         }
         findings
     }
 
-    /// The observations that the exact variance calls for, where that is known.
+    /// Returns the observations that the exact variance calls for, where that is known.
     pub fn needed(self) -> Option<f64> {
         let variance = self.case.variance.filter(|variance| variance.is_finite())?;
         Some(variance * (1.959_964 / (self.precision * self.case.exact)).powi(2))
     }
 
-    /// The observations of an average run among `findings`, over those that are needed.
+    /// Returns the observations of an average run among `findings`, divided by those that are needed.
     pub fn effort(self, findings: &Findings) -> Option<f64> {
         Some(findings.observations as f64 / findings.runs as f64 / self.needed()?)
     }
@@ -119,12 +124,12 @@ impl Cell<'_> {
         let Self { case, precision, engines } = self;
         let mut experiment = Experiment::new().seed(seed).precision(precision).engines(engines);
         if case.variance == Some(f64::INFINITY) {
-            experiment = experiment.max_events(HOPELESS);
+            experiment = experiment.max_events(MAX_EVENTS_WITHOUT_VARIANCE);
         }
         let report = (case.run)(experiment.measures([case.measure]).threads(1).producers(0));
         let measure = report.measure(case.measure).expect("the model has it");
         let interval = measure.low.zip(measure.high);
-        let share = measure.half_width.map_or(0.0, |half_width| half_width / case.exact);
+        let relative = measure.half_width.map_or(0.0, |half_width| half_width / case.exact);
         Findings {
             runs: 1,
             intervals: interval.is_some().into(),
@@ -132,7 +137,7 @@ impl Cell<'_> {
             refused: (report.stop != Stop::Precision).into(),
             events: report.events,
             observations: measure.observations + measure.discarded,
-            spread: report.events as f64 * share * share,
+            work_normalised_variance: report.events as f64 * relative * relative,
         }
     }
 }

@@ -9,21 +9,22 @@ pub(super) struct SingleServer {
 }
 
 impl SingleServer {
-    /// The first three moments of the response, from those of the wait by Takács' recurrence.
+    /// Returns the first three moments of the response, from those of the wait by Takács' recurrence.
     fn responses(&self) -> [f64; 3] {
-        let ([s2, s3, s4], factor) = (self.moments, self.load / (1.0 - self.load));
+        let [s2, s3, s4] = self.moments;
+        let factor = self.load / (1.0 - self.load);
         let w1 = factor * s2 / 2.0;
         let w2 = factor * (s2 * w1 + s3 / 3.0);
         let w3 = factor * (1.5 * s2 * w2 + s3 * w1 + s4 / 4.0);
         [w1 + 1.0, w2 + 2.0 * w1 + s2, w3 + 3.0 * w2 + 3.0 * w1 * s2 + s3]
     }
 
-    /// The mean response, first in first out or last in first out.
+    /// Returns the mean response, first in first out or last in first out.
     pub(super) fn response(&self) -> f64 {
         self.responses()[0]
     }
 
-    /// The limit of n times the variance of the mean of n responses, first in first out.
+    /// Returns the limit of n times the variance of the mean of n responses, first in first out.
     ///
     /// After a response R, all later ones exceed their mean by load·R² / (2 - 2·load) plus a constant,
     /// in sum and on average. That solves Poisson's equation for Lindley's recursion, and its
@@ -58,13 +59,13 @@ impl Markov {
         Self { states: states.collect() }
     }
 
-    /// The share of arrivals that find it full.
+    /// Returns the fraction of arrivals that find the station full.
     pub(super) fn loss(&self) -> f64 {
         let flow = |(probability, rate): &(f64, f64)| probability * rate;
         self.states.last().map_or(0.0, flow) / self.states.iter().map(flow).sum::<f64>()
     }
 
-    /// The mean response, by Little's law.
+    /// Returns the mean response, by Little's law.
     pub(super) fn response(&self) -> f64 {
         let jobs: f64 =
             (0..).zip(&self.states).map(|(jobs, state)| f64::from(jobs) * state.0).sum();
@@ -87,7 +88,8 @@ mod tests {
 
     #[test]
     fn the_exact_variance_is_that_of_long_runs() {
-        let (markov, spread) = (Exponential::with_mean(1.0), Hyperexponential::new(1.0, 10.0));
+        let markov = Exponential::with_mean(1.0);
+        let spread = Hyperexponential::new(1.0, 10.0);
         let cases: [(f64, &dyn Distribution, [f64; 3]); 2] = [
             (0.5, &markov.unwrap(), [2.0, 6.0, 24.0]),
             (0.3, &spread.unwrap(), super::super::cases::two_phases(10.0).1),

@@ -1,4 +1,4 @@
-//! Event lists: a calendar queue for runs on the heap, and a binary heap for fixed storage.
+//! Event lists: a calendar queue for runs that have an allocator, and a binary heap for fixed storage.
 
 #[cfg(feature = "alloc")]
 mod calendar;

@@ -19,21 +19,7 @@
 //! the queue's length, whenever that wait takes place. So the sum of the waits *is* that area, and
 //! the sum of the response times is the area under the number of jobs.
 //!
-//! # Adding a measure
-//!
-//! 1. Add a handle to [`StationStatistics`], create it last in [`StationStatistics::new`], and
-//!    raise [`MEASURES_PER_STATION`].
-//! 2. Feed it in both ways: in one of the stepwise methods, and in
-//!    [`record_visit_in_advance`](StationStatistics::record_visit_in_advance) or as a derived
-//!    measure.
-//! 3. Add its prior knowledge at the end of `StationFacts::prior_knowledge`, in priors.rs. The
-//!    compiler insists on this, because that array has `MEASURES_PER_STATION` entries.
-//! 4. If unfinished jobs are missing from its mean, report them in work_in_progress.rs.
-//! 5. List it in the table of measures in mod.rs.
-//!
-//! The measures and the stored fields are part of a model's fingerprint. A new one on every station
-//! would therefore make all existing checkpoints of networks unusable. To keep those, create the
-//! measure only where the user asks for it, and see [`crate::format`] for how to store its handle.
+//! docs/contributing.md has the steps to add a measure.
 
 use alloc::format;
 

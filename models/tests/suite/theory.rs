@@ -125,7 +125,8 @@ fn jackson() {
                 .split([("second", 0.5)])
                 .transit(exponential(3.0)),
         );
-    let (first, second) = (0.6, 0.5);
+    let first = 0.6;
+    let second = 0.5;
     let responses = [1.0 / (1.0 - first), 1.0 / (1.25 - second)];
     let jobs = first * responses[0] + second * responses[1] + 0.5 * first * 3.0;
     let exact = [

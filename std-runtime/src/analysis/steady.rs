@@ -4,10 +4,10 @@
 //! it, so an engine that is ahead has its results queued:
 //!
 //! ```text
-//!               analysed │ queued           │ run limit
-//!   engine 0    4096     │ 8192 12288 16384 │
-//!   engine 1    4096     │ 8192             │
-//!   engine 2    4096     │                  │       ◀ point 8192 waits for this one
+//!               analysed │ queued     │ run limit = 12288
+//!   engine 0    4096     │ 8192 12288 │
+//!   engine 1    4096     │ 8192       │
+//!   engine 2    4096     │            │       ◀ point 8192 waits for this one
 //! ```
 //!
 //! At each point, the required measures are pooled and compared with the precision, and the
@@ -28,7 +28,7 @@ use super::{Deferrals, FinalResult, HistoryPoint, LocalResult, Outcome, history_
 use crate::experiment::{ExperimentError, Plan, Status};
 use crate::report::Stop;
 
-/// In place of the events at which engines end, this lets each use up its part of `max_events`.
+/// A sentinel for the number of events at which engines end: each runs to its part of `max_events`.
 pub(crate) const END_AT_BUDGET: u64 = u64::MAX;
 
 #[derive(Debug)]

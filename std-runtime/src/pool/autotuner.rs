@@ -22,7 +22,9 @@
 //! - A *measurement* is the median cost of 5 periods.
 //! - A *trial* takes one measurement with one producer more or fewer, and compares it with the
 //!   measurement before, the *baseline*. An extra producer must show a clear gain
-//!   ([`more_is_better`]), because it occupies a core.
+//!   ([`more_is_better`]), because it occupies a core. If refills take at least a quarter of the
+//!   consumer's time, the consumer must become 3% faster. Otherwise that gain would drown in noise,
+//!   so the refills themselves must become faster by more than it costs to read from another core.
 //!
 //! After a successful trial, the next goes in the same direction if it can. After a failed trial,
 //! the autotuner restores the baseline, reverses direction, and backs off for 4, then 16, then 64

@@ -1,21 +1,22 @@
 //! A calendar queue (Brown 1988) whose days are sorted lazily, as in the ladder queue (Tang, Goh &
-//! Thng 2005). It takes constant time for each event, however many are pending.
+//! Thng 2005). On average it takes constant time for each event, however many are pending.
 //!
 //! Simulated time is cut into *days* of equal length, and a *year* is a ring of days. An event is
 //! appended to its day unsorted, at the cost of a multiplication and a store. When a day comes, one
 //! counting sort puts it in order.
 //!
 //! ```text
-//!   today (sorted)    days (each unsorted)               beyond_year (heap)
+//!   today (sorted)    days (each unsorted)               beyond_year (binary heap)
 //!   [4.9 4.6 4.1]     [5.8 5.2] [] [7.7 7.1 7.4] ...     {93.0, 250.5}
 //!            ▲ next   ▲ tomorrow = 5                  ▲ year_end
-//!   today_overflow (heap)
+//!   today_overflow (binary heap)
 //! ```
 //!
 //! Here a day is one unit long. An event for 7.5 is appended to day 7. One for 4.3 is inserted into
-//! `today` by moving 4.1 up, which is all that a small model ever needs. If its place were far from the
-//! front, it would go into `today_overflow` instead. So the worst that ties or heavy tails can do is to
-//! turn the calendar into a heap.
+//! `today` by moving 4.1 up, which is all that a small model ever needs. The *front* is the end of that
+//! vector. An event whose place is far from the front goes into `today_overflow` instead.
+//! So the worst that ties or heavy tails can do is to
+//! turn the calendar into a binary heap.
 //!
 //! The length of a day is fitted to the pending events. The calendar counts the work that is wasted on
 //! empty days, crowded days and heaps, and fits the length again when that work would have paid for it.
@@ -57,7 +58,7 @@ const YEAR_CAPACITY: usize = 8;
 /// Above this, not every whole date is a distinct `f64`, with a margin.
 const MAX_DATE: f64 = 1e15;
 
-/// The event list of runs on the heap.
+/// The event list of runs that have an allocator.
 #[derive(Debug)]
 pub struct Calendar<Event> {
     /// The first `remaining` entries are today's events. The others point to slots that are free.

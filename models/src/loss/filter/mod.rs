@@ -1,4 +1,5 @@
-//! The filter, which admits or blocks a whole block of arrivals without an event for each.
+//! The filter, which decides on a whole block of arrivals without an event for each. An arrival
+//! that finds too few units free is *blocked*, as in teletraffic theory, and is lost.
 //!
 //! # The idea
 //!
@@ -56,7 +57,7 @@ use merge::Merger;
 /// The state of a loss system's resources between blocks.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct Filter {
-    /// The row of free units.
+    /// The free units, as a *row*: one count for each resource, packed into vectors.
     free: Vec<Units>,
     completions: CompletionList,
 

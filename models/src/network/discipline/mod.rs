@@ -4,22 +4,7 @@
 //! which holds its state during a run, and a file in this folder. A queue only keeps track of jobs
 //! and servers. The [`Node`](super::Node) sends the events and records the statistics.
 //!
-//! # Adding a discipline
-//!
-//! 1. Add a file here with the queue's state. [`lifo`] is the simplest one to copy, and suits any
-//!    discipline that never interrupts a service.
-//! 2. Add a variant to [`Discipline`], and one at the *end* of [`Queue`]. Checkpoints store a
-//!    variant of `Queue` by its position.
-//! 3. Fill in the matches that the compiler then reports as incomplete. They are
-//!    [`Discipline::shares_servers`], [`Queue::new`] and [`Queue::release_server`] in this file,
-//!    and `arrive_stepwise` and `schedule_next_departure` in node/stepwise.rs.
-//! 4. Add the discipline to `each_discipline_serves_in_its_order` in tests/suite/network.rs, and to
-//!    the lists of disciplines in the other tests.
-//!
-//! The rounding of ties needs no change, as it treats every discipline but first in, first out as
-//! one whose simultaneous events must be exact. Do check that the tails in `network::priors` hold
-//! for the new discipline. Model files name the disciplines in `DISCIPLINES`, in the crate
-//! `arng-model-file`.
+//! docs/contributing.md has the steps to add a discipline.
 
 mod fifo;
 mod lifo;

@@ -7,7 +7,7 @@
 //! | First in, first out, if not recorded [in advance](super::in_advance) | On arrival, or at the event `ServiceStart` | `ServiceEnd` or `ForwardedServiceEnd` |
 //!
 //! The matches on [`Queue`] name every discipline, so that the compiler shows where a new one
-//! belongs.
+//! belongs. The match on the events does not, so a new event must be added to it by hand.
 
 use arng_des::Context;
 

@@ -18,7 +18,7 @@ pub(super) struct EffectNumbers {
 }
 
 pub(super) struct Effects<Event> {
-    /// Every event that has been sent.
+    /// The events that uncommitted events have sent.
     sends: Log<ScheduledEvent<Event>>,
     /// The number of the first send that has not been [routed](Self::route).
     first_unrouted: u64,

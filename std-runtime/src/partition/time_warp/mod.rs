@@ -20,7 +20,8 @@
 //! 4. If B has already executed that event, B is rolled back to time 4 in the same way, which may cancel
 //!    more. The cancelled event stays in B's event list, and is dropped when its turn comes.
 //!
-//! Only those entities are rolled back, not the whole partition. A fault or a panic is treated as one more
+//! Only those entities are rolled back, not the whole partition. (The exception is a worker that holds
+//! everyone up with a full log, which undoes all that it has not committed.) A fault or a panic is one more
 //! effect of its event, because an entity that has run ahead may be in a state that the model rules out.
 //!
 //! # Global virtual time
@@ -33,15 +34,15 @@
 //! arrive in order, so by then it has also received everything that was sent before those bounds. Every
 //! message is thus counted by its sender or by its receiver, as in Mattern's algorithm (1993).
 //!
-//! Events before GVT are *committed*: they are counted, their output is released, and their records are
-//! freed (fossil collection). The epoch ends when GVT reaches its end.
+//! Events before GVT are *committed*: they are counted, and their output is released. Their places in the
+//! log are used again in the order of execution (fossil collection). The epoch ends when GVT reaches its end.
 //!
 //! # Invariants
 //!
 //! - GVT never falls, and no event or anti-message with a key before it ever arrives.
 //! - The records of one entity that have not been undone are in the order of their keys.
 //! - An anti-message never overtakes the event that it cancels.
-//! - The number of records is at most `max_records`, which bounds both the memory and the optimism.
+//! - The number of records is at most `record_budget`, which bounds both the memory and the optimism.
 
 mod effects;
 mod log;
@@ -71,7 +72,7 @@ const MIN_RECORDS: usize = 32;
 /// An event that has been executed, with what is needed to undo it.
 #[derive(Clone)]
 struct Record<E: Entity> {
-    /// Its receiver is a slot.
+    /// Its `receiver` is an index into the partition's slots, not an entity's number.
     event: ScheduledEvent<E::Event>,
     /// The receiver before the event.
     before: LogicalProcess<E>,
