@@ -97,13 +97,23 @@ fn finite_runs_are_repeated_until_the_precision() {
 
 #[test]
 fn constant_and_zero_means_end_and_say_why() {
+    // Without any randomness, a constant cannot change.
     let report = experiment().run(&series(0.1, 0.0, |_| ())).unwrap();
+    assert_eq!((report.stop, report.measures[0].half_width), (Stop::Precision, Some(0.0)));
+
+    // With a random sampler, some rare sample might change it.
+    let constant = |mean: f64| {
+        let mut model = series(mean, 0.0, |_| ());
+        model.sampler(Normal::new(0.0, 1.0).unwrap());
+        model
+    };
+    let report = experiment().run(&constant(0.1)).unwrap();
     let MeasureReport { low, high, half_width, .. } = report.measures[0];
     assert!(report.stop == Stop::Precision && half_width.unwrap() < 0.001, "{report}");
     assert!(low.unwrap() < 0.1 && high.unwrap() > 0.1, "a rare change is allowed for");
 
     // A series of zeros cannot be told from an event that is too rare to occur in the run.
-    let zeros = series(0.0, 0.0, |_| ());
+    let zeros = constant(0.0);
     let report = experiment().max_events(1_000_000).run(&zeros).unwrap();
     let MeasureReport { low, high, observations, .. } = report.measures[0];
     assert_eq!((report.stop, low), (Stop::Limit, Some(0.0)));
