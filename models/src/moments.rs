@@ -137,6 +137,14 @@ pub(crate) fn episode_size(load: f64, capacity: f64, max_scv: f64) -> f64 {
     (1.0 + max_scv.max(1.0)) * congestion_factor(load, capacity)
 }
 
+/// Returns the SCV by which an `interarrival` time enlarges episodes.
+///
+/// Variable arrivals come in bursts. But a very large SCV comes from rare long gaps, which congest nothing,
+/// and would make every interval allow for an absurd episode. So the SCV counts only up to 100.
+pub(crate) fn burstiness(interarrival: Moments) -> f64 {
+    interarrival.scv().min(100.0)
+}
+
 /// Returns 1 / |1 - `load`|, limited to the range from 1 to `capacity`.
 pub(crate) fn congestion_factor(load: f64, capacity: f64) -> f64 {
     (1.0 - load).abs().recip().min(capacity).max(1.0)

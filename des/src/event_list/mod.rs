@@ -51,6 +51,6 @@ impl<Event, const N: usize> EventList<Event> for FixedHeap<Event, N> {
     }
 
     fn take_before(&mut self, time: u64) -> Option<ScheduledEvent<Event>> {
-        if self.peek()?.key.time < time { self.pop() } else { None }
+        if self.peek()?.key.time_bits < time { self.pop() } else { None }
     }
 }

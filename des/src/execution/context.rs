@@ -77,7 +77,7 @@ impl<'a, S, D: Samples> EventContext<'a, S, D> {
         } else {
             return raise(self.environment.fault, Fault::TimeStandsStill);
         };
-        let key = Key { time: time.to_bits(), depth, sender: self.id, sequence: self.sent };
+        let key = Key { time_bits: time.to_bits(), depth, sender: self.id, sequence: self.sent };
         debug_assert!(key > self.key, "an event follows its cause");
         self.sent += 1;
         let event = ScheduledEvent { key, receiver: receiver.0, incarnation: 0, event };

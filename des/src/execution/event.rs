@@ -9,8 +9,8 @@ use core::cmp::Ordering;
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Key {
     /// The bits of the event's time. A time is never negative, so its bits sort as it does.
-    #[cfg_attr(feature = "serde", serde(with = "postcard::fixint::le"))]
-    pub time: u64,
+    #[cfg_attr(feature = "serde", serde(rename = "time", with = "postcard::fixint::le"))]
+    pub time_bits: u64,
     /// The length of the chain of zero-delay events that led to this one.
     pub depth: u32,
     /// The entity that sent the event.
@@ -25,7 +25,7 @@ impl Key {
 
     /// Returns the lowest key with this `time`.
     pub const fn at(time: f64) -> Self {
-        Self { time: time.to_bits(), depth: 0, sender: 0, sequence: 0 }
+        Self { time_bits: time.to_bits(), depth: 0, sender: 0, sequence: 0 }
     }
 
     /// Returns the key under which `entity` starts. An event that it sends for time 0 has a depth of
@@ -37,7 +37,7 @@ impl Key {
     /// Returns the time as a number.
     #[inline(always)]
     pub fn time(self) -> f64 {
-        f64::from_bits(self.time)
+        f64::from_bits(self.time_bits)
     }
 
     /// Adds this key to an entity's digest.
@@ -45,7 +45,7 @@ impl Key {
     pub(crate) fn fold_into(self, digest: u64) -> u64 {
         let origin =
             (u64::from(self.depth) << 32 | u64::from(self.sender)) ^ self.sequence.rotate_left(20);
-        fold(fold(digest, self.time), origin)
+        fold(fold(digest, self.time_bits), origin)
     }
 }
 

@@ -82,7 +82,7 @@ impl<E: Entity> Codec<E> {
             process.entity.relink(&model.entity(*id)?);
         }
         let events_fit = snapshot.events.iter().all(|event| {
-            event.receiver < model.entity_count() && event.key.time < f64::INFINITY.to_bits()
+            event.receiver < model.entity_count() && event.key.time_bits < f64::INFINITY.to_bits()
         });
         let mut indices = snapshot.accumulators.iter().map(|(index, _)| *index as usize);
         let accumulators_fit = indices.all(|index| index < model.accumulator_count());
@@ -120,7 +120,7 @@ fn encode_events<Event: Serialize>(events: &[ScheduledEvent<Event>]) -> Option<V
     let mut bytes = Vec::with_capacity(size_of_val(events) + 128);
     for ScheduledEvent { key, receiver, incarnation, event } in events {
         let route = u64::from(key.sender) << 32 | u64::from(*receiver);
-        let words = [key.time, key.sequence, route].map(u64::to_le_bytes);
+        let words = [key.time_bits, key.sequence, route].map(u64::to_le_bytes);
         bytes.extend_from_slice(words.as_flattened());
         postcard::serialize_with_flavor(&(key.depth, incarnation, event), Append(&mut bytes))
             .ok()?;
@@ -134,7 +134,7 @@ fn decode_events<Event: DeserializeOwned>(mut bytes: &[u8]) -> Option<Vec<Schedu
         let [time, sequence, route] =
             [0, 1, 2].map(|index| u64::from_le_bytes(words.as_chunks().0[index]));
         let ((depth, incarnation, event), rest) = postcard::take_from_bytes(rest).ok()?;
-        let key = Key { time, depth, sender: (route >> 32) as u32, sequence };
+        let key = Key { time_bits: time, depth, sender: (route >> 32) as u32, sequence };
         events.push(ScheduledEvent { key, receiver: route as u32, incarnation, event });
         bytes = rest;
     }

@@ -218,7 +218,7 @@ impl<'m, E: Entity, S: Storage, D: Samples> Simulation<'m, E, S, D> {
         if let Err(fault) = outcome {
             return Err(*self.error.insert(fault.into()));
         }
-        if events.earliest().is_some_and(|next| next.key.time < until.to_bits()) {
+        if events.earliest().is_some_and(|next| next.key.time_bits < until.to_bits()) {
             Ok(Halt::Limit)
         } else if until == f64::INFINITY {
             Ok(Halt::Drained)

@@ -54,7 +54,7 @@ impl<E: Entity, S: Storage, W: FnMut(usize, f64)> Scheduler<E::Event>
     #[inline(always)]
     fn take_before(&mut self, time: u64) -> Option<ScheduledEvent<E::Event>> {
         if let Some(event) = self.bypass.take() {
-            if event.key.time < time && self.events.is_after(event.key.time) {
+            if event.key.time_bits < time && self.events.is_after(event.key.time_bits) {
                 return Some(event);
             }
             self.insert(event);

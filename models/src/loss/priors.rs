@@ -17,7 +17,7 @@ use arng_des::analysis::{Episode, PriorKnowledge, Range, RareRegime, Tail};
 
 use super::class::Need;
 use super::{Class, Loss, Resource};
-use crate::moments::{Moments, RARE_REGIME_EVENTS, episode_size};
+use crate::moments::{Moments, RARE_REGIME_EVENTS, burstiness, episode_size};
 
 /// Returns the prior knowledge of each measure, in the model's order: each class's `loss`, and then
 /// each resource's `blocked`.
@@ -25,7 +25,8 @@ pub(super) fn prior_knowledge(system: &Loss) -> Vec<PriorKnowledge> {
     let Loss { classes, resources } = system;
     let holdings = || classes.iter().map(|class| Moments::of(&class.holding));
     let interarrivals = classes.iter().map(|class| Moments::of(&class.interarrival));
-    let max_scv = holdings().chain(interarrivals).map(Moments::scv).fold(0.0, f64::max);
+    let max_scv =
+        holdings().map(Moments::scv).chain(interarrivals.map(burstiness)).fold(0.0, f64::max);
     let tail = holdings().map(tail_of_losses).max().unwrap_or(Tail::Finite);
 
     // Each episode is a number of blocked arrivals, or `None` if there can be none.

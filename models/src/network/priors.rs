@@ -50,7 +50,7 @@ use super::statistics::{MEASURES_PER_STATION, response_index};
 use super::topology::Topology;
 use super::{Discipline, Network, Source, Station, graph, load};
 use crate::SharedDistribution;
-use crate::moments::{Moments, congestion_factor, episode_size, heavy_or_zero};
+use crate::moments::{Moments, burstiness, congestion_factor, episode_size, heavy_or_zero};
 
 /// Returns the prior knowledge of each measure, in the model's order.
 pub(super) fn prior_knowledge(network: &Network, topology: &Topology) -> Vec<PriorKnowledge> {
@@ -271,8 +271,8 @@ impl StationFacts<'_> {
 
     /// Returns the number of jobs that one episode delays or loses.
     fn episode_jobs(&self) -> f64 {
-        let times = self.source_interarrivals.iter().chain([&self.service]);
-        let max_scv = times.map(|time| time.scv()).fold(0.0, f64::max);
+        let arrivals = self.source_interarrivals.iter().copied().map(burstiness);
+        let max_scv = arrivals.fold(self.service.scv(), f64::max);
         episode_size(self.load(), self.episode_capacity(), max_scv)
     }
 

@@ -198,3 +198,21 @@ fn a_rare_class_prevents_false_precision() {
 fn a_rare_station_prevents_false_precision() {
     assert_no_false_precision(&rare_station(), "a.response", 9.0);
 }
+
+/// The wait of GI/M/1 is σ / (1 - σ), where σ is the Laplace transform of the gaps at 1 - σ.
+#[test]
+fn rare_long_gaps_do_not_hold_back_the_wait() {
+    let gap = |index: u32| ((f64::from(index) + 0.5) / 1e4).powf(-1.0 / 1.3);
+    let transform = |s: f64| (0..10_000).map(|index| (-s * gap(index)).exp()).sum::<f64>() / 1e4;
+    let sigma = (0..50).fold(0.0, |sigma, _| transform(1.0 - sigma));
+
+    let model = Network::new()
+        .source(Source::new("in", Pareto::new(1.3, 1.0).unwrap(), "a"))
+        .station(Station::new("a").service(exponential(1.0)))
+        .build()
+        .unwrap();
+    let experiment = Experiment::new().engines(8).measures(["a.wait"]).max_events(20_000_000);
+    let report = experiment.run(&model).unwrap();
+    assert_eq!(report.stop, Stop::Precision, "{report}");
+    assert!(covers(&report, "a.wait", sigma / (1.0 - sigma)), "{report}");
+}

@@ -112,7 +112,7 @@ impl fmt::Display for ExperimentError {
             Self::InfiniteMean(name) => write!(
                 f,
                 "`{name}` has an infinite mean, as a time in the model has so heavy a tail; \
-                 give that time a `max` with `truncated`, or a larger shape, or give `until`"
+                 give that time a `max` with `truncated`, or a larger shape, or end the runs at `until` without draining them"
             ),
             Self::Memory { needed, allowed } => write!(
                 f,

@@ -21,7 +21,7 @@ pub(super) struct CancelledEvents {
 impl CancelledEvents {
     pub(super) fn insert(&mut self, anti_message: &AntiMessage) {
         self.events.insert((anti_message.key, anti_message.incarnation));
-        self.none_before = self.none_before.min(anti_message.key.time);
+        self.none_before = self.none_before.min(anti_message.key.time_bits);
     }
 
     pub(super) fn contains<Event>(&self, event: &ScheduledEvent<Event>) -> bool {
@@ -31,14 +31,15 @@ impl CancelledEvents {
     /// Removes `event` from the set, and returns whether it was there.
     #[inline(always)]
     pub(super) fn remove<Event>(&mut self, event: &ScheduledEvent<Event>) -> bool {
-        event.key.time >= self.none_before && self.search_and_remove(event.key, event.incarnation)
+        event.key.time_bits >= self.none_before
+            && self.search_and_remove(event.key, event.incarnation)
     }
 
     #[cold]
     #[inline(never)]
     fn search_and_remove(&mut self, key: Key, incarnation: u32) -> bool {
         let found = self.events.remove(&(key, incarnation));
-        self.none_before = self.events.first().map_or(u64::MAX, |(key, _)| key.time);
+        self.none_before = self.events.first().map_or(u64::MAX, |(key, _)| key.time_bits);
         found
     }
 }

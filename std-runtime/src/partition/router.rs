@@ -120,7 +120,7 @@ impl<'a, Event: Clone> Router<'a, Event> {
             }
             Location::Remote { worker } => {
                 // Comparing the times first nearly always spares the comparison of whole keys.
-                if event.key.time <= self.lowest_sent.time {
+                if event.key.time_bits <= self.lowest_sent.time_bits {
                     self.lowest_sent = self.lowest_sent.min(event.key);
                 }
                 self.outboxes[worker].events.push(event);

@@ -25,8 +25,7 @@ pub(super) struct Slot<E> {
 /// The last event that an entity has handled.
 #[derive(Clone, Copy, Default)]
 pub(super) struct LastEvent {
-    /// The bits of its time.
-    pub(super) time: u64,
+    pub(super) time_bits: u64,
     /// The number of its record in Time Warp's log.
     pub(super) record: u64,
 }

@@ -54,12 +54,12 @@ pub(super) enum Command<'m> {
 pub(super) struct Update {
     /// The local results since the last update, each with its replication's number.
     pub(super) results: Vec<(u32, LocalResult)>,
-    pub(super) load: Load,
+    pub(super) workload: Workload,
 }
 
 /// How busy a worker is.
 #[derive(Clone, Copy, Default, Serialize, Deserialize)]
-pub(super) struct Load {
+pub(super) struct Workload {
     /// The number of commands that the worker has received, which acknowledges them.
     pub(super) commands_received: u64,
     /// The number of its replications that may run now.

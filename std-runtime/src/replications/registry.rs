@@ -14,7 +14,7 @@ use std::collections::BTreeSet;
 use std::mem;
 use std::time::Duration;
 
-use super::message::{Command, Load, Message};
+use super::message::{Command, Message, Workload};
 use crate::experiment::Plan;
 use crate::transport::Transport;
 
@@ -27,8 +27,8 @@ pub(super) struct WorkerRecord {
     address: usize,
     /// The numbers of the replications that the worker holds.
     pub(super) held: BTreeSet<u32>,
-    /// The load in its latest update.
-    pub(super) load: Load,
+    /// The workload in its latest update.
+    pub(super) workload: Workload,
     commands_sent: u64,
     /// How long it has owed a message, since it was last heard from.
     silence: Duration,
@@ -45,7 +45,7 @@ pub(super) struct WorkerRecord {
 impl WorkerRecord {
     /// Returns whether the worker has work to do, or a command to acknowledge. Otherwise it may stay silent.
     pub(super) fn owes_message(&self) -> bool {
-        self.load.runnable > 0 || self.load.commands_received != self.commands_sent
+        self.workload.runnable > 0 || self.workload.commands_received != self.commands_sent
     }
 }
 

@@ -11,7 +11,7 @@ use std::time::{Duration, Instant};
 
 use arng_des::analysis::Detail;
 
-use super::message::{ANALYSER, Command, Load, Message, ReplicationState, RunProgress, Update};
+use super::message::{ANALYSER, Command, Message, ReplicationState, RunProgress, Update, Workload};
 use super::{Opener, Replication};
 use crate::analysis::{FinalResult, LocalResult};
 use crate::experiment::{ExperimentError, Plan, PortableError};
@@ -189,14 +189,14 @@ impl<'a, 'm> Worker<'a, 'm> {
 
     /// Returns an update with the results that have not been sent.
     fn take_update(&mut self) -> Message<'m> {
-        let load = Load {
+        let workload = Workload {
             commands_received: self.commands_received,
             runnable: self.runnable().count(),
             backlog: self.backlog(),
             mean_run_time: self.busy_time.checked_div(self.finished),
             current_run: self.current_run,
         };
-        Message::Update(Update { results: mem::take(&mut self.results), load })
+        Message::Update(Update { results: mem::take(&mut self.results), workload })
     }
 
     /// Estimates how long the runnable engines will take to reach the run limit, at the speed so far.

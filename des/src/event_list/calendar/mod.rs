@@ -166,7 +166,7 @@ impl<Event: Clone> EventList<Event> for Calendar<Event> {
     #[inline(always)]
     fn take_before(&mut self, time: u64) -> Option<ScheduledEvent<Event>> {
         let slot = self.front_slot()?;
-        let event = self.slots.get(slot).filter(|event| event.key.time < time)?;
+        let event = self.slots.get(slot).filter(|event| event.key.time_bits < time)?;
         self.remaining -= 1;
         Some(event.clone())
     }
@@ -220,7 +220,7 @@ impl<Event: Clone> Calendar<Event> {
                 self.add_page_to_today(&event);
             }
             let entry = &mut self.today[self.remaining];
-            entry.time = event.key.time;
+            entry.time = event.key.time_bits;
             self.slots[entry.slot as usize] = event;
             self.remaining += 1;
         }
@@ -228,21 +228,22 @@ impl<Event: Clone> Calendar<Event> {
 
     #[inline(always)]
     fn precedes(&self, entry: &Entry, key: Key) -> bool {
-        entry.time < key.time || entry.time == key.time && self.slots[entry.slot as usize].key < key
+        entry.time < key.time_bits
+            || entry.time == key.time_bits && self.slots[entry.slot as usize].key < key
     }
 
     /// Makes a place for the event with this `key`, and returns the slot to write it to. Returns `None`
     /// if the event belongs in a heap, or needs a new page.
     #[inline(always)]
     fn reserve(&mut self, key: Key) -> Option<u32> {
-        let date = self.date(key.time);
+        let date = self.date(key.time_bits);
         if date >= self.tomorrow {
             return if date < self.year_end { self.reserve_in_day(date) } else { None };
         }
         let slot = self.today.get(self.remaining)?.slot;
         let mut place = self.remaining;
         if place > 0 {
-            if !self.is_near_front(key.time) {
+            if !self.is_near_front(key.time_bits) {
                 return None;
             }
             // This is one step of an insertion sort, from the front.
@@ -253,7 +254,7 @@ impl<Event: Clone> Calendar<Event> {
             self.waste_allowance -= ((self.remaining - place) / 8) as isize;
         }
         let entry = &mut self.today[place];
-        entry.time = key.time;
+        entry.time = key.time_bits;
         entry.slot = slot;
         self.remaining += 1;
         Some(slot)
@@ -288,7 +289,7 @@ impl<Event: Clone> Calendar<Event> {
     #[cold]
     #[inline(never)]
     fn insert_slowly(&mut self, event: ScheduledEvent<Event>) {
-        let date = self.date(event.key.time);
+        let date = self.date(event.key.time_bits);
         let is_today = date < self.tomorrow;
         if is_today && self.remaining == self.today.len() {
             self.add_page_to_today(&event);
@@ -333,7 +334,7 @@ impl<Event: Clone> Calendar<Event> {
             if self.events_in_days == 0 {
                 // The rest of the year is empty, so jump straight to the next event's day.
                 let Some(next) = self.beyond_year.peek() else { return };
-                let date = self.date(next.key.time);
+                let date = self.date(next.key.time_bits);
                 if date >= MAX_DATE {
                     self.resize();
                     continue;
@@ -358,7 +359,7 @@ impl<Event: Clone> Calendar<Event> {
         // The year has grown by a day. Any of these insertions may resize the days, after which `date` and
         // `index` mean nothing, so today has to be in place before them.
         while let Some(next) = self.beyond_year.peek()
-            && self.date(next.key.time) < self.year_end
+            && self.date(next.key.time_bits) < self.year_end
             && let Some(event) = self.beyond_year.pop()
         {
             self.insert(event);
@@ -438,9 +439,9 @@ fn pages(day: Day, previous_page: &[u32]) -> impl Iterator<Item = Range<usize>> 
 ///
 /// The length is fitted to the front of the list, since a mean would be dominated by a heavy tail.
 fn fit_days<Event>(events: &[ScheduledEvent<Event>], day_size: usize) -> Option<(f64, f64)> {
-    let first = events.iter().map(|event| event.key.time).min()?;
+    let first = events.iter().map(|event| event.key.time_bits).min()?;
     let mut later: Vec<u64> =
-        events.iter().map(|event| event.key.time).filter(|time| *time > first).collect();
+        events.iter().map(|event| event.key.time_bits).filter(|time| *time > first).collect();
     let rank = (4 * day_size).min(later.len().checked_sub(1)? / 2);
     let span = f64::from_bits(*later.select_nth_unstable(rank).1) - f64::from_bits(first);
     let events_in_span = rank + events.len() - later.len();

@@ -50,7 +50,7 @@ impl<Event> Calendar<Event> {
                 let time_of_day = (event.key.time() - origin) * scale - date;
                 let bucket = ((time_of_day * buckets_per_day) as i64 as usize).min(buckets - 1);
                 counts[bucket] += 1;
-                Entry { time: event.key.time, slot, bucket: bucket as u32 }
+                Entry { time: event.key.time_bits, slot, bucket: bucket as u32 }
             }));
         }
 

@@ -32,7 +32,8 @@ fn it_agrees_with_an_ordered_set_whatever_the_delays() {
                 let delay = delays[(case + shift * phase) % delays.len()];
                 if set.len() <= [size, size / 8, size, 0][phase] {
                     let time = (now + delay(uniform.sample())).max(0.0).to_bits();
-                    let key = Key { time, depth: 0, sender: step as u32 % 5, sequence: step };
+                    let key =
+                        Key { time_bits: time, depth: 0, sender: step as u32 % 5, sequence: step };
                     calendar.insert(ScheduledEvent {
                         key,
                         receiver: 0,
@@ -41,8 +42,8 @@ fn it_agrees_with_an_ordered_set_whatever_the_delays() {
                     });
                     set.insert(key);
                 } else if let Some(key) = set.pop_first() {
-                    assert!(calendar.take_before(key.time).is_none());
-                    let taken = calendar.take_before(key.time + 1).unwrap();
+                    assert!(calendar.take_before(key.time_bits).is_none());
+                    let taken = calendar.take_before(key.time_bits + 1).unwrap();
                     assert_eq!((taken.key, taken.event), (key, key.sequence));
                     now = key.time();
                 }

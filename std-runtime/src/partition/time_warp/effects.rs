@@ -114,7 +114,7 @@ impl<Event: Clone> EventSink<Event> for LoggingSink<'_, '_, Event> {
     fn send(&mut self, now: f64, event: ScheduledEvent<Event>) -> Result<(), Fault> {
         self.router.check(now, &event)?;
         let Effects { sends, earliest_unrouted, incarnation, .. } = self.effects;
-        *earliest_unrouted = event.key.time.min(*earliest_unrouted);
+        *earliest_unrouted = event.key.time_bits.min(*earliest_unrouted);
         sends.push(|| ScheduledEvent { incarnation: *incarnation, ..event.clone() });
         Ok(())
     }

@@ -68,7 +68,7 @@ impl<'m> Analyser<'_, 'm> {
         };
         for &worker in workers {
             let record = &self.registry.workers[worker];
-            let run_time = record.load.mean_run_time.unwrap_or(SHORT_RUN);
+            let run_time = record.workload.mean_run_time.unwrap_or(SHORT_RUN);
             let chunk_runs =
                 (CHUNK_TIME.div_duration_f64(run_time) as usize).clamp(1, MAX_CHUNK_RUNS);
             let refill_level = if run_time < SHORT_RUN { chunk_runs } else { 0 };
@@ -116,7 +116,9 @@ impl<'m> Analyser<'_, 'm> {
             return;
         }
         let donors = (0..workers.len()).filter(|donor| self.can_donate(*donor, idle));
-        let Some(donor) = donors.max_by_key(|donor| workers[*donor].load.backlog) else { return };
+        let Some(donor) = donors.max_by_key(|donor| workers[*donor].workload.backlog) else {
+            return;
+        };
         debug_assert_ne!(donor, idle, "an idle worker has no engine to spare");
         self.registry.workers[donor].releasing_to = Some(idle);
         self.registry.workers[idle].awaits_engine = true;
@@ -130,8 +132,8 @@ impl<'m> Analyser<'_, 'm> {
         let min_backlog =
             if is_remote { MIN_BACKLOG_TO_STEAL_REMOTELY } else { MIN_BACKLOG_TO_STEAL };
         let donor = &self.registry.workers[donor];
-        donor.load.runnable >= 2
-            && donor.load.backlog >= min_backlog
+        donor.workload.runnable >= 2
+            && donor.workload.backlog >= min_backlog
             && (self.plan.model.portable || !is_remote)
             && donor.releasing_to.is_none()
             && !donor.is_lost

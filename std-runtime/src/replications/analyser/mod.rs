@@ -17,7 +17,7 @@
 //! ```text
 //!   worker A                     analyser                     worker B
 //!      │◀─ RunLimit, Assign ────────┼── RunLimit, Assign ───────▶│   deal
-//!      ├── Update(results, load) ──▶│◀─ Update(results, load) ───┤   analyse
+//!      ├── Update(results, work) ──▶│◀─ Update(results, work) ───┤   analyse
 //!      │◀─ RunLimit ────────────────┼── RunLimit ───────────────▶│
 //!      │                            │◀─ Update(nothing to do) ───┤   steal
 //!      │◀─ Release ─────────────────┤                            │
@@ -176,12 +176,12 @@ impl<'a, 'm> Analyser<'a, 'm> {
             }
         }
         match (message, sender) {
-            (Message::Update(Update { results, load }), Some(worker)) => {
-                self.registry.workers[worker].load = load;
+            (Message::Update(Update { results, workload }), Some(worker)) => {
+                self.registry.workers[worker].workload = workload;
                 for (index, result) in results {
                     self.take_result(worker, index, result)?;
                 }
-                if load.runnable == 0 {
+                if workload.runnable == 0 {
                     self.steal_for(worker);
                 }
             }
@@ -305,7 +305,7 @@ impl<'a, 'm> Analyser<'a, 'm> {
             Analysis::Steady(analysis) => analysis.status(self.plan),
             Analysis::Finite(analysis) => {
                 let responding = self.registry.workers.iter().filter(|worker| !worker.is_lost);
-                let runs = responding.map(|worker| worker.load.current_run);
+                let runs = responding.map(|worker| worker.workload.current_run);
                 let events = runs.clone().map(|run| run.events).sum();
                 let fractions = runs.map(|run| run.fraction_done).sum();
                 analysis.status(self.plan, events, fractions)
