@@ -50,9 +50,9 @@ fn format_loads(kind: &str, loads: Vec<Load>) -> String {
     let number = |number: Option<f64>| number.map_or("-".into(), |it| ShortNumber(it).to_string());
     let row = |load: Load| {
         let bound = if load.is_lower_bound { "≥ " } else { "" };
-        let [rate, work, per_server] =
-            [load.rate, load.work, load.share].map(|value| bound.to_owned() + &number(value));
-        vec![load.name, rate, work, per_server]
+        let [rate, offered, per_server] = [load.rate, load.offered, load.per_server]
+            .map(|value| bound.to_owned() + &number(value));
+        vec![load.name, rate, offered, per_server]
     };
     let header = [kind, "arrival rate", "offered work", "load"].map(String::from).into();
     columns(header, loads.into_iter().map(row).collect())

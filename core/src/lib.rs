@@ -68,7 +68,7 @@ pub use distributions::{
     Poisson, Shifted, Triangular, Truncated, Uniform, Weibull,
 };
 #[doc(hidden)]
-pub use distributions::{Spread, decimal_places};
+pub use distributions::{TailMoments, decimal_places};
 #[doc(no_inline)]
 pub use generators::{
     Address, AddressError, AnyGenerator, Exhausted, FamilyError, Generator, GeneratorKind, Lehmer,

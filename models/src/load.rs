@@ -14,9 +14,9 @@ pub struct Load {
     /// The arrivals in a unit of time.
     pub rate: Option<f64>,
     /// The offered load in erlangs: the servers or units that the arrivals would keep busy.
-    pub work: Option<f64>,
+    pub offered: Option<f64>,
     /// The offered load divided by the number of servers or units.
-    pub share: Option<f64>,
+    pub per_server: Option<f64>,
     /// Whether the figures are low estimates, as they are downstream of a station that loses jobs.
     pub is_lower_bound: bool,
 }

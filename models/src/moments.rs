@@ -21,7 +21,7 @@
 //! In these modules, *SCV* is the squared coefficient of variation: the variance divided by the
 //! square of the mean. It is 0 for a constant and 1 for an exponential distribution.
 
-use arng_core::Spread;
+use arng_core::TailMoments;
 use arng_des::analysis::{JobTime, Tail};
 
 use crate::SharedDistribution;
@@ -39,7 +39,7 @@ pub(crate) struct Moments {
     /// The mean, or 1 if that is unknown.
     pub(crate) mean: f64,
     /// The higher moments, or `None` for a user's own distribution.
-    spread: Option<Spread>,
+    tail_moments: Option<TailMoments>,
     /// Whether the time has only one value.
     is_constant: bool,
 }
@@ -48,14 +48,14 @@ impl Moments {
     /// The moments of a time that is always 0.
     pub(crate) const ZERO: Self = Self {
         mean: 0.0,
-        spread: Some(Spread { tail_index: f64::INFINITY, scv: 0.0, scv_of_square: 0.0 }),
+        tail_moments: Some(TailMoments { tail_index: f64::INFINITY, scv: 0.0, scv_of_square: 0.0 }),
         is_constant: true,
     };
 
     pub(crate) fn of(time: &SharedDistribution) -> Self {
         Self {
             mean: time.mean().unwrap_or(1.0),
-            spread: Spread::of(&**time),
+            tail_moments: TailMoments::of(&**time),
             is_constant: is_constant(time),
         }
     }
@@ -85,17 +85,19 @@ impl Moments {
     /// variance of its estimate is finite if the time has one of `order_for_variance`. An order of
     /// 0 suits a measure whose mean is always finite.
     pub(crate) fn tail(self, order_for_mean: f64, order_for_variance: f64) -> Tail {
-        match self.spread {
+        match self.tail_moments {
             None => Tail::Unknown,
-            Some(spread) if spread.tail_index <= order_for_mean => Tail::InfiniteMean,
-            Some(spread) if spread.tail_index <= order_for_variance => Tail::InfiniteVariance,
+            Some(tail_moments) if tail_moments.tail_index <= order_for_mean => Tail::InfiniteMean,
+            Some(tail_moments) if tail_moments.tail_index <= order_for_variance => {
+                Tail::InfiniteVariance
+            }
             Some(_) => Tail::Finite,
         }
     }
 
     /// Returns the SCV, or an exponential distribution's if it is unknown.
     pub(crate) fn scv(self) -> f64 {
-        self.spread.map_or(1.0, |spread| spread.scv)
+        self.tail_moments.map_or(1.0, |tail_moments| tail_moments.scv)
     }
 
     /// Returns the SCV if it is heavy, and otherwise 0.
@@ -105,7 +107,7 @@ impl Moments {
 
     /// Returns the SCV of the time's square if that is heavy, and otherwise 0.
     pub(crate) fn heavy_scv_of_square(self) -> f64 {
-        heavy_or_zero(self.spread.map_or(0.0, |spread| spread.scv_of_square))
+        heavy_or_zero(self.tail_moments.map_or(0.0, |tail_moments| tail_moments.scv_of_square))
     }
 
     /// Returns whether the fourth moment is infinite, unknown or very large. The time's rare long

@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use crate::{figure, has_note, measure, queue};
+use crate::{arng_in, figure, folder_with, has_note, measure, queue};
 
 const MARKOV: &str = "service = 'exponential(mean=1)'";
 
@@ -77,4 +77,26 @@ fn a_route_that_has_not_been_taken_widens_the_interval() {
     let result = outcome.result();
     assert_eq!(outcome.status, 3);
     assert!(measure(&result, "system.response")["high"].as_f64().is_none_or(|high| high >= 3.0));
+}
+
+/// The engines of a model without randomness are identical, so eight say no more than one.
+#[test]
+fn identical_engines_count_as_one() {
+    let model = "[[source]]\nname = 'in'\ninterarrival = 'constant(value=1)'\nto = 's'\n\
+                 [[station]]\nname = 's'\nservice = 'constant(value=1.37)'\ncapacity = 3\n";
+    let folder = folder_with(&[("m.toml", model.as_bytes())]);
+    let half_width = |engines: u64| {
+        let options = format!("--engines {engines} --max-events {}", engines * 1_000_000);
+        let arguments = format!("run m.toml --format json --precision 1e-12 {options}");
+        let result = arng_in(folder.path(), &arguments.split(' ').collect::<Vec<_>>()).result();
+        figure(&result, "s.response", "half_width")
+    };
+    assert!((half_width(8) / half_width(1) - 1.0).abs() < 0.01);
+}
+
+#[test]
+fn a_precision_that_was_not_yet_confirmed_is_explained() {
+    let events = queue(0.9, MARKOV, "--engines 8").result()["events"].as_u64().unwrap();
+    let outcome = queue(0.9, MARKOV, &format!("--engines 8 --max-events {}", events - 8));
+    assert!(outcome.status == 3 && has_note(&outcome.result(), "before that was confirmed"));
 }

@@ -148,8 +148,8 @@ impl Loss {
         Load {
             name: resource.name.clone(),
             rate: Some(rate),
-            work: offered,
-            share: offered.map(|offered| offered / f64::from(resource.units)),
+            offered,
+            per_server: offered.map(|offered| offered / f64::from(resource.units)),
             is_lower_bound: false,
         }
     }

@@ -31,7 +31,7 @@ pub(super) fn prior_knowledge(system: &Loss) -> Vec<PriorKnowledge> {
 
     // Each episode is a number of blocked arrivals, or `None` if there can be none.
     let resource_episode = |resource: &Resource| {
-        let load = system.load(resource).share.filter(|load| !load.is_nan()).unwrap_or(1.0);
+        let load = system.load(resource).per_server.filter(|load| !load.is_nan()).unwrap_or(1.0);
         can_run_short(classes, resource).then(|| episode_size(load, resource.units.into(), max_scv))
     };
     let resource_episodes: Vec<Option<f64>> = resources.iter().map(resource_episode).collect();

@@ -63,8 +63,8 @@ pub(super) fn loads(network: &Network, topology: &Topology) -> Vec<Load> {
         Load {
             name: station.name.clone(),
             rate: is_known.then_some(rates[index]),
-            work,
-            share: work.zip(station.servers).map(|(work, servers)| work / f64::from(servers)),
+            offered: work,
+            per_server: work.zip(station.servers).map(|(work, servers)| work / f64::from(servers)),
             is_lower_bound: is_after_losses[index],
         }
     };

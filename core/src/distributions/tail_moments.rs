@@ -13,7 +13,7 @@ const HALVINGS: i32 = 52;
 /// The tail index and variability of a distribution that is never negative.
 #[doc(hidden)]
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Spread {
+pub struct TailMoments {
     /// Moments of this order and above are infinite.
     pub tail_index: f64,
     /// The squared coefficient of variation of a sample. It is accurate to a few percent, and
@@ -23,7 +23,7 @@ pub struct Spread {
     pub scv_of_square: f64,
 }
 
-impl Spread {
+impl TailMoments {
     /// Returns the measures of `distribution`, or `None` if it is a user's function.
     pub fn of(distribution: &dyn Distribution) -> Option<Self> {
         let description = distribution.describe();
@@ -113,7 +113,7 @@ mod tests {
     #[test]
     fn it_is_near_the_exact_values() {
         let check = |distribution: &dyn Distribution, scv: f64, scv_of_square: f64| {
-            let found = Spread::of(distribution).unwrap();
+            let found = TailMoments::of(distribution).unwrap();
             assert!((found.scv / scv - 1.0).abs() < 0.1, "{distribution:?}: {found:?}");
             assert!(
                 (found.scv_of_square / scv_of_square - 1.0).abs() < 0.2,
@@ -131,11 +131,11 @@ mod tests {
         check(&Discrete::new([(0.0, 1.0), (5.0, 1e-6)]).unwrap(), 1e6, 1e6);
 
         let pareto = Pareto::new(2.5, 1.0).unwrap();
-        assert_eq!(Spread::of(&pareto).unwrap().tail_index, 2.5);
+        assert_eq!(TailMoments::of(&pareto).unwrap().tail_index, 2.5);
         assert_eq!(
-            Spread::of(&Truncated::new(pareto, ..9.0).unwrap()).unwrap().tail_index,
+            TailMoments::of(&Truncated::new(pareto, ..9.0).unwrap()).unwrap().tail_index,
             f64::INFINITY
         );
-        assert_eq!(Spread::of(&FromQuantile::new(|u| u)), None);
+        assert_eq!(TailMoments::of(&FromQuantile::new(|u| u)), None);
     }
 }
