@@ -47,6 +47,8 @@ pub mod transport;
 #[doc(no_inline)]
 pub use arng_core::*;
 #[doc(inline)]
+pub use arng_core::{cache, distributions, generators, rngs, simd, stream};
+#[doc(inline)]
 pub use arng_des::{model, simulation, storage};
 
 #[doc(no_inline)]
