@@ -28,7 +28,9 @@ pub use clock::Clock;
 #[cfg(feature = "serde")]
 pub use event::{EMPTY_DIGEST, fold};
 pub use event::{Key, ScheduledEvent, digest_of};
-pub use event_loop::{Bounds, EventFault, Scheduler, Slot, run_events};
+#[cfg(feature = "serde")]
+pub use event_loop::EventFault;
+pub use event_loop::{Bounds, Scheduler, Slot, run_events};
 pub use prefetch::{Prefetcher, prefetch_upcoming};
 pub use process::{Environment, LogicalProcess};
 pub use sink::EventSink;
