@@ -39,7 +39,7 @@ pub use prior_knowledge::{
     Episode, JobTime, PriorKnowledge, Range, RareRegime, Tail, VarianceFloor,
 };
 pub use schedule::Schedule;
-pub use steady::{growth_for_heavy_tail, growth_to_mix, pool};
+pub use steady::{MIN_ENGINES_FOR_TAIL, growth_for_heavy_tail, growth_to_mix, pool};
 pub use stopping::{CONFIRMATION, Precision, StoppingRule};
 
 /// Folds a replication's digest into the digest of the replications before it, which starts as 0.

@@ -16,6 +16,9 @@ use super::student::critical_value;
 /// With fewer engines than this, the scatter of their means says too little to go by.
 const MIN_ENGINES_FOR_SCATTER: usize = 16;
 
+/// This many engines have enough batches for a single test of the tail.
+pub const MIN_ENGINES_FOR_TAIL: u32 = 4;
+
 /// The warm-up must last this many relaxation times. In one, the correlation falls by a factor of e.
 const WARM_UP_RELAXATIONS: f64 = 3.0;
 
@@ -89,16 +92,23 @@ pub fn growth_to_mix<'s>(engines: impl Iterator<Item = &'s Summary> + Clone) -> 
     (is_short || FOR_ANY_INTERVAL.drifts(&pooled)).then(|| growth.clamp(1.0, MAX_GROWTH))
 }
 
-/// If the `engines` show a clearly heavy tail, returns the factor by which the run must grow before this
-/// measure's interval is believed.
+/// Returns the factor by which the run must grow before the interval of a measure with an unknown tail is
+/// believed. It is 1 if there is no cause to wait, and `None` if the `engines` cannot be tested yet.
 ///
 /// With a finite variance, skewness falls with the root of the run's length. With an infinite one, it only
-/// comes and goes, and one of many tests would miss it.
+/// comes and goes, and one of many tests would miss it. So a clear excess calls for growth. So does the
+/// `first_test` of very few engines, whose batches are too few to rule out a heavy tail at once: one engine
+/// must pass the tests while it grows 16-fold, and two while they grow 4-fold.
 pub fn growth_for_heavy_tail<'s>(
     engines: impl Iterator<Item = &'s Summary> + Clone,
+    first_test: bool,
 ) -> Option<f64> {
-    let excess = excess_skewness(&Diagnostics::pool(engines)?);
-    (excess > CLEAR_EXCESS).then(|| (excess * excess).min(2.0 * MAX_GROWTH))
+    let pooled = Diagnostics::pool(engines)?;
+    let excess = excess_skewness(&pooled);
+    let for_excess = if excess > CLEAR_EXCESS { excess * excess } else { 1.0 };
+    let scarcity = f64::from(MIN_ENGINES_FOR_TAIL) / pooled.engines();
+    let for_scarcity = if first_test { scarcity * scarcity } else { 1.0 };
+    Some(for_excess.max(for_scarcity).min(2.0 * MAX_GROWTH))
 }
 
 /// Returns the estimate from all `engines`. It has no interval until each engine has a variance.

@@ -18,7 +18,8 @@ use crate::experiment::Plan;
 #[derive(Debug, Default)]
 pub(crate) struct Deferrals {
     pub(crate) unmixed: Option<Unmixed>,
-    /// For each measure that has shown a heavy tail, the events until which its own interval is deferred.
+    /// For each measure whose tail has been tested, the events until which its own interval is deferred, or
+    /// 0 if it is not.
     pub(crate) heavy_tails: BTreeMap<usize, u64>,
 }
 
@@ -39,17 +40,18 @@ impl Deferrals {
         measures: impl Iterator<Item = impl Iterator<Item = &'s Summary> + Clone>,
     ) {
         self.unmixed = self.unmixed.filter(|unmixed| unmixed.until > events);
-        self.heavy_tails.retain(|_, until| *until > events);
         let until = |growth: f64| (events as f64 * growth) as u64;
         for (measure, summaries) in measures.enumerate() {
             if let Some(growth) = growth_to_mix(summaries.clone()) {
                 self.unmixed = self.unmixed.max(Some(Unmixed { until: until(growth), measure }));
             }
+            let is_first_test = !self.heavy_tails.contains_key(&measure);
             if plan.model.prior_knowledge[measure].tail == Tail::Unknown
-                && let Some(growth) = growth_for_heavy_tail(summaries)
+                && let Some(growth) = growth_for_heavy_tail(summaries, is_first_test)
             {
                 let deferred_until = self.heavy_tails.entry(measure).or_default();
-                *deferred_until = until(growth).max(*deferred_until);
+                let latest = until(growth).max(*deferred_until);
+                *deferred_until = if latest > events { latest } else { 0 };
             }
         }
     }
@@ -74,7 +76,12 @@ impl Deferrals {
             estimate.unsound = match self.unmixed {
                 Some(unmixed) if unmixed.measure == measure => Some(Unsound::Correlated),
                 Some(unmixed) => Some(Unsound::OtherCorrelated(unmixed.measure)),
-                None => self.heavy_tails.contains_key(&measure).then_some(Unsound::HeavyTail),
+                None => {
+                    let is_deferred =
+                        self.heavy_tails.get(&measure).is_some_and(|until| *until > 0);
+                    // A constant has no tail to test, and its interval allows for what was not seen.
+                    (is_deferred && !estimate.is_constant).then_some(Unsound::HeavyTail)
+                }
             };
         }
         estimate

@@ -35,7 +35,7 @@ pub(super) struct SteadyAnalysis {
     pub(super) has_tested_mixing: bool,
     /// A measure that is far from mixed, and the events until which it defers all intervals.
     pub(super) unmixed: Option<(usize, u64)>,
-    /// For each measure that has shown a heavy tail, the events until which its interval is deferred.
+    /// For each measure whose tail has been tested, the events until which its interval is deferred, or 0.
     pub(super) heavy_tails: BTreeMap<usize, u64>,
     /// For each engine, the last point that it has reported, and its summaries at each point that has not
     /// been analysed.

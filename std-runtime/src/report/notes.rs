@@ -1,6 +1,6 @@
 //! What a reader should know about an experiment's estimates.
 
-use arng_des::analysis::{Estimate, Precision, Unsound};
+use arng_des::analysis::{Estimate, MIN_ENGINES_FOR_TAIL, Precision, Unsound};
 
 use super::Stop;
 use super::table::grouped;
@@ -164,6 +164,10 @@ fn remark(
              allow more events, and check that the model is stable",
             plan.model.measures[other].0
         ),
+        (_, Some(Unsound::HeavyTail)) if plan.replications < MIN_ENGINES_FOR_TAIL => {
+            "has no interval: it may be very rare or have a heavy tail, which so few engines take long to rule out; \
+             use more engines, allow more events, or bound the values".into()
+        }
         (_, Some(Unsound::HeavyTail)) => {
             "has no interval: a few values outweigh the rest, so it is very rare or has a heavy tail, perhaps with an infinite variance; \
              allow more events, or bound the values".into()
