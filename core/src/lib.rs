@@ -50,6 +50,7 @@ extern crate std;
 
 pub mod cache;
 pub mod distributions;
+mod error;
 pub mod generators;
 mod math;
 pub mod rngs;
@@ -63,22 +64,22 @@ pub use cache::{Cache, CacheMemory, Counters, Layout, LayoutError, Producer, Pro
 #[doc(no_inline)]
 pub use distributions::{
     Antithetic, Bernoulli, Beta, Binomial, Constant, Declared, Discrete, Distribution, Empirical,
-    Exponential, FromBlocks, FromQuantile, FromRng, FromUniforms, Gamma, Geometric,
-    Hyperexponential, Integer, KeyedRng, Lognormal, Normal, NotInversion, ParameterError, Pareto,
-    Poisson, Shifted, Triangular, Truncated, Uniform, Weibull,
+    Exponential, Float32, FromBlocks, FromQuantile, FromRng, FromUniforms, Gamma, Geometric,
+    Hyperexponential, Integer, Integers, KeyedRng, Lognormal, Normal, NotInversion, ParameterError,
+    Pareto, Poisson, Shifted, Triangular, Truncated, Uniform, Weibull, Ziggurat,
 };
 #[doc(hidden)]
 pub use distributions::{TailMoments, decimal_places};
 #[doc(no_inline)]
 pub use generators::{
-    Address, AddressError, AnyGenerator, Exhausted, FamilyError, Generator, GeneratorKind, Lehmer,
-    LehmerFamily, MersenneTwister, Mrg32k3a, Mt19937, Mt19937_64, Philox, State, StateError,
-    UnknownGenerator,
+    Address, AddressError, AnyGenerator, Ars, Exhausted, FamilyError, Generator, GeneratorKind,
+    Lehmer, LehmerFamily, MersenneTwister, Mrg32k3a, Mt19937, Mt19937_64, Philox, State,
+    StateError, UnknownGenerator,
 };
 pub use rand_core;
 #[doc(hidden)]
-pub use simd::prefetch;
+pub use simd::{DefaultFloats, prefetch};
 #[doc(no_inline)]
 pub use simd::{Simd, SimdError};
 #[doc(no_inline)]
-pub use stream::{Output, Raw, Stream};
+pub use stream::{Buffered, Output, Raw, Stream};

@@ -33,7 +33,7 @@ pub enum Component {
 /// assert_eq!(error.problem, Problem::NoSuchStation("till".into()));
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, PartialEq)]
 #[non_exhaustive]
 pub struct ModelError {
     /// The component at fault and its name, or `None` if the fault is in the model as a whole.
@@ -174,7 +174,7 @@ impl fmt::Display for ModelError {
     }
 }
 
-impl core::error::Error for ModelError {}
+arng_core::impl_error!(ModelError);
 
 /// Rounds a `sum` of probabilities to ten decimal places, so that a message shows no rounding
 /// error.

@@ -152,15 +152,7 @@ impl fmt::Display for Error {
     }
 }
 
-/// Prints the same text as `Display`, because a `main` that returns an error prints it with
-/// `Debug`.
-impl fmt::Debug for Error {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        fmt::Display::fmt(self, f)
-    }
-}
-
-impl std::error::Error for Error {}
+arng::impl_error!(Error);
 
 impl From<ExperimentError> for Error {
     fn from(error: ExperimentError) -> Self {

@@ -16,6 +16,7 @@ use core::fmt;
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct Layout {
     pub(super) lines: usize,
     pub(super) depth: usize,
@@ -66,7 +67,8 @@ impl Layout {
 }
 
 /// The reason why [`Layout::new`] refused a set of dimensions.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub enum LayoutError {
     /// The number of production lines is above 1,024.
@@ -94,4 +96,4 @@ impl fmt::Display for LayoutError {
     }
 }
 
-impl core::error::Error for LayoutError {}
+crate::impl_error!(LayoutError);

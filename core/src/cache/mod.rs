@@ -89,6 +89,7 @@ pub struct Cache<'a, G, D: Output<G>> {
 
 /// The settings of a [`Cache`] that can change while it runs. They never change a sample.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub struct Tuning {
     /// The number of production lines that get new requests. The other producers fall idle.
@@ -99,6 +100,7 @@ pub struct Tuning {
 
 /// Counts a [`Cache`]'s blocks by who computed them.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub struct Counters {
     /// Blocks that a producer filled and the consumer read.

@@ -498,6 +498,7 @@ pub(super) struct ProducerEnd<'a, T> {
 
 /// The result of one call of [`Producer::fill`](super::Producer::fill).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub enum Progress {
     /// The producer filled a block.
     Filled,

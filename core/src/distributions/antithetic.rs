@@ -84,7 +84,8 @@ impl<D: Distribution> Distribution for Antithetic<D> {
 
 /// The error of asking for the [`Antithetic`] partner of a distribution that is not sampled by
 /// inversion.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub struct NotInversion;
 
@@ -97,4 +98,4 @@ impl fmt::Display for NotInversion {
     }
 }
 
-impl core::error::Error for NotInversion {}
+crate::impl_error!(NotInversion);

@@ -4,7 +4,7 @@ use core::ops::RangeInclusive;
 
 use super::formula::Formula;
 use super::law::{Description, Law};
-use super::parameter::{Check, PROBABILITY};
+use super::parameter::{PROBABILITY, check};
 use super::{Distribution, ParameterError, Sealed};
 use crate::simd::{Reals, Simd};
 
@@ -28,8 +28,8 @@ impl Bernoulli {
     /// # Errors
     ///
     /// Fails unless `p` is from 0 to 1.
-    pub fn new(p: f64) -> Result<Self, ParameterError> {
-        Check("bernoulli").within("p", p, PROBABILITY)?;
+    pub const fn new(p: f64) -> Result<Self, ParameterError> {
+        check!("bernoulli": p in PROBABILITY);
         Ok(Self { p })
     }
 }

@@ -3,7 +3,7 @@
 use core::ops::RangeInclusive;
 
 use super::law::{Description, Law};
-use super::parameter::{Check, LOCATION};
+use super::parameter::{LOCATION, check};
 use super::{Distribution, ParameterError, Sealed};
 use crate::simd::{Isa, Kernel, Simd};
 
@@ -26,8 +26,8 @@ impl Constant {
     /// # Errors
     ///
     /// Fails unless `value` is from -1e100 to 1e100.
-    pub fn new(value: f64) -> Result<Self, ParameterError> {
-        Check("constant").within("value", value, LOCATION)?;
+    pub const fn new(value: f64) -> Result<Self, ParameterError> {
+        check!("constant": value in LOCATION);
         Ok(Self { value })
     }
 }

@@ -4,7 +4,7 @@ use core::ops::RangeInclusive;
 
 use super::formula::Formula;
 use super::law::{Description, Law};
-use super::parameter::{Check, SCALE};
+use super::parameter::{SCALE, check};
 use super::{Distribution, ParameterError, Sealed};
 use crate::math::Logarithm;
 use crate::simd::{Reals, Simd};
@@ -30,8 +30,8 @@ impl Exponential {
     ///
     /// Fails unless `mean` is from 1e-100 to 1e100.
     #[inline]
-    pub fn with_mean(mean: f64) -> Result<Self, ParameterError> {
-        Check("exponential").within("mean", mean, SCALE)?;
+    pub const fn with_mean(mean: f64) -> Result<Self, ParameterError> {
+        check!("exponential": mean in SCALE);
         Ok(Self { logarithm: Logarithm::times(-mean) })
     }
 
@@ -41,9 +41,15 @@ impl Exponential {
     ///
     /// Fails unless `rate` is from 1e-100 to 1e100.
     #[inline]
-    pub fn with_rate(rate: f64) -> Result<Self, ParameterError> {
-        Check("exponential").within("rate", rate, SCALE)?;
+    pub const fn with_rate(rate: f64) -> Result<Self, ParameterError> {
+        check!("exponential": rate in SCALE);
         Ok(Self { logarithm: Logarithm::times(-1.0 / rate) })
+    }
+
+    /// Returns the mean.
+    #[inline(always)]
+    pub(super) fn scale(&self) -> f64 {
+        -self.logarithm.factor()
     }
 }
 
@@ -51,7 +57,7 @@ impl Sealed for Exponential {}
 
 impl Distribution for Exponential {
     fn mean(&self) -> Option<f64> {
-        Some(-self.logarithm.factor())
+        Some(self.scale())
     }
 
     fn support(&self) -> RangeInclusive<f64> {
@@ -59,7 +65,7 @@ impl Distribution for Exponential {
     }
 
     fn describe(&self) -> Description<'_> {
-        Law::Exponential { mean: -self.logarithm.factor() }.into()
+        Law::Exponential { mean: self.scale() }.into()
     }
 
     fn transform(&self, simd: Simd, values: &mut [f64]) {

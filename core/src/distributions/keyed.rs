@@ -39,17 +39,26 @@ impl KeyedRng {
         Self(mix(mix(first.to_bits()) ^ second.to_bits()))
     }
 
+    /// Creates the generator for the sample that has these 64 bits.
+    #[inline]
+    pub(super) fn from_bits(key: u64) -> Self {
+        Self(mix(key))
+    }
+
+    #[inline]
     pub(super) fn word(&mut self) -> u64 {
         self.0 = self.0.wrapping_add(0x9e37_79b9_7f4a_7c15);
         mix(self.0)
     }
 
+    #[inline]
     pub(super) fn uniform(&mut self) -> f64 {
         uniform_of(self.word())
     }
 }
 
 /// SplitMix64's output function, a bijection in which every input bit affects every output bit.
+#[inline]
 fn mix(mut z: u64) -> u64 {
     z = (z ^ z >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
     z = (z ^ z >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);

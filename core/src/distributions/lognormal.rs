@@ -4,8 +4,8 @@ use core::ops::RangeInclusive;
 
 use super::formula::Formula;
 use super::law::{Description, Law};
-use super::normal_transform::NormalTransform;
-use super::parameter::{Check, SCALE, ValidRange, range};
+use super::normal::NormalTransform;
+use super::parameter::{Check, SCALE, ValidRange, check, range};
 use super::{Distribution, ParameterError, Sealed};
 use crate::math::exp;
 use crate::simd::{Reals, Simd};
@@ -31,10 +31,8 @@ impl Lognormal {
     /// # Errors
     ///
     /// Fails unless `mu` is from -250 to 250 and `sigma` is from 0 to 50.
-    pub fn new(mu: f64, sigma: f64) -> Result<Self, ParameterError> {
-        let check = Check("lognormal");
-        check.within("mu", mu, range!(-250, 250))?;
-        check.within("sigma", sigma, range!(0, 50))?;
+    pub const fn new(mu: f64, sigma: f64) -> Result<Self, ParameterError> {
+        check!("lognormal": mu in range!(-250, 250), sigma in range!(0, 50));
         Ok(Self { mu, sigma })
     }
 

@@ -22,6 +22,8 @@
 //! | Whole numbers | [`Integer`], [`Bernoulli`], [`Geometric`], [`Binomial`], [`Poisson`] |
 //! | Given values | [`Constant`], [`Discrete`], [`Empirical`] |
 //! | Made from another | [`Shifted`], [`Truncated`], [`Antithetic`] |
+//! | By a faster method | [`Ziggurat`] |
+//! | With samples of another type | [`Float32`], [`Integers`] |
 //! | Your own | [`FromQuantile`], [`FromUniforms`], [`FromRng`], [`FromBlocks`], [`Declared`] |
 //!
 //! Most distributions are sampled by inversion, from one uniform. Those that use rejection still
@@ -46,16 +48,17 @@ mod declared;
 mod discrete;
 mod empirical;
 mod exponential;
+mod float32;
 mod formula;
 mod gamma;
 mod geometric;
 mod hyperexponential;
 mod integer;
+mod integers;
 mod keyed;
 mod law;
 mod lognormal;
 mod normal;
-mod normal_transform;
 pub(crate) mod parameter;
 mod pareto;
 mod poisson;
@@ -67,8 +70,10 @@ mod tail_moments;
 mod transformed_rejection;
 mod triangular;
 mod truncated;
+mod two_paths;
 mod uniform;
 mod weibull;
+mod ziggurat;
 
 use core::ops::RangeInclusive;
 
@@ -83,10 +88,12 @@ pub use declared::Declared;
 pub use discrete::Discrete;
 pub use empirical::Empirical;
 pub use exponential::Exponential;
+pub use float32::Float32;
 pub use gamma::Gamma;
 pub use geometric::Geometric;
 pub use hyperexponential::Hyperexponential;
 pub use integer::Integer;
+pub use integers::Integers;
 pub use keyed::KeyedRng;
 pub use lognormal::Lognormal;
 pub use normal::Normal;
@@ -99,6 +106,7 @@ pub use triangular::Triangular;
 pub use truncated::Truncated;
 pub use uniform::Uniform;
 pub use weibull::Weibull;
+pub use ziggurat::Ziggurat;
 
 use self::law::Description;
 use self::sealed::{HostedDebug, Sealed};

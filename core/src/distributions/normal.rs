@@ -4,10 +4,10 @@ use core::ops::RangeInclusive;
 
 use super::formula::Formula;
 use super::law::{Description, Law};
-use super::normal_transform::NormalTransform;
-use super::parameter::{Check, LOCATION, NON_NEGATIVE};
+use super::parameter::{LOCATION, NON_NEGATIVE, check};
+use super::two_paths::TwoPaths;
 use super::{Distribution, ParameterError, Sealed};
-use crate::math::NORMAL_LIMIT;
+use crate::math::{NORMAL_LIMIT, normal_centre, normal_tail};
 use crate::simd::{Reals, Simd};
 
 /// The normal distribution, sampled by inversion. Samples lie within 8.21 standard deviations of
@@ -32,10 +32,8 @@ impl Normal {
     /// # Errors
     ///
     /// Fails unless `mean` is from -1e100 to 1e100 and `sd` is from 0 to 1e100.
-    pub fn new(mean: f64, sd: f64) -> Result<Self, ParameterError> {
-        let check = Check("normal");
-        check.within("mean", mean, LOCATION)?;
-        check.within("sd", sd, NON_NEGATIVE)?;
+    pub const fn new(mean: f64, sd: f64) -> Result<Self, ParameterError> {
+        check!("normal": mean in LOCATION, sd in NON_NEGATIVE);
         Ok(Self { mean, sd })
     }
 }
@@ -62,6 +60,26 @@ impl Distribution for Normal {
 
     fn transform(&self, simd: Simd, values: &mut [f64]) {
         self.apply(simd, values);
+    }
+}
+
+/// A distribution whose sample is a function of one standard normal variate.
+pub(super) trait NormalTransform: Copy {
+    /// Returns the sample for the standard normal variate `z`. Implementations must be
+    /// `#[inline(always)]`.
+    fn of<V: Reals>(&self, z: V) -> V;
+}
+
+impl<T: NormalTransform> TwoPaths for T {
+    #[inline(always)]
+    fn common<V: Reals>(&self, u: V) -> (V, V::Mask) {
+        let (z, in_tail) = normal_centre(u);
+        (self.of(z), in_tail)
+    }
+
+    #[inline(always)]
+    fn rare<V: Reals>(&self, u: V) -> V {
+        self.of(normal_tail(u))
     }
 }
 

@@ -4,7 +4,7 @@ use core::ops::RangeInclusive;
 
 use super::formula::Formula;
 use super::law::{Description, Law};
-use super::parameter::{Check, SCALE, range};
+use super::parameter::{SCALE, check, range};
 use super::{Distribution, ParameterError, Sealed};
 use crate::math::{Logarithm, exp};
 use crate::simd::{Reals, Simd};
@@ -32,10 +32,8 @@ impl Pareto {
     /// # Errors
     ///
     /// Fails unless `shape` is from 0.1 to 1e6 and `scale` is from 1e-100 to 1e100.
-    pub fn new(shape: f64, scale: f64) -> Result<Self, ParameterError> {
-        let check = Check("pareto");
-        check.within("shape", shape, range!(0.1, 1e6))?;
-        check.within("scale", scale, SCALE)?;
+    pub const fn new(shape: f64, scale: f64) -> Result<Self, ParameterError> {
+        check!("pareto": shape in range!(0.1, 1e6), scale in SCALE);
         Ok(Self { ln_root: Logarithm::times(-1.0 / shape), scale })
     }
 }

@@ -32,9 +32,11 @@ impl Uniform {
     /// # Errors
     ///
     /// Fails unless -1e100 ≤ `min` ≤ `max` ≤ 1e100.
-    pub fn new(min: f64, max: f64) -> Result<Self, ParameterError> {
-        Check("uniform").interval(min, max)?;
-        Ok(Self { min, max })
+    pub const fn new(min: f64, max: f64) -> Result<Self, ParameterError> {
+        match Check("uniform").interval(min, max) {
+            Ok(()) => Ok(Self { min, max }),
+            Err(error) => Err(error),
+        }
     }
 }
 

@@ -15,6 +15,7 @@
 /// assert_eq!((next_run.seed(), next_run.stream_number(), next_run.replication_number()), (42, 1, 2));
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct Address {
     pub(crate) seed: u64,
     pub(crate) stream: u32,

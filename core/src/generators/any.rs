@@ -2,16 +2,17 @@
 
 use rand_core::TryRng;
 
+use super::sealed::fill_converted;
 use super::{
-    Address, AddressError, Exhausted, Generator, GeneratorCore, GeneratorKind, Lehmer, Mrg32k3a,
-    Mt19937, Mt19937_64, Philox, State, StateError,
+    Address, AddressError, Ars, Exhausted, Generator, GeneratorCore, GeneratorKind, Lehmer,
+    Mrg32k3a, Mt19937, Mt19937_64, Philox, State, StateError,
 };
 use crate::Simd;
 
 /// A generator that is chosen at run time, by [`GeneratorKind::open`]. Its words are widened to 64
 /// bits.
 ///
-/// This type is as large as a Mersenne Twister and links all five generators, so firmware should
+/// This type is as large as a Mersenne Twister and links all the generators, so firmware should
 /// name the one generator that it uses.
 ///
 /// ```
@@ -33,6 +34,7 @@ enum Inner {
     Mt19937(Mt19937),
     Mt19937_64(Mt19937_64),
     Mrg32k3a(Mrg32k3a),
+    Ars(Ars),
 }
 
 /// Evaluates `$body` with `$generator` bound to whichever generator `$inner` holds.
@@ -44,6 +46,7 @@ macro_rules! dispatch {
             Inner::Mt19937($generator) => $body,
             Inner::Mt19937_64($generator) => $body,
             Inner::Mrg32k3a($generator) => $body,
+            Inner::Ars($generator) => $body,
         }
     };
 }
@@ -62,6 +65,7 @@ impl GeneratorKind {
             Self::Mt19937 => Inner::Mt19937(Mt19937::new(address)?),
             Self::Mt19937_64 => Inner::Mt19937_64(Mt19937_64::new(address)),
             Self::Mrg32k3a => Inner::Mrg32k3a(Mrg32k3a::new(address)?),
+            Self::Ars => Inner::Ars(Ars::new(address)),
         }))
     }
 }
@@ -84,11 +88,14 @@ impl Generator for AnyGenerator {
             GeneratorKind::Mt19937 => Inner::Mt19937(Generator::restore(state)?),
             GeneratorKind::Mt19937_64 => Inner::Mt19937_64(Generator::restore(state)?),
             GeneratorKind::Mrg32k3a => Inner::Mrg32k3a(Generator::restore(state)?),
+            GeneratorKind::Ars => Inner::Ars(Generator::restore(state)?),
         }))
     }
 }
 
 impl GeneratorCore<u64> for AnyGenerator {
+    const ZERO: u64 = 0;
+
     #[inline]
     fn words_per_uniform(&self) -> u32 {
         dispatch!(&self.0, generator => generator.words_per_uniform())
@@ -117,24 +124,20 @@ impl GeneratorCore<u64> for AnyGenerator {
         dispatch!(&mut self.0, generator => generator.uniform())
     }
 
+    fn fraction(&mut self) -> u32 {
+        dispatch!(&mut self.0, generator => generator.fraction())
+    }
+
+    fn fill_fractions(&mut self, simd: Simd, out: &mut [u32]) {
+        dispatch!(&mut self.0, generator => generator.fill_fractions(simd, out));
+    }
+
     fn fill_words(&mut self, simd: Simd, out: &mut [u64]) {
-        dispatch!(&mut self.0, generator => fill_widened(generator, simd, out));
+        dispatch!(&mut self.0, generator => fill_converted(generator, simd, out, Into::into));
     }
 
     fn fill_uniforms(&mut self, simd: Simd, out: &mut [f64]) {
         dispatch!(&mut self.0, generator => generator.fill_uniforms(simd, out));
-    }
-}
-
-/// Fills `out` with the generator's words, each widened to 64 bits.
-fn fill_widened<G: Generator>(generator: &mut G, simd: Simd, out: &mut [u64]) {
-    const CHUNK: usize = 1024;
-    let mut words = [G::Word::default(); CHUNK];
-    for chunk in out.chunks_mut(CHUNK) {
-        generator.fill_words(simd, &mut words[..chunk.len()]);
-        for (wide, word) in chunk.iter_mut().zip(&words) {
-            *wide = (*word).into();
-        }
     }
 }
 

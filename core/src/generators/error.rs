@@ -7,7 +7,8 @@ use core::ops::RangeInclusive;
 use super::GeneratorKind;
 
 /// The error that a generator returns when it has no stream at an [`Address`](crate::Address).
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct AddressError {
     generator: GeneratorKind,
     field: &'static str,
@@ -49,11 +50,12 @@ impl fmt::Display for AddressError {
     }
 }
 
-impl core::error::Error for AddressError {}
+crate::impl_error!(AddressError);
 
 /// The error of drawing past the end of a Lehmer stream. The words that would come next belong to
 /// another stream or replication.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct Exhausted {
     pub(super) stream: u32,
     pub(super) replication: u32,
@@ -83,7 +85,7 @@ impl fmt::Display for Exhausted {
     }
 }
 
-impl core::error::Error for Exhausted {}
+crate::impl_error!(Exhausted);
 
 impl From<Infallible> for Exhausted {
     fn from(never: Infallible) -> Self {

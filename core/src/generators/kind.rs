@@ -12,6 +12,7 @@ use core::{fmt, str::FromStr};
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub enum GeneratorKind {
     // Saved states store these discriminants, so they must never change.
@@ -26,12 +27,14 @@ pub enum GeneratorKind {
     Mt19937_64 = 4,
     /// [`Mrg32k3a`](crate::Mrg32k3a).
     Mrg32k3a = 5,
+    /// [`Ars`](crate::Ars).
+    Ars = 6,
 }
 
 impl GeneratorKind {
     /// Every generator.
     pub const ALL: &[Self] =
-        &[Self::Philox, Self::Lehmer, Self::Mt19937, Self::Mt19937_64, Self::Mrg32k3a];
+        &[Self::Philox, Self::Lehmer, Self::Mt19937, Self::Mt19937_64, Self::Mrg32k3a, Self::Ars];
 
     /// Returns the generator's name, as [`FromStr`] reads it.
     pub const fn name(self) -> &'static str {
@@ -41,6 +44,7 @@ impl GeneratorKind {
             Self::Mt19937 => "mt19937",
             Self::Mt19937_64 => "mt19937-64",
             Self::Mrg32k3a => "mrg32k3a",
+            Self::Ars => "ars",
         }
     }
 
@@ -68,7 +72,8 @@ impl FromStr for GeneratorKind {
 }
 
 /// The error of parsing a name that belongs to no [`GeneratorKind`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub struct UnknownGenerator;
 
@@ -82,4 +87,4 @@ impl fmt::Display for UnknownGenerator {
     }
 }
 
-impl core::error::Error for UnknownGenerator {}
+crate::impl_error!(UnknownGenerator);

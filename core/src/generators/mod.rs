@@ -20,7 +20,8 @@
 //! | Generator | Use it for |
 //! |---|---|
 //! | [`Philox`] | New models. It is the default, takes any address, and jumps in constant time. |
-//! | [`Mrg32k3a`] | The streams of RngStreams and of R's `L'Ecuyer-CMRG` |
+//! | [`Ars`] | The same, several times as fast on processors with AES instructions |
+//! | [`Mrg32k3a`] | The streams of L'Ecuyer's RngStreams package |
 //! | [`Mt19937`], [`Mt19937_64`] | The sequences of C++'s Mersenne Twisters |
 //! | [`Lehmer`] | Leemis & Park's textbook results, and the smallest chips. Its streams are short. |
 //!
@@ -28,6 +29,8 @@
 
 mod address;
 mod any;
+mod ars;
+mod counter_mode;
 mod error;
 mod kind;
 mod lehmer;
@@ -46,6 +49,7 @@ use rand_core::TryRng;
 
 pub use address::Address;
 pub use any::AnyGenerator;
+pub use ars::Ars;
 pub use error::{AddressError, Exhausted};
 pub use kind::{GeneratorKind, UnknownGenerator};
 pub use lehmer::{FamilyError, Lehmer, LehmerFamily};

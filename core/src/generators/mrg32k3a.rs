@@ -31,6 +31,7 @@
 //!
 //! The lanes compute in `f64`, which is exact because every intermediate integer is below 2^53.
 
+use super::sealed::FractionScale;
 use super::{Address, AddressError, Generator, GeneratorCore, GeneratorKind, State, StateError};
 use crate::math::ROUNDER;
 use crate::simd::{Aligned, Bits, Isa, Kernel, MAX_LANES, Reals, Register, Simd};
@@ -42,6 +43,7 @@ pub(super) const M2: u64 = 4_294_944_443;
 /// The factor that turns a word into a uniform: 1 / (m1 + 1), as published.
 #[allow(clippy::excessive_precision)]
 const NORM: f64 = 2.328306549295727688e-10;
+const FRACTION_SCALE: FractionScale = FractionScale::new(M1 as u32 + 1);
 
 type First = Component<M1, { -810_728 }, 1_403_580, 0>;
 type Second = Component<M2, { -1_370_589 }, 0, 527_612>;
@@ -116,6 +118,8 @@ impl Generator for Mrg32k3a {
 }
 
 impl GeneratorCore<u32> for Mrg32k3a {
+    const ZERO: u32 = 0;
+
     #[inline]
     fn words_per_uniform(&self) -> u32 {
         1
@@ -148,6 +152,16 @@ impl GeneratorCore<u32> for Mrg32k3a {
     #[inline]
     fn uniform(&mut self) -> f64 {
         f64::from(self.word()) * NORM
+    }
+
+    #[inline]
+    fn fraction(&mut self) -> u32 {
+        FRACTION_SCALE.of(self.word())
+    }
+
+    fn fill_fractions(&mut self, simd: Simd, out: &mut [u32]) {
+        self.fill_words(simd, out);
+        FRACTION_SCALE.apply(out);
     }
 
     fn fill_words(&mut self, simd: Simd, out: &mut [u32]) {

@@ -1,16 +1,7 @@
 //! Philox4x32-10 (Salmon, Moraes, Dror & Shaw 2011).
 //!
-//! Philox is counter-based: it has no recurrence, and enciphers a 128-bit counter under a 64-bit
-//! key to get a *cipher block* of four words. A jump only sets the counter. An address maps to the
-//! cipher's inputs like this:
-//!
-//! ```text
-//! key      | seed, low half  | seed, high half  |
-//! counter  | block, low half | block, high half | stream | replication |
-//! ```
-//!
-//! So word i of a stream is word i mod 4 of block i / 4. Each of the ten rounds takes the 64-bit
-//! products p = M0·x0 and q = M1·x2, and then adds a constant to each half (k0, k1) of the key:
+//! This is a cipher for [`super::counter_mode`]. Each of its ten rounds takes the 64-bit products
+//! p = M0·x0 and q = M1·x2, and then adds a constant to each half (k0, k1) of the key:
 //!
 //! ```text
 //! (x0, x1, x2, x3) <- (high(q) ^ x1 ^ k0, low(q), high(p) ^ x3 ^ k1, low(p))
@@ -18,7 +9,8 @@
 //!
 //! The kernel enciphers one block in each lane. `plain_philox` in the tests is the plain version.
 
-use super::{Address, Generator, GeneratorCore, GeneratorKind, State, StateError};
+use super::Address;
+use super::counter_mode::{BlockCipher, CounterMode, Item, counter_based};
 use crate::simd::{Bits, Isa, Kernel, Lane, Reals, Register, Simd};
 use crate::{Distribution, math};
 
@@ -41,21 +33,11 @@ const ROUND_PAIRS: usize = 5;
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Clone, Debug)]
-pub struct Philox {
-    address: Address,
-    /// The counter of the next block of four words.
-    counter: u64,
-    /// The block before `counter`. Its last `unread` words have not been returned yet.
-    block: [u32; 4],
-    unread: u8,
-}
+pub struct Philox(CounterMode<Philox4x32>);
+
+counter_based!(Philox);
 
 impl Philox {
-    /// Opens the stream at `address`.
-    pub fn new(address: impl Into<Address>) -> Self {
-        Self { address: address.into(), counter: 0, block: [0; 4], unread: 0 }
-    }
-
     /// Returns sample `index` of the stream at `address`, for a `distribution` that takes one
     /// uniform. It serves simulations that have too many streams to keep open.
     #[doc(hidden)]
@@ -67,8 +49,7 @@ impl Philox {
         simd: Simd,
     ) -> f64 {
         // A cipher block holds two uniforms.
-        let [[Lane(first), Lane(second)]] =
-            Cipher::new(address, index / 2).encipher([Lane(index / 2)], false);
+        let [first, second] = Philox4x32::block(&address, index / 2);
         let mut value = [math::uniform_of(core::hint::select_unpredictable(
             index.is_multiple_of(2),
             first,
@@ -77,94 +58,22 @@ impl Philox {
         distribution.transform(simd.one_lane(), &mut value);
         value[0]
     }
+}
 
-    /// Enciphers the next block into `self.block`.
-    fn next_block(&mut self) {
-        let cipher = Cipher::new(self.address, self.counter);
-        let [[first, second]] = cipher.encipher([Lane(self.counter)], false);
-        first.store_halves(&mut self.block[..2]);
-        second.store_halves(&mut self.block[2..]);
-        self.counter = self.counter.wrapping_add(1);
-        self.unread = 4;
+#[derive(Clone, Debug)]
+struct Philox4x32;
+
+impl BlockCipher for Philox4x32 {
+    #[inline]
+    fn block(address: &Address, counter: u64) -> [u64; 2] {
+        let [[Lane(first), Lane(second)]] =
+            Cipher::new(*address, counter).encipher([Lane(counter)], false);
+        [first, second]
     }
 
-    /// Fills `out`. Whole cipher blocks go through the kernel, and the items before and after them
-    /// through `single`.
     #[inline(always)]
-    fn fill<T: Item>(&mut self, simd: Simd, mut out: &mut [T], single: impl Fn(&mut Self) -> T) {
-        while !out.is_empty() {
-            // The kernel keeps the counter's high half fixed, so it stops where that changes.
-            let to_carry = (1 << 32) - u64::from(self.counter as u32);
-            let blocks = to_carry.min((out.len() / T::PER_BLOCK) as u64);
-            let count = if self.unread == 0 { blocks as usize * T::PER_BLOCK } else { 0 };
-            let Some((now, later)) = out.split_at_mut_checked(count.max(1)) else { break };
-            // A cipher block makes at least two items, so a single item is never the kernel's.
-            match now {
-                [only] => *only = single(self),
-                _ => {
-                    simd.run(Blocks { address: self.address, counter: self.counter, out: now });
-                    self.counter = self.counter.wrapping_add(blocks);
-                }
-            }
-            out = later;
-        }
-    }
-}
-
-impl Generator for Philox {
-    type Word = u32;
-
-    fn position(&self) -> u128 {
-        (u128::from(self.counter) * 4).wrapping_sub(self.unread.into()) % (1 << 66)
-    }
-
-    fn save(&self) -> State {
-        State::new(GeneratorKind::Philox, self.address, self.position())
-    }
-
-    fn restore(state: &State) -> Result<Self, StateError> {
-        state.reopen(GeneratorKind::Philox, |address| Some(Self::new(address)))
-    }
-}
-
-impl GeneratorCore<u32> for Philox {
-    #[inline]
-    fn words_per_uniform(&self) -> u32 {
-        2
-    }
-
-    #[inline]
-    fn set_position(&mut self, position: u128) {
-        self.counter = (position / 4) as u64;
-        self.unread = 0;
-        if !position.is_multiple_of(4) {
-            self.next_block();
-            self.unread -= (position % 4) as u8;
-        }
-    }
-
-    #[inline]
-    fn word(&mut self) -> u32 {
-        if self.unread == 0 {
-            self.next_block();
-        }
-        self.unread -= 1;
-        self.block[3 - usize::from(self.unread) % 4]
-    }
-
-    #[inline]
-    fn uniform(&mut self) -> f64 {
-        let low = self.word();
-        math::uniform_of(u64::from(self.word()) << 32 | u64::from(low))
-    }
-
-    fn fill_words(&mut self, simd: Simd, out: &mut [u32]) {
-        self.fill(simd, out, Self::word);
-    }
-
-    // At an odd position no uniform ends on a block boundary, so `fill` draws them all singly.
-    fn fill_uniforms(&mut self, simd: Simd, out: &mut [f64]) {
-        self.fill(simd, out, Self::uniform);
+    fn blocks<T: Item>(simd: Simd, address: Address, counter: u64, out: &mut [T]) {
+        simd.run(Blocks { address, counter, out });
     }
 }
 
@@ -275,32 +184,6 @@ fn two_rounds<B: Register, const N: usize>(
         *x = [(q >> 32) ^ x[1], q, (p >> 32) ^ x[3], p];
     }
     round(blocks, [B::splat(0); 2]);
-}
-
-/// What a slice can be filled with: words or uniforms.
-trait Item: Sized {
-    /// The number of items that one cipher block makes.
-    const PER_BLOCK: usize;
-    /// Converts the 64 bits in each lane, and writes the results to the front of `out`.
-    fn store<V: Reals>(bits: V::Bits, out: &mut [Self]);
-}
-
-impl Item for u32 {
-    const PER_BLOCK: usize = 4;
-
-    #[inline(always)]
-    fn store<V: Reals>(bits: V::Bits, out: &mut [u32]) {
-        bits.store_halves(out);
-    }
-}
-
-impl Item for f64 {
-    const PER_BLOCK: usize = 2;
-
-    #[inline(always)]
-    fn store<V: Reals>(bits: V::Bits, out: &mut [f64]) {
-        math::uniform::<V>(bits).store(out);
-    }
 }
 
 /// The kernel that fills `out` with whole cipher blocks, whose counters all have the same high

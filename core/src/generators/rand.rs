@@ -8,8 +8,8 @@ use core::convert::Infallible;
 use rand_core::{SeedableRng, TryRng, utils};
 
 use super::{
-    Address, Exhausted, Generator, Lehmer, LehmerFamily, Mrg32k3a, Mt19937, Mt19937_64, Philox,
-    mrg32k3a,
+    Address, Ars, Exhausted, Generator, Lehmer, LehmerFamily, Mrg32k3a, Mt19937, Mt19937_64,
+    Philox, mrg32k3a,
 };
 
 macro_rules! rand_core {
@@ -49,6 +49,9 @@ macro_rules! rand_core {
 }
 
 rand_core!(Philox, Infallible, |rng| rng.next_word(), utils::next_u64_via_u32(rng), |seed| {
+    Self::new(seed)
+});
+rand_core!(Ars, Infallible, |rng| rng.next_word(), utils::next_u64_via_u32(rng), |seed| {
     Self::new(seed)
 });
 rand_core!(Mt19937, Infallible, |rng| rng.next_word(), utils::next_u64_via_u32(rng), |seed| {

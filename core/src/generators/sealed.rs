@@ -10,6 +10,10 @@ use crate::Simd;
 /// Only `check_remaining` fails at the end of a stream. The methods that move or draw continue past
 /// the end without panicking, so a caller checks once and then draws a whole block.
 pub trait GeneratorCore<W>: TryRng {
+    /// The word 0.
+    #[doc(hidden)]
+    const ZERO: W;
+
     /// Returns the number of words that make one uniform: 1 or 2.
     fn words_per_uniform(&self) -> u32;
 
@@ -37,6 +41,11 @@ pub trait GeneratorCore<W>: TryRng {
     #[doc(hidden)]
     fn uniform(&mut self) -> f64;
 
+    /// Returns the next word as a *fraction*: a uniform in units of 2^-32, rounded down. Samples in
+    /// single precision are made from these.
+    #[doc(hidden)]
+    fn fraction(&mut self) -> u32;
+
     /// Fills `out` with the words that repeated calls of `word` would return.
     #[doc(hidden)]
     fn fill_words(&mut self, simd: Simd, out: &mut [W]);
@@ -44,4 +53,47 @@ pub trait GeneratorCore<W>: TryRng {
     /// Fills `out` with the uniforms that repeated calls of `uniform` would return.
     #[doc(hidden)]
     fn fill_uniforms(&mut self, simd: Simd, out: &mut [f64]);
+
+    /// Fills `out` with the fractions that repeated calls of `fraction` would return.
+    #[doc(hidden)]
+    fn fill_fractions(&mut self, simd: Simd, out: &mut [u32]);
+}
+
+/// Fills `out` with the generator's words, each passed through `convert`.
+pub(super) fn fill_converted<W: Copy + Default, T>(
+    generator: &mut impl GeneratorCore<W>,
+    simd: Simd,
+    out: &mut [T],
+    convert: impl Fn(W) -> T,
+) {
+    const CHUNK: usize = if cfg!(target_pointer_width = "64") { 1024 } else { 16 };
+    let mut words = [W::default(); CHUNK];
+    for chunk in out.chunks_mut(CHUNK) {
+        generator.fill_words(simd, &mut words[..chunk.len().min(CHUNK)]);
+        for (item, word) in chunk.iter_mut().zip(&words) {
+            *item = convert(*word);
+        }
+    }
+}
+
+/// Turns words that lie below a modulus into fractions. It holds 2^64 / modulus, rounded down.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct FractionScale(u64);
+
+impl FractionScale {
+    pub(super) const fn new(modulus: u32) -> Self {
+        Self(u64::MAX / modulus as u64)
+    }
+
+    #[inline(always)]
+    pub(super) fn of(self, word: u32) -> u32 {
+        (u64::from(word).wrapping_mul(self.0) >> 32) as u32
+    }
+
+    #[inline]
+    pub(super) fn apply(self, words: &mut [u32]) {
+        for word in words {
+            *word = self.of(*word);
+        }
+    }
 }

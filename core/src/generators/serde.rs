@@ -7,7 +7,7 @@ use core::fmt;
 use serde::de::{Error, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use super::{AnyGenerator, Generator, Lehmer, Mrg32k3a, Mt19937, Mt19937_64, Philox, State};
+use super::{AnyGenerator, Ars, Generator, Lehmer, Mrg32k3a, Mt19937, Mt19937_64, Philox, State};
 
 impl Serialize for State {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
@@ -50,4 +50,4 @@ macro_rules! through_state {
         }
     )*};
 }
-through_state!(Philox, Lehmer, Mt19937, Mt19937_64, Mrg32k3a, AnyGenerator);
+through_state!(Philox, Ars, Lehmer, Mt19937, Mt19937_64, Mrg32k3a, AnyGenerator);

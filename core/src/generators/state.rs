@@ -143,7 +143,8 @@ impl FromStr for State {
 }
 
 /// The reason why a saved [`State`] cannot be restored.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub enum StateError {
     /// The data is cut short or altered, or is not a saved state.
@@ -170,4 +171,4 @@ impl fmt::Display for StateError {
     }
 }
 
-impl core::error::Error for StateError {}
+crate::impl_error!(StateError);

@@ -12,6 +12,7 @@
 mod exp;
 mod ln;
 mod normal;
+pub(crate) mod single;
 mod stirling;
 
 #[cfg(test)]
@@ -22,7 +23,7 @@ pub(crate) use ln::{Logarithm, ln, ln_1p};
 pub(crate) use normal::{NORMAL_LIMIT, normal_centre, normal_quantile, normal_tail};
 pub(crate) use stirling::stirling_error;
 
-use crate::simd::{Isa, Kernel, Reals, Simd};
+use crate::simd::{Bits, Isa, Kernel, Reals, Simd};
 
 /// 1.5 × 2^52. At this magnitude consecutive `f64`s are 1 apart, so adding it to a number below
 /// 2^51 in magnitude rounds that number to an integer. The integer is left in the low bits of the
@@ -41,6 +42,19 @@ pub(crate) fn uniform<V: Reals>(bits: V::Bits) -> V {
 #[inline(always)]
 pub(crate) fn uniform_of(word: u64) -> f64 {
     f64::from_bits(word >> 12 | 1f64.to_bits()) - (1.0 - f64::EPSILON / 2.0)
+}
+
+const SIGN: u64 = 1 << 63;
+
+#[inline(always)]
+pub(crate) fn abs<V: Reals>(x: V) -> V {
+    V::from_bits(x.to_bits() & V::Bits::splat(!SIGN))
+}
+
+/// Returns the magnitude of `x` with the sign of `sign`.
+#[inline(always)]
+pub(crate) fn with_sign_of<V: Reals>(x: V, sign: V) -> V {
+    V::from_bits(abs(x).to_bits() | sign.to_bits() & V::Bits::splat(SIGN))
 }
 
 macro_rules! on_one_value {

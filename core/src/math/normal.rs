@@ -5,13 +5,11 @@
 //! of u(1 - u) covers the *centre*, which is 99.6% of the arguments. Only the two *tails* need a
 //! logarithm and a square root.
 
-use super::ln;
+use super::{SIGN, ln};
 use crate::simd::{Bits, Reals};
 
 /// A bound on the magnitude of any uniform's quantile. The smallest uniform, 2^-53, gives -8.2095.
 pub(crate) const NORMAL_LIMIT: f64 = 8.21;
-
-const SIGN: u64 = 1 << 63;
 
 /// The centre is where u(1 - u) is at least this.
 const CENTRE: f64 = 1.0 / 512.0;

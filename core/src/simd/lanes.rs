@@ -51,6 +51,7 @@ macro_rules! count_down {
 /// Aligns a value to a 64-byte hardware cache line, on targets that have vectors. On the stack it
 /// aligns the whole frame too, so that no spilled vector straddles two pages.
 #[cfg_attr(any(target_arch = "x86_64", target_arch = "aarch64"), repr(align(64)))]
+#[derive(Clone)]
 pub(crate) struct Aligned<T>(pub(crate) T);
 
 /// A piece of work that is compiled once for each instruction set.
@@ -123,6 +124,20 @@ pub(crate) trait Reals:
     #[inline(always)]
     fn load_every<const K: usize>(values: &[f64], offset: usize) -> Self {
         gather::<Self, K>(values, offset)
+    }
+
+    /// Returns `table[i]` and `table[i + 1]`, where i is each lane of `indices` modulo `N - 1`.
+    #[inline(always)]
+    fn look_up_pairs<const N: usize>(table: &[f64; N], indices: Self::Bits) -> [Self; 2] {
+        let mut lanes = [0; MAX_LANES];
+        indices.store(&mut lanes);
+        let mut pairs = [[0.0; MAX_LANES]; 2];
+        for lane in 0..Self::LANES {
+            let index = lanes[lane] as usize % (N - 1);
+            pairs[0][lane] = table[index];
+            pairs[1][lane] = table[index + 1];
+        }
+        [Self::load(&pairs[0]), Self::load(&pairs[1])]
     }
 
     /// Converts integers below 2^52.

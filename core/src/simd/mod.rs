@@ -33,12 +33,17 @@ mod x86;
 #[allow(unsafe_code)]
 mod neon;
 
+mod aes;
+#[allow(unsafe_code)]
+mod environment;
 mod lanes;
 mod pack;
 mod scalar;
 
 use core::{fmt, str::FromStr};
 
+pub(crate) use aes::{Aes, AesBlocks, AesKernel};
+pub use environment::DefaultFloats;
 pub(crate) use lanes::{Aligned, Bits, Isa, Kernel, MAX_LANES, Reals, Register};
 pub(crate) use scalar::Lane;
 
@@ -171,7 +176,8 @@ impl FromStr for Simd {
 }
 
 /// The error of parsing a name that is not one of this processor's [`Simd`] levels.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct SimdError {
     /// The name, if it is a level that other processors have.
     known: Option<&'static str>,
@@ -190,7 +196,7 @@ impl fmt::Display for SimdError {
     }
 }
 
-impl core::error::Error for SimdError {}
+crate::impl_error!(SimdError);
 
 /// Asks the processor to load `item` into its cache, or about the first 384 bytes of a larger one.
 /// The pointer need not be valid. This does nothing except on x86-64.

@@ -1,13 +1,11 @@
 //! Several registers treated as one wide vector, so that their dependency chains overlap.
 
-#![cfg_attr(not(all(target_arch = "x86_64", target_feature = "sse2")), allow(dead_code))]
-
 use super::Simd;
 use super::lanes::{Bits, Reals, operators};
 
 /// `N` registers of type `V`. Every operation is applied to each register in turn.
 #[derive(Clone, Copy)]
-pub(super) struct Pack<V, const N: usize>([V; N]);
+pub(super) struct Pack<V, const N: usize>(pub(super) [V; N]);
 
 /// Builds a pack whose register `i` is the value of the expression. Unlike `array::from_fn`, this
 /// is always inlined.
@@ -121,6 +119,12 @@ impl<V: Reals, const N: usize> Reals for Pack<V, N> {
     #[inline(always)]
     fn load_every<const K: usize>(values: &[f64], offset: usize) -> Self {
         each!(|i| V::load_every::<K>(&values[i * K * V::LANES..], offset))
+    }
+
+    #[inline(always)]
+    fn look_up_pairs<const M: usize>(table: &[f64; M], indices: Self::Bits) -> [Self; 2] {
+        let pairs: Pack<_, N> = each!(|i| V::look_up_pairs(table, indices.0[i]));
+        [each!(|i| pairs.0[i][0]), each!(|i| pairs.0[i][1])]
     }
 
     #[inline(always)]

@@ -20,18 +20,22 @@
 //! The methods whose names begin with `try_` work with every generator. The others, such as
 //! [`Stream::sample`], exist only for generators whose streams never end.
 
+mod buffered;
 mod convert;
+mod iterator;
 
 use core::convert::Infallible;
 
+pub use self::buffered::Buffered;
 use self::convert::Convert;
-use crate::{Distribution, Generator, Simd};
+pub use self::iterator::IntoIter;
+use crate::{DefaultFloats, Distribution, Float32, Generator, Integers, Simd};
 
 /// The samples of a distribution from one stream of a generator.
 ///
 /// Every sample takes a fixed number of words, so sample i is one jump away, and it has the same
 /// bits whether it is drawn alone or in a block. Blocks are several times faster. To draw one at a
-/// time at the speed of blocks, put the stream in a [`Cache`](crate::Cache).
+/// time at the speed of blocks, make the stream [`buffered`](Self::buffered).
 ///
 /// ```
 /// use arng_core::{Exponential, Philox, Stream};
@@ -50,19 +54,43 @@ pub struct Stream<G, D> {
     distribution: D,
     /// The generator's position at sample 0.
     origin: u128,
-    simd: Simd,
+    /// `None` stands for the fastest level, which a constant cannot detect.
+    simd: Option<Simd>,
 }
 
 impl<G: Generator, D: Output<G>> Stream<G, D> {
     /// Creates a stream whose sample 0 is drawn from the current position of `generator`.
     pub fn new(generator: G, distribution: D) -> Self {
-        Self { origin: generator.position(), generator, distribution, simd: Simd::best() }
+        Self { origin: generator.position(), generator, distribution, simd: Some(Simd::best()) }
+    }
+
+    /// Creates a stream in a constant or a `static`. Its sample 0 is at position 0 of `generator`,
+    /// which is where a generator's own `const_new` leaves it.
+    ///
+    /// ```
+    /// use arng_core::{Address, Float32, Philox, Stream};
+    /// use std::sync::Mutex;
+    ///
+    /// static GAPS: Mutex<Stream<Philox, Float32>> = {
+    ///     let Ok(gap) = Float32::exponential(2.0) else { panic!("the mean is out of range") };
+    ///     Mutex::new(Stream::const_new(Philox::const_new(Address::new(42)), gap))
+    /// };
+    /// assert!(GAPS.lock().unwrap().sample() > 0.0);
+    /// ```
+    pub const fn const_new(generator: G, distribution: D) -> Self {
+        Self { origin: 0, generator, distribution, simd: None }
+    }
+
+    /// Returns the stream behind a buffer, from which single samples come at the speed of blocks.
+    /// No sample changes.
+    pub const fn buffered(self) -> Buffered<G, D> {
+        Buffered::new(self)
     }
 
     /// Makes the stream compute with `simd` instead of the fastest level. No sample changes.
     #[must_use]
     pub fn with_simd(self, simd: Simd) -> Self {
-        Self { simd, ..self }
+        Self { simd: Some(simd), ..self }
     }
 
     /// Returns the generator, which is positioned at the next sample. To save the stream's
@@ -96,7 +124,9 @@ impl<G: Generator, D: Output<G>> Stream<G, D> {
     #[inline]
     pub fn try_sample(&mut self) -> Result<D::Item, G::Error> {
         self.check_remaining(1)?;
-        Ok(self.distribution.draw_one(&mut self.generator, self.simd))
+        let floats = DefaultFloats::enter();
+        let simd = self.simd.unwrap_or_default();
+        Ok(floats.after(self.distribution.draw_one(&mut self.generator, simd)))
     }
 
     /// Fills `out` with the next samples.
@@ -106,7 +136,7 @@ impl<G: Generator, D: Output<G>> Stream<G, D> {
     /// Fails, and takes no samples, if the stream has too few left.
     pub fn try_fill(&mut self, out: &mut [D::Item]) -> Result<(), G::Error> {
         self.check_remaining(out.len() as u64)?;
-        self.distribution.draw_block(&mut self.generator, self.simd, out);
+        self.draw_block(out);
         Ok(())
     }
 
@@ -154,7 +184,14 @@ impl<G: Generator, D: Output<G>> Stream<G, D> {
     /// Fills `out` with the samples from `index` on. The caller must have checked that they exist.
     pub(crate) fn fill_from(&mut self, index: u64, out: &mut [D::Item]) {
         self.generator.set_position(self.origin.wrapping_add(self.words_for(index)));
-        self.distribution.draw_block(&mut self.generator, self.simd, out);
+        self.draw_block(out);
+    }
+
+    /// Fills `out` with the next samples. The caller must have checked that they exist.
+    #[inline]
+    fn draw_block(&mut self, out: &mut [D::Item]) {
+        let _floats = DefaultFloats::enter();
+        self.distribution.draw_block(&mut self.generator, self.simd.unwrap_or_default(), out);
     }
 }
 
@@ -185,10 +222,10 @@ impl<G: Generator<Error = Infallible>, D: Output<G>> Stream<G, D> {
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Raw;
 
-/// What a [`Stream`] can turn a generator's words into: any [`Distribution`], or [`Raw`]. This
-/// trait is sealed.
+/// What a [`Stream`] can turn a generator's words into: any [`Distribution`], a [`Float32`],
+/// [`Integers`] or [`Raw`]. This trait is sealed.
 pub trait Output<G>: Convert<G, Self::Item> {
-    /// The type of a sample: `f64` for a distribution, and the generator's word for `Raw`.
+    /// The type of a sample: `f64` for a distribution, `f32`, `i64`, or the generator's word.
     type Item: Copy + Default + Send + Sync + 'static;
 }
 
@@ -198,4 +235,12 @@ impl<G: Generator> Output<G> for Raw {
 
 impl<G: Generator, D: Distribution> Output<G> for D {
     type Item = f64;
+}
+
+impl<G: Generator> Output<G> for Float32 {
+    type Item = f32;
+}
+
+impl<G: Generator, D: Distribution> Output<G> for Integers<D> {
+    type Item = i64;
 }

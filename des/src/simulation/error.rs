@@ -7,7 +7,7 @@ use arng_core::{AddressError, Exhausted};
 use crate::EntityId;
 
 /// A simulation could not be set up, or has failed.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub enum SimulationError {
     /// The model's [`Fixed`](crate::Fixed) storage has too little room for the named kind of item.
@@ -33,7 +33,7 @@ pub enum SimulationError {
 }
 
 /// What went wrong while an entity was running.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub enum Fault {
     /// The entity sent an event with this delay, which is negative or not finite.
@@ -136,9 +136,9 @@ impl fmt::Display for Fault {
     }
 }
 
-impl core::error::Error for SimulationError {}
+arng_core::impl_error!(SimulationError);
 
-impl core::error::Error for Fault {}
+arng_core::impl_error!(Fault);
 
 impl From<AddressError> for SimulationError {
     fn from(error: AddressError) -> Self {

@@ -135,7 +135,7 @@ pub(super) fn hash_recorded(rows: usize, numbers: impl Iterator<Item = f64>) -> 
 }
 
 /// The reason why [`Trace::push`] refused a job.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub enum TraceError {
     /// The arrival time is negative, above 1e100, or not a number.
@@ -165,4 +165,4 @@ impl fmt::Display for TraceError {
     }
 }
 
-impl core::error::Error for TraceError {}
+arng_core::impl_error!(TraceError);

@@ -78,7 +78,6 @@ pub enum ExperimentError {
 }
 
 /// What is wrong with a checkpoint file. One that cannot be resumed is left as it is.
-#[derive(Debug)]
 #[non_exhaustive]
 pub enum CheckpointError {
     /// The file cannot be read.
@@ -149,13 +148,6 @@ impl fmt::Display for ExperimentError {
     }
 }
 
-/// The same as `Display`, since this is what a `main` that returns the error prints.
-impl fmt::Debug for ExperimentError {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        fmt::Display::fmt(self, f)
-    }
-}
-
 impl fmt::Display for CheckpointError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
@@ -181,8 +173,8 @@ impl fmt::Display for CheckpointError {
     }
 }
 
-impl std::error::Error for ExperimentError {}
-impl std::error::Error for CheckpointError {}
+arng_core::impl_error!(ExperimentError);
+arng_core::impl_error!(CheckpointError);
 
 impl ExperimentError {
     pub(crate) fn of_panic(payload: &(dyn Any + Send)) -> Self {

@@ -115,7 +115,6 @@ impl fmt::Display for PinWarning {
 }
 
 /// A [`Pool`] could not be started.
-#[derive(Debug)]
 #[non_exhaustive]
 pub enum PoolError {
     /// This many workers were asked for.
@@ -135,4 +134,4 @@ impl fmt::Display for PoolError {
     }
 }
 
-impl std::error::Error for PoolError {}
+arng_core::impl_error!(PoolError);

@@ -43,7 +43,7 @@ pub struct Cluster {
 }
 
 /// The ranks of a [`Cluster`] could not finish together.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum ClusterError {
     /// This rank has ended, or has been silent for the cluster's timeout.
@@ -74,7 +74,7 @@ impl fmt::Display for ClusterError {
     }
 }
 
-impl std::error::Error for ClusterError {}
+arng_core::impl_error!(ClusterError);
 
 impl Cluster {
     /// Returns the cluster of the ranks that `transport` connects.

@@ -10,7 +10,7 @@ use super::method::{ClosedRange, Method, RangeError, Setup};
 use super::normal_offset::{MAX_NARROW_WIDTH, MIN_TAIL_START, Offset};
 use super::numeric::{Density, MAX_UNIFORM, MIN_WIDTH, ln_ratio};
 use crate::distributions::formula::Formula;
-use crate::distributions::normal_transform::NormalTransform;
+use crate::distributions::normal::NormalTransform;
 use crate::math::{NORMAL_LIMIT, exp};
 use crate::simd::{Reals, Simd};
 

@@ -17,7 +17,7 @@ use super::method::RangeError;
 use super::normal::Axis;
 use super::numeric::gauss_legendre;
 use crate::distributions::formula::Formula;
-use crate::distributions::normal_transform::NormalTransform;
+use crate::distributions::normal::NormalTransform;
 use crate::simd::Reals;
 
 /// The series is accurate for a range that starts at least this many deviations from the mean.

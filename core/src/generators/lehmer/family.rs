@@ -195,7 +195,8 @@ fn smallest_factor(number: u32) -> u32 {
 }
 
 /// The reason why a set of parameters makes no [`LehmerFamily`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub enum FamilyError {
     /// This modulus is not an odd prime.
@@ -239,4 +240,4 @@ impl fmt::Display for FamilyError {
     }
 }
 
-impl core::error::Error for FamilyError {}
+crate::impl_error!(FamilyError);

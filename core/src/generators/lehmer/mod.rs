@@ -116,6 +116,8 @@ impl Generator for Lehmer {
 }
 
 impl GeneratorCore<u32> for Lehmer {
+    const ZERO: u32 = 0;
+
     #[inline]
     fn words_per_uniform(&self) -> u32 {
         1
@@ -156,6 +158,17 @@ impl GeneratorCore<u32> for Lehmer {
     #[inline]
     fn uniform(&mut self) -> f64 {
         f64::from(self.word()) / f64::from(self.family.modulus())
+    }
+
+    #[inline]
+    fn fraction(&mut self) -> u32 {
+        let word = self.word();
+        self.family.modulus.fraction_scale.of(word)
+    }
+
+    fn fill_fractions(&mut self, simd: Simd, out: &mut [u32]) {
+        self.fill_words(simd, out);
+        self.family.modulus.fraction_scale.apply(out);
     }
 
     fn fill_words(&mut self, simd: Simd, out: &mut [u32]) {

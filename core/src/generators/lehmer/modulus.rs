@@ -4,6 +4,7 @@
 //! the same low 32 bits as x·f. Then (x·f - q·m) / 2^32 is exact, lies between -m and m, and is
 //! congruent to a·x. Only multipliers are stored in this form, so states need no conversion.
 
+use crate::generators::sealed::FractionScale;
 use crate::simd::{Bits, Lane};
 
 /// An odd modulus, with the constants that Montgomery multiplication needs.
@@ -14,6 +15,7 @@ pub(super) struct Modulus {
     inverse: u32,
     /// The multiplier 1 in Montgomery form: 2^32 mod `value`.
     one: u32,
+    pub(super) fraction_scale: FractionScale,
 }
 
 /// A multiplier a in Montgomery form: a·2^32 mod m.
@@ -30,7 +32,8 @@ impl Modulus {
             inverse = inverse.wrapping_mul(2u32.wrapping_sub(value.wrapping_mul(inverse)));
             bits *= 2;
         }
-        Self { value, inverse, one: ((1 << 32) % value as u64) as u32 }
+        let one = ((1 << 32) % value as u64) as u32;
+        Self { value, inverse, one, fraction_scale: FractionScale::new(value) }
     }
 
     /// Converts `multiplier` to Montgomery form.

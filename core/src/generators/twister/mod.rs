@@ -14,6 +14,7 @@ use core::fmt;
 
 use rand_core::TryRng;
 
+use super::sealed::fill_converted;
 use super::{Address, AddressError, Generator, GeneratorCore, GeneratorKind, State, StateError};
 use crate::math;
 use crate::simd::{Bits, Isa, Kernel, Reals, Simd};
@@ -150,10 +151,18 @@ where
     }
 }
 
+/// Returns the top 32 bits of a word.
+#[inline]
+fn top_bits<W: Word>(word: W) -> u32 {
+    (word.into() >> (W::BITS - 32)) as u32
+}
+
 impl<W: Word> GeneratorCore<W> for MersenneTwister<W>
 where
     Self: TryRng<Error = Infallible>,
 {
+    const ZERO: W = W::ZERO;
+
     #[inline]
     fn words_per_uniform(&self) -> u32 {
         64 / W::BITS
@@ -190,6 +199,15 @@ where
     fn uniform(&mut self) -> f64 {
         let low: u64 = self.word().into();
         math::uniform_of(if W::BITS == 64 { low } else { self.word().into() << 32 | low })
+    }
+
+    #[inline]
+    fn fraction(&mut self) -> u32 {
+        top_bits(self.word())
+    }
+
+    fn fill_fractions(&mut self, simd: Simd, out: &mut [u32]) {
+        fill_converted(self, simd, out, top_bits);
     }
 
     fn fill_words(&mut self, simd: Simd, out: &mut [W]) {

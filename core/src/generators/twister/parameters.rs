@@ -25,6 +25,7 @@ pub trait Word:
 {
     /// The array `[Self; N]`.
     type State: AsRef<[Self]> + AsMut<[Self]> + Copy + Debug + Send + Sync;
+    const ZERO: Self;
     const ZEROS: Self::State;
     const KIND: GeneratorKind;
     const BITS: u32;
@@ -55,6 +56,7 @@ pub trait Word:
 
 impl Word for u32 {
     type State = [u32; 624];
+    const ZERO: Self = 0;
     const ZEROS: Self::State = [0; 624];
     const KIND: GeneratorKind = GeneratorKind::Mt19937;
     const BITS: u32 = 32;
@@ -97,6 +99,7 @@ impl Word for u32 {
 
 impl Word for u64 {
     type State = [u64; 312];
+    const ZERO: Self = 0;
     const ZEROS: Self::State = [0; 312];
     const KIND: GeneratorKind = GeneratorKind::Mt19937_64;
     const BITS: u32 = 64;

@@ -28,6 +28,7 @@ macro_rules! barrier {
     }};
 }
 
+pub(super) mod aes;
 mod avx2;
 mod avx512;
 

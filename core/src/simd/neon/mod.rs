@@ -15,6 +15,8 @@ macro_rules! intrinsic {
     };
 }
 
+pub(super) mod aes;
+
 #[inline(never)]
 pub(super) fn run<K: Kernel>(kernel: K) -> K::Output {
     kernel.run::<F64x2>()

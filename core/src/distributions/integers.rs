@@ -1,0 +1,30 @@
+//! Counting distributions whose samples are `i64`.
+
+use super::{Bernoulli, Binomial, Geometric, Integer, Poisson};
+
+/// A counting distribution whose samples are `i64` and not `f64`. The `integers` method of
+/// [`Integer`], [`Bernoulli`], [`Geometric`], [`Binomial`] and [`Poisson`] returns it.
+///
+/// The samples are the same numbers, since an `f64` holds each of them exactly.
+///
+/// ```
+/// use arng_core::{Integer, Philox, Stream};
+///
+/// let die: i64 = Stream::new(Philox::new(42), Integer::new(1, 6)?.integers()).sample();
+/// assert!((1..=6).contains(&die));
+/// # Ok::<(), arng_core::ParameterError>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Integers<D>(pub(crate) D);
+
+macro_rules! counting {
+    ($($family:ty),*) => {$(
+        impl $family {
+            /// Returns the same distribution, with samples of type `i64`.
+            pub const fn integers(self) -> Integers<Self> {
+                Integers(self)
+            }
+        }
+    )*};
+}
+counting!(Integer, Bernoulli, Geometric, Binomial, Poisson);
