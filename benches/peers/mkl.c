@@ -1,6 +1,6 @@
 /* Times MKL's vector generators as they fill blocks.
  *
- *     mkl philox|mt19937|mrg32k3a words|uniform|exponential|normal
+ *     mkl philox|ars|mt19937|mrg32k3a words|[f32 ]uniform|[f32 ]exponential|[f32 ]normal
  *
  * It reads a number of rounds from each line of its input, and answers with the seconds that they
  * took. A round fills one block. */
@@ -14,8 +14,10 @@ enum { BLOCK = 4096 };
 enum output { WORDS, UNIFORM, EXPONENTIAL, NORMAL };
 
 static _Alignas(64) double samples[BLOCK];
+static _Alignas(64) float singles[BLOCK];
 static _Alignas(64) unsigned words[BLOCK];
 static VSLStreamStatePtr stream;
+static int is_single;
 
 /* MKL uses its vector kernels only on Intel's processors. Releases up to 2024 find out by calling
  * this function, so defining it here gives other makers' processors those kernels too. */
@@ -41,6 +43,7 @@ static void require_vector_kernels(void) {
 
 static int generator_named(const char *name) {
     if (strcmp(name, "philox") == 0) return VSL_BRNG_PHILOX4X32X10;
+    if (strcmp(name, "ars") == 0) return VSL_BRNG_ARS5;
     if (strcmp(name, "mt19937") == 0) return VSL_BRNG_MT19937;
     return VSL_BRNG_MRG32K3A;
 }
@@ -54,6 +57,13 @@ static enum output output_named(const char *name) {
 
 /* Fills one block, and returns MKL's status. Only the normal has a choice of methods. */
 static int fill_block(enum output output, int normal_method) {
+    if (is_single) {
+        switch (output) {
+        case UNIFORM: return vsRngUniform(VSL_RNG_METHOD_UNIFORM_STD, stream, BLOCK, singles, 0, 1);
+        case EXPONENTIAL: return vsRngExponential(VSL_RNG_METHOD_EXPONENTIAL_ICDF, stream, BLOCK, singles, 0, 2);
+        default: return vsRngGaussian(normal_method, stream, BLOCK, singles, 1, 2);
+        }
+    }
     switch (output) {
     case WORDS: return viRngUniformBits32(VSL_RNG_METHOD_UNIFORMBITS32_STD, stream, BLOCK, words);
     case UNIFORM: return vdRngUniform(VSL_RNG_METHOD_UNIFORM_STD, stream, BLOCK, samples, 0, 1);
@@ -97,7 +107,8 @@ static int fastest_normal_method(enum output output) {
 int main(int argc, char **argv) {
     if (argc != 3) return 2;
     if (vslNewStream(&stream, generator_named(argv[1]), 1) != VSL_STATUS_OK) return 1;
-    enum output output = output_named(argv[2]);
+    is_single = strncmp(argv[2], "f32 ", 4) == 0;
+    enum output output = output_named(argv[2] + (is_single ? 4 : 0));
 
     /* The trials run for every output, because they also make MKL load the kernels that are checked next. */
     int normal_method = fastest_normal_method(output);

@@ -33,6 +33,7 @@ pub mod program;
 mod sample_command;
 mod sampling;
 mod simulation;
+mod single;
 
 use std::time::Instant;
 use std::{fs, io};
@@ -91,6 +92,7 @@ impl std::fmt::Debug for Comparison {
 pub fn comparisons() -> Vec<Comparison> {
     let groups = [
         sampling::comparisons,
+        single::comparisons,
         mkl::comparisons,
         producers::comparisons,
         opening::comparisons,

@@ -32,7 +32,27 @@ fn comparison(
     let program = program.to_owned();
     let make_sides =
         move || Sides { arng: make_arng(), peer: side(&program, kind.name(), output, simd) };
-    Comparison::new(format!("mkl/{kind} {output}, {simd}"), "MKL", BLOCK as u64, make_sides)
+    let group = if kind == GeneratorKind::Ars { "ars" } else { "mkl" };
+    Comparison::new(format!("{group}/{kind} {output}, {simd}"), "MKL", BLOCK as u64, make_sides)
+}
+
+/// Compares ARS-7, by arng's fastest method, with MKL's ARS-5.
+fn with_ars(program: &Path, simd: Simd) -> Vec<Comparison> {
+    macro_rules! rows {
+        ($($name:literal: $output:expr,)*) => {
+            vec![$(comparison(program, GeneratorKind::Ars, $name, simd, move || {
+                arng_side(Ars::new(1), $output, simd)
+            })),*]
+        };
+    }
+    rows! {
+        "uniform": Uniform::STANDARD,
+        "exponential": valid(Exponential::with_mean(2.0)).ziggurat(),
+        "normal": valid(Normal::new(1.0, 2.0)).ziggurat(),
+        "f32 uniform": valid(Float32::uniform(0.0, 1.0)),
+        "f32 exponential": valid(Float32::exponential(2.0)),
+        "f32 normal": valid(Float32::normal(1.0, 2.0)),
+    }
 }
 
 pub(crate) fn comparisons() -> Vec<Comparison> {
@@ -45,6 +65,7 @@ pub(crate) fn comparisons() -> Vec<Comparison> {
     ];
     let mut comparisons = Vec::new();
     for simd in Simd::available().filter(|simd| simd.name().starts_with("avx")) {
+        comparisons.extend(with_ars(&program, simd));
         // The words come from the concrete types, because `AnyGenerator` widens each to 64 bits.
         let philox = move || arng_side(Philox::new(1), Raw, simd);
         let mt19937 = move || arng_side(valid(Mt19937::new(1)), Raw, simd);

@@ -24,8 +24,8 @@ pub(crate) fn block_side<T: Copy + Default + 'static>(
 }
 
 /// Returns a side that fills blocks from one of `rand_distr`'s distributions, on `SmallRng`.
-pub(crate) fn rand_distr_side(
-    distribution: impl rand_distr::Distribution<f64> + Copy + 'static,
+pub(crate) fn rand_distr_side<T: Copy + Default + 'static>(
+    distribution: impl rand_distr::Distribution<T> + Copy + 'static,
 ) -> Side {
     let mut rng = SmallRng::seed_from_u64(1);
     block_side(move |block| {
@@ -52,13 +52,52 @@ fn against_rand_distr(
     })
 }
 
+/// Compares the fastest generator and method, in the precision of `T`.
+fn fastest<T: Copy + Default + 'static>(
+    name: &str,
+    distribution: impl Output<Ars, Item = T> + Clone + 'static,
+    peer_distribution: impl rand_distr::Distribution<T> + Copy + 'static,
+) -> Comparison {
+    Comparison::new(format!("fastest/{name}"), "rand_distr", BLOCK as u64, move || {
+        let mut stream = Stream::new(Ars::new(black_box(1)), distribution.clone());
+        Sides {
+            arng: block_side(move |block| stream.fill(block)),
+            peer: rand_distr_side(peer_distribution),
+        }
+    })
+}
+
+fn fastest_comparisons() -> Vec<Comparison> {
+    use rand_distr as peer;
+    let exponential = valid(Exponential::with_mean(2.0));
+    let normal = valid(Normal::new(1.0, 2.0));
+    vec![
+        fastest("uniform", Uniform::STANDARD, peer::Open01),
+        fastest("exponential", exponential, valid(peer::Exp::new(0.5))),
+        fastest("exponential, ziggurat", exponential.ziggurat(), valid(peer::Exp::new(0.5))),
+        fastest("normal", normal, valid(peer::Normal::new(1.0, 2.0))),
+        fastest("normal, ziggurat", normal.ziggurat(), valid(peer::Normal::new(1.0, 2.0))),
+        fastest("gamma(2.5)", valid(Gamma::new(2.5, 1.0)), valid(peer::Gamma::new(2.5, 1.0))),
+        fastest("poisson(5)", valid(Poisson::new(5.0)), valid(peer::Poisson::new(5.0))),
+        fastest("f32 uniform", valid(Float32::uniform(0.0, 1.0)), peer::Open01),
+        fastest("f32 exponential", valid(Float32::exponential(2.0)), valid(peer::Exp::new(0.5))),
+        fastest("f32 normal", valid(Float32::normal(1.0, 2.0)), valid(peer::Normal::new(1.0, 2.0))),
+        fastest(
+            "f32 gamma(2.5)",
+            valid(Float32::gamma(2.5, 1.0)),
+            valid(peer::Gamma::new(2.5, 1.0)),
+        ),
+    ]
+}
+
 fn against_rand_mt(name: &str, make_sides: impl Fn() -> Sides + 'static) -> Comparison {
     Comparison::new(format!("sampling/{name} words"), "rand_mt", BLOCK as u64, make_sides)
 }
 
 pub(crate) fn comparisons() -> Vec<Comparison> {
     use rand_distr as peer;
-    vec![
+    let mut comparisons = fastest_comparisons();
+    comparisons.extend([
         against_rand_distr("uniform", Uniform::STANDARD, peer::Open01),
         against_rand_distr(
             "exponential",
@@ -113,5 +152,6 @@ pub(crate) fn comparisons() -> Vec<Comparison> {
                 peer: block_side(move |block| block.fill_with(|| peer.next_u64())),
             }
         }),
-    ]
+    ]);
+    comparisons
 }

@@ -11,6 +11,7 @@ use arng_model_file::parse_integer;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
+use crate::seed::DEFAULT_SEED;
 use crate::settings::Settings;
 
 /// Fast, reproducible random numbers and discrete-event simulation.
@@ -123,13 +124,17 @@ pub struct Sample {
     #[arg(short = 'n', long, value_parser = parse_integer::<u64>)]
     pub count: Option<u64>,
 
-    /// The generator: philox, lehmer, mt19937, mt19937-64 or mrg32k3a
+    /// The generator: philox, ars, lehmer, mt19937, mt19937-64 or mrg32k3a
     #[arg(long, default_value_t)]
     pub generator: GeneratorKind,
 
     /// The generator's seed
-    #[arg(long, default_value_t = 12345, value_parser = parse_integer::<u64>)]
+    #[arg(long, default_value_t = DEFAULT_SEED, value_parser = parse_integer::<u64>)]
     pub seed: u64,
+
+    /// Hash the seed first, so that any two seeds give unrelated results on every generator
+    #[arg(long)]
+    pub hash_seed: bool,
 
     /// The number of the stream to draw from
     #[arg(long, default_value_t = 0, value_name = "S", value_parser = parse_integer::<u32>)]
@@ -148,6 +153,11 @@ pub struct Sample {
     #[arg(long)]
     pub antithetic: bool,
 
+    /// The precision of the samples, in bits. With 32, they are computed in single precision, from
+    /// half the words
+    #[arg(long, value_enum, default_value_t = Float::Double, value_name = "BITS")]
+    pub float: Float,
+
     /// Take values from this many consecutive streams in turn, to test the streams for correlation
     #[arg(long, default_value_t = 1, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=1024))]
     pub interleave: u32,
@@ -161,10 +171,18 @@ pub struct Sample {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub enum Float {
+    #[value(name = "32")]
+    Single,
+    #[value(name = "64")]
+    Double,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 pub enum SampleFormat {
     /// One value per line, with enough digits to be read back exactly
     Text,
-    /// Little-endian f64 values, or little-endian words for `raw`
+    /// Little-endian f64 values, f32 with `--float 32`, or words for `raw`
     Binary,
 }
 

@@ -14,6 +14,7 @@ mod output;
 mod progress;
 mod run;
 mod sample;
+mod seed;
 mod settings;
 mod signals;
 

@@ -16,6 +16,7 @@ use crate::explain::explain;
 use crate::load::{print_summaries, read_model};
 use crate::output::{self, OutputFile, Page, check_stdout, print_message};
 use crate::progress::Progress;
+use crate::seed::note_related_seeds;
 use crate::signals::{self, INTERRUPTED};
 
 /// The exit status of a run that stopped at `--max-events` or `--max-memory`.
@@ -146,6 +147,12 @@ impl Runner<'_> {
 
         // A failure to print is returned last, so that the page is still written.
         let printed = print_report(&report, arguments.format);
+        note_related_seeds(
+            report.generator,
+            report.seed,
+            arguments.settings.hash_seed,
+            "--replications or --engines",
+        );
         if status != 0 {
             print_message(format_args!(
                 "warning: stopped after {} events; {advice}",

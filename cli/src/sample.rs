@@ -5,13 +5,15 @@ use std::path::Path;
 use std::sync::Arc;
 
 use arng::{
-    Address, Antithetic, AnyGenerator, Cache, CacheOptions, Exhausted, Output, Pool, Raw, Stream,
+    Address, Antithetic, AnyGenerator, Cache, CacheOptions, Distribution, Exhausted, Float32,
+    Output, Pool, Raw, Stream,
 };
 use arng_model_file::{Failure, Files, Folder, distribution};
 
-use crate::arguments::{Sample, SampleFormat};
+use crate::arguments::{Float, Sample, SampleFormat};
 use crate::load::print_summaries;
 use crate::output::{check_stdout, print_message};
+use crate::seed::note_related_seeds;
 
 /// The number of values that are written at a time. As `f64`s, they fill a pipe's 64 KiB buffer.
 const CHUNK_VALUES: usize = 8192;
@@ -24,18 +26,45 @@ pub fn sample(arguments: &Sample) -> Result<(), Failure> {
                 "raw words have no antithetic partners; name a distribution",
             ));
         }
+        if arguments.float == Float::Single {
+            return Err(Failure::input(
+                "raw words are integers; leave out --float, or name a distribution",
+            ));
+        }
         return print(arguments, Raw, arguments.generator.word_bytes());
     }
     let files = Files::new(false);
     let mut distribution = distribution::parse(text, Folder { files: &files, path: Path::new("") })
         .map_err(|error| error.failure.at_span(None, text, error.span))?;
     print_summaries(&files);
+    let no_partner = |_| {
+        Failure::input(
+            "this distribution is not sampled by inversion, so it has no antithetic partner; use another stream instead",
+        )
+    };
+    if arguments.float == Float::Single {
+        let mut single = in_single_precision(&*distribution)?;
+        if arguments.antithetic {
+            single = single.antithetic().map_err(no_partner)?;
+        }
+        return print(arguments, single, size_of::<f32>());
+    }
     if arguments.antithetic {
-        let refusal = "this distribution is not sampled by inversion, so it has no antithetic partner; use another stream instead";
-        distribution =
-            Arc::new(Antithetic::new(distribution).map_err(|_| Failure::input(refusal))?);
+        distribution = Arc::new(Antithetic::new(distribution).map_err(no_partner)?);
     }
     print(arguments, distribution, size_of::<f64>())
+}
+
+fn in_single_precision(distribution: &dyn Distribution) -> Result<Float32, Failure> {
+    let failure = match Float32::counterpart(distribution) {
+        Some(Ok(single)) => return Ok(single),
+        Some(Err(error)) => Failure::input(format_args!("in single precision, {error}")),
+        None => Failure::input(
+            "single precision has only the constant, uniform, exponential, normal, lognormal, \
+             weibull, gamma and erlang distributions",
+        ),
+    };
+    Err(failure.with_help("leave out --float 32"))
 }
 
 /// A value that can be printed: a sample, or a generator's raw word.
@@ -54,19 +83,24 @@ impl Value for u64 {
     }
 }
 
-impl Value for f64 {
-    fn bits(self) -> u64 {
-        self.to_bits()
-    }
+macro_rules! float_values {
+    ($($float:ty),*) => {$(
+        impl Value for $float {
+            fn bits(self) -> u64 {
+                self.to_bits().into()
+            }
 
-    fn write_line(self, out: &mut Vec<u8>) -> io::Result<()> {
-        if self == 0.0 || (1e-5..1e16).contains(&self.abs()) {
-            writeln!(out, "{self}")
-        } else {
-            writeln!(out, "{self:e}")
+            fn write_line(self, out: &mut Vec<u8>) -> io::Result<()> {
+                if self == 0.0 || (1e-5..1e16).contains(&self.abs()) {
+                    writeln!(out, "{self}")
+                } else {
+                    writeln!(out, "{self:e}")
+                }
+            }
         }
-    }
+    )*};
 }
+float_values!(f32, f64);
 
 /// Prints the values of `output`, which take `width` bytes each in binary.
 fn print<D>(arguments: &Sample, output: D, width: usize) -> Result<(), Failure>
@@ -81,6 +115,7 @@ where
         pool.cache_with(stream, options).map_err(Failure::input)
     };
     let mut caches: Vec<_> = (0..arguments.interleave).map(open).collect::<Result<_, _>>()?;
+    note_related_seeds(arguments.generator, arguments.seed, arguments.hash_seed, "--replication");
 
     let mut stdout = unbuffered_stdout();
     let mut bytes = Vec::new();
@@ -133,8 +168,10 @@ fn open<D: Output<AnyGenerator> + Clone>(
         )
     };
     let number = arguments.stream.checked_add(offset).ok_or_else(beyond)?;
-    let address = Address::new(arguments.seed).stream(number).replication(arguments.replication);
-    let generator = arguments.generator.open(address).map_err(Failure::input)?;
+    let Sample { generator, seed, hash_seed, .. } = *arguments;
+    let seed = if hash_seed { generator.hash_seed(seed) } else { seed };
+    let address = Address::new(seed).stream(number).replication(arguments.replication);
+    let generator = generator.open(address).map_err(Failure::input)?;
     let mut stream =
         Stream::new(generator, output).with_simd(arguments.speed.simd.unwrap_or_default());
     stream.jump(arguments.skip).map_err(Failure::runtime)?;

@@ -9,13 +9,17 @@ use clap::Args;
     next_help_heading = "Options that affect the result (each overrides the same key of [experiment])"
 )]
 pub struct Settings {
-    /// The generator: philox, lehmer, mt19937, mt19937-64 or mrg32k3a [default: philox]
+    /// The generator: philox, ars, lehmer, mt19937, mt19937-64 or mrg32k3a [default: philox]
     #[arg(long)]
     pub generator: Option<GeneratorKind>,
 
     /// The generator's seed [default: 12345]
     #[arg(long, value_parser = parse_integer::<u64>)]
     pub seed: Option<u64>,
+
+    /// Hash the seed first, so that any two seeds give unrelated results on every generator
+    #[arg(long)]
+    pub hash_seed: bool,
 
     /// Stop when each confidence interval's half-width is at most this fraction of its mean
     /// [default: 0.05]
@@ -89,7 +93,7 @@ macro_rules! each_setting {
                 $(name == stringify!($name) && self.$name.is_some())||*
             }
 
-            /// Returns the command-line arguments that give these settings.
+            /// Returns the command-line arguments that give these settings, except `--hash-seed`.
             pub fn flags(&self) -> Vec<String> {
                 let mut words = Vec::new();
                 $(if let Some(value) = self.$name.as_ref().map(FlagValue::flag_value) {
@@ -113,7 +117,7 @@ macro_rules! each_setting {
                 $(if let Some(value) = $name {
                     experiment = experiment.$name(value);
                 })*
-                experiment
+                if self.hash_seed { experiment.with_hashed_seed() } else { experiment }
             }
         }
     };

@@ -20,7 +20,7 @@
 //! |---|---|
 //! | [`generators`] | A [`Generator`] yields random words, from the stream that an [`Address`] names. |
 //! | [`distributions`] | A [`Distribution`] turns a fixed number of uniforms into one sample. |
-//! | [`stream`] | A [`Stream`] joins a generator to a distribution, and draws samples or blocks. |
+//! | [`stream`] | A [`Stream`] joins a generator to a distribution, and draws blocks, or single samples once it is [`Buffered`]. |
 //! | [`cache`] | A [`Cache`] serves single samples from blocks, which [`Producer`]s can fill ahead. |
 //! | [`simd`] | A [`Simd`] level chooses the vector instructions that compute a block. |
 //! | [`rngs`] | Leemis & Park's `rngs` and `rvgs` libraries, for reproducing textbook programs. |
@@ -37,7 +37,9 @@
 //! # Features
 //!
 //! - `alloc`: caches on the heap, and distributions behind `Box` and `Arc`.
-//! - `serde`: `Serialize` and `Deserialize` for generators and [`State`].
+//! - `defmt`: `defmt::Format` for errors, addresses and the state of a cache.
+//! - `rand`: `rand`'s `Distribution` for every distribution.
+//! - `serde`: `Serialize` and `Deserialize` for generators, distributions and streams.
 
 #![no_std]
 // Kernels loop over lane indices, because the compiler recognises that form as a shuffle.

@@ -32,7 +32,7 @@ enum {
     ARNG_PARAMETER = 2,  /* A parameter is out of range. */
     ARNG_ADDRESS = 3,    /* The generator has no such seed, stream or replication. */
     ARNG_EXHAUSTED = 4,  /* A Lehmer stream has too few words left. */
-    ARNG_WRONG_KIND = 5, /* Samples were asked of a stream of words, or the reverse. */
+    ARNG_WRONG_KIND = 5, /* A stream yields doubles, floats or words, and another was asked. */
     ARNG_MEMORY = 6,     /* A cache's memory is too small. */
     ARNG_SYSTEM = 7      /* A thread could not be started, or arng has a fault. */
 };
@@ -55,6 +55,9 @@ arng_status arng_uniform(arng_distribution *out, double min, double max);
 arng_status arng_exponential(arng_distribution *out, double mean);
 arng_status arng_exponential_rate(arng_distribution *out, double rate);
 arng_status arng_normal(arng_distribution *out, double mean, double sd);
+/* The same two distributions by the ziggurat method, which is faster but gives other samples. */
+arng_status arng_exponential_ziggurat(arng_distribution *out, double mean);
+arng_status arng_normal_ziggurat(arng_distribution *out, double mean, double sd);
 /* The first takes the mean and standard deviation of the logarithm, the second of the samples. */
 arng_status arng_lognormal(arng_distribution *out, double mu, double sigma);
 arng_status arng_lognormal_mean(arng_distribution *out, double mean, double sd);
@@ -112,6 +115,8 @@ typedef struct {
 /* Each of these opens the stream at `address`, with a copy of the distribution `of`. If `of` is
  * NULL, the stream yields the generator's own words. Only the generators you call are linked. */
 arng_status arng_philox(arng_stream *out, arng_address address, const arng_distribution *of);
+/* This is the fastest generator on a processor with AES instructions. */
+arng_status arng_ars(arng_stream *out, arng_address address, const arng_distribution *of);
 arng_status arng_lehmer(arng_stream *out, arng_address address, const arng_distribution *of);
 arng_status arng_mrg32k3a(arng_stream *out, arng_address address, const arng_distribution *of);
 arng_status arng_mt19937(arng_twister *out, arng_address address, const arng_distribution *of);
@@ -172,17 +177,52 @@ enum {
 /* Fills at most one block. This call may interrupt a call on the cache, or run in parallel. */
 arng_progress arng_produce(arng_producer *producer);
 
+/* Single precision
+ *
+ * These samples are computed in floats, from half the words, and their tails end at a chance of
+ * about 1e-10. A program that draws only these links no double-precision routine. Jumps, caches and
+ * pools take such a stream as they take any other.
+ */
+
+typedef struct {
+    uint64_t opaque[8];
+} arng_distribution_f32;
+
+arng_status arng_uniform_f32(arng_distribution_f32 *out, float min, float max);
+arng_status arng_exponential_f32(arng_distribution_f32 *out, float mean);
+arng_status arng_normal_f32(arng_distribution_f32 *out, float mean, float sd);
+arng_status arng_lognormal_f32(arng_distribution_f32 *out, float mu, float sigma);
+arng_status arng_weibull_f32(arng_distribution_f32 *out, float shape, float scale);
+arng_status arng_gamma_f32(arng_distribution_f32 *out, float shape, float scale);
+arng_status arng_antithetic_f32(arng_distribution_f32 *out, const arng_distribution_f32 *plain);
+
+arng_status arng_philox_f32(arng_stream *out, arng_address at, const arng_distribution_f32 *of);
+arng_status arng_ars_f32(arng_stream *out, arng_address at, const arng_distribution_f32 *of);
+arng_status arng_lehmer_f32(arng_stream *out, arng_address at, const arng_distribution_f32 *of);
+arng_status arng_mrg32k3a_f32(arng_stream *out, arng_address at, const arng_distribution_f32 *of);
+arng_status arng_mt19937_f32(arng_twister *out, arng_address at, const arng_distribution_f32 *of);
+arng_status arng_mt19937_64_f32(arng_twister *out, arng_address at, const arng_distribution_f32 *of);
+
+arng_status arng_sample_f32(arng_stream *stream, float *out);
+arng_status arng_fill_f32(arng_stream *stream, float *out, size_t count);
+arng_status arng_cache_sample_f32(arng_cache *cache, float *out);
+arng_status arng_cache_fill_f32(arng_cache *cache, float *out, size_t count);
+
 /* Only with an operating system */
 
 /* Returns the message of this thread's last failure, valid until its next. It is never null. */
 const char *arng_last_error(void);
 
 /* A pool is a set of threads, pinned to spare cores, that fill any number of caches. Any thread may
- * use a pool. The child of a fork has no pool threads, and must not use the pool or its caches. */
+ * use a pool. Its threads block the process's signals. The child of a fork has no pool threads,
+ * and must not use the pool or its caches. */
 typedef struct arng_pool arng_pool;
 
 /* Starts `workers` threads. If that is 0, it starts one fewer than the CPUs the process may use. */
 arng_status arng_pool_new(arng_pool **out, size_t workers);
+/* Returns the number of threads. If that is 0 because OpenMP has bound the process to one CPU, then
+ * arng_pool_new has left the reason for arng_last_error. */
+size_t arng_pool_workers(const arng_pool *pool);
 /* Opens a cache of a copy of `stream`, on the heap. It uses as many producers as make it faster. */
 arng_status arng_pool_cache(const arng_pool *pool, arng_cache *out, const arng_stream *stream);
 /* Ends the threads. Caches that are still open compute their own blocks. `pool` may be NULL. */

@@ -5,7 +5,8 @@ use core::ptr::NonNull;
 
 use arng_core::*;
 
-use crate::memory::{Arena, Handle, array, store};
+use crate::memory::{Arena, Handle, store};
+use crate::precision::{Out, Real, Source, export_draws};
 use crate::status::{Error, status};
 
 /// The number of blocks that a producer can fill in advance.
@@ -16,9 +17,7 @@ const DEPTH: usize = 4;
 const MAX_BLOCK: usize = 1 << 24;
 
 /// A [`Cache`] of any type.
-pub(crate) trait AnyCache {
-    fn sample(&mut self) -> Result<f64, Exhausted>;
-    fn fill(&mut self, out: &mut [f64]) -> Result<(), Exhausted>;
+pub(crate) trait AnyCache: Source {
     fn seek(&mut self, index: u64) -> Result<(), Exhausted>;
     fn counters(&self) -> Counters;
 
@@ -28,13 +27,17 @@ pub(crate) trait AnyCache {
     }
 }
 
-impl<G: Generator, D: Distribution> AnyCache for Cache<'_, G, D> {
-    fn sample(&mut self) -> Result<f64, Exhausted> {
-        self.try_sample().map_err(Into::into)
+impl<G: Generator, D: Output<G, Item: Real>> Source for Cache<'_, G, D> {
+    fn draw(&mut self, out: Out<'_>) -> Result<(), Error> {
+        let drawn = match D::Item::unwrap(out)? {
+            [only] => self.try_sample().map(|sample| *only = sample),
+            many => self.try_fill(many),
+        };
+        Ok(drawn.map_err(Into::<Exhausted>::into)?)
     }
-    fn fill(&mut self, out: &mut [f64]) -> Result<(), Exhausted> {
-        self.try_fill(out).map_err(Into::into)
-    }
+}
+
+impl<G: Generator, D: Output<G, Item: Real>> AnyCache for Cache<'_, G, D> {
     fn seek(&mut self, index: u64) -> Result<(), Exhausted> {
         Cache::seek(self, index).map_err(Into::into)
     }
@@ -48,7 +51,7 @@ pub(crate) trait AnyProducer {
     fn fill(&mut self) -> Progress;
 }
 
-impl<G: Generator, D: Distribution> AnyProducer for Producer<'_, G, D> {
+impl<G: Generator, D: Output<G>> AnyProducer for Producer<'_, G, D> {
     fn fill(&mut self) -> Progress {
         Producer::fill(self)
     }
@@ -61,7 +64,7 @@ pub(crate) struct Ends {
 }
 
 /// Creates a cache of `stream` in `arena`.
-pub(crate) fn open<G: Generator, D: Distribution + Clone + 'static>(
+pub(crate) fn open<G: Generator, D: Output<G, Item: Real> + Clone + 'static>(
     stream: &Stream<G, D>,
     arena: Arena,
     with_producer: bool,
@@ -72,7 +75,7 @@ pub(crate) fn open<G: Generator, D: Distribution + Clone + 'static>(
 /// Does the work of [`open`] for a cache of `LINES` production lines.
 // If both instances were inlined, `open` would reserve stack for both their copies of the stream.
 #[inline(never)]
-fn split<G: Generator, D: Distribution + Clone + 'static, const LINES: usize>(
+fn split<G: Generator, D: Output<G, Item: Real> + Clone + 'static, const LINES: usize>(
     stream: &Stream<G, D>,
     mut arena: Arena,
 ) -> Result<Ends, Error> {
@@ -90,20 +93,10 @@ fn split<G: Generator, D: Distribution + Clone + 'static, const LINES: usize>(
     })
 }
 
-#[unsafe(no_mangle)]
-unsafe extern "C" fn arng_cache_sample(cache: *mut Handle<dyn AnyCache>, out: *mut f64) -> c_int {
-    // SAFETY: the header's contract.
-    status(|| unsafe { store(out, || Ok(Handle::get(cache)?.sample()?)) })
-}
-
-#[unsafe(no_mangle)]
-unsafe extern "C" fn arng_cache_fill(
-    cache: *mut Handle<dyn AnyCache>,
-    out: *mut f64,
-    count: usize,
-) -> c_int {
-    // SAFETY: the header's contract. `fill` writes each element before it reads it.
-    status(|| unsafe { Ok(Handle::get(cache)?.fill(array(out, count)?.as_mut())?) })
+export_draws! {
+    dyn AnyCache:
+    arng_cache_sample, arng_cache_fill: f64;
+    arng_cache_sample_f32, arng_cache_fill_f32: f32;
 }
 
 #[unsafe(no_mangle)]

@@ -60,17 +60,14 @@ impl Erased {
         // SAFETY: the caller's promise. Only `new` sets `magic`, and it initialises every field.
         unsafe {
             if this.is_null() || (*this).magic != MAGIC {
-                return Err(Error::Invalid
-                    .because("the distribution was never made; check its constructor's status"));
+                return Err(never_made());
             }
             Ok(&*this)
         }
     }
 
     /// Wraps a copy of the value in a type that implements [`Distribution`].
-    pub(crate) fn to_distribution(
-        self,
-    ) -> Result<impl Distribution + Clone + 'static, ParameterError> {
+    pub(crate) fn to_distribution(self) -> Result<FromBlocks<impl Transform>, ParameterError> {
         FromBlocks::new(self.uniforms.into(), move |simd, values| {
             let erased = &self;
             // If the distribution takes no uniforms, `values` may be uninitialised memory from C.
@@ -85,6 +82,22 @@ impl Erased {
     }
 }
 
+/// A function that turns uniforms into samples, as [`FromBlocks`] takes it.
+pub(crate) trait Transform: Fn(Simd, &mut [f64]) + Clone + Send + Sync + 'static {}
+
+impl<F: Fn(Simd, &mut [f64]) + Clone + Send + Sync + 'static> Transform for F {}
+
+pub(crate) fn never_made() -> Error {
+    Error::Invalid.because("the distribution was never made; check its constructor's status")
+}
+
+pub(crate) fn no_partner() -> Error {
+    Error::Parameter.because(
+        "this distribution is not sampled by inversion, so it has no antithetic partner; \
+         use an independent stream",
+    )
+}
+
 /// Stores the result of `make` in `out`. A failure marks `out` as invalid, so that a program that
 /// ignores the status does not go on using the previous distribution.
 ///
@@ -93,6 +106,7 @@ impl Erased {
 /// `out` is null or valid to write.
 #[inline]
 unsafe fn construct(out: *mut Erased, make: impl FnOnce() -> Result<Erased, Error>) -> c_int {
+    let _floats = DefaultFloats::enter();
     // SAFETY: the caller's promise. `store` calls the closure only if `out` is not null.
     status(|| unsafe { store(out, || make().inspect_err(|_| (*out).magic = 0)) })
 }
@@ -113,6 +127,8 @@ constructors! {
     arng_exponential = Exponential::with_mean [mean: f64];
     arng_exponential_rate = Exponential::with_rate [rate: f64];
     arng_normal = Normal::new [mean: f64, sd: f64];
+    arng_exponential_ziggurat = exponential_ziggurat [mean: f64];
+    arng_normal_ziggurat = normal_ziggurat [mean: f64, sd: f64];
     arng_lognormal = Lognormal::new [mu: f64, sigma: f64];
     arng_lognormal_mean = Lognormal::with_mean [mean: f64, sd: f64];
     arng_weibull = Weibull::new [shape: f64, scale: f64];
@@ -127,6 +143,14 @@ constructors! {
     arng_geometric = Geometric::new [p: f64];
     arng_binomial = Binomial::new [n: u64, p: f64];
     arng_poisson = Poisson::new [mean: f64];
+}
+
+fn exponential_ziggurat(mean: f64) -> Result<Ziggurat<Exponential>, ParameterError> {
+    Exponential::with_mean(mean).map(Exponential::ziggurat)
+}
+
+fn normal_ziggurat(mean: f64, sd: f64) -> Result<Ziggurat<Normal>, ParameterError> {
+    Normal::new(mean, sd).map(Normal::ziggurat)
 }
 
 const _: () = assert!(
@@ -160,10 +184,7 @@ unsafe extern "C" fn arng_antithetic(out: *mut Erased, plain: *const Erased) -> 
     unsafe {
         construct(out, || match *Erased::get(plain)? {
             plain if plain.inversion => Ok(Erased { antithetic: true, inversion: false, ..plain }),
-            _ => Err(Error::Parameter.because(
-                "this distribution is not sampled by inversion, so it has no antithetic partner; \
-                 use an independent stream",
-            )),
+            _ => Err(no_partner()),
         })
     }
 }

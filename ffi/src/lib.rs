@@ -13,8 +13,10 @@ mod distribution;
 mod memory;
 #[cfg(not(target_os = "none"))]
 mod pool;
+mod precision;
 #[cfg(not(target_os = "none"))]
 mod rngs;
+mod single;
 mod status;
 mod stream;
 

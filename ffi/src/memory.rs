@@ -137,14 +137,18 @@ impl Arena {
 
     /// Allocates all the remaining space as samples, up to `max` of them. Fails if fewer than `min`
     /// fit.
-    pub(crate) fn samples(self, min: usize, max: usize) -> Result<&'static mut [f64], Error> {
-        // SAFETY: any bytes are a valid `MaybeUninit<f64>`.
-        let (_, samples, _) = unsafe { self.0.align_to_mut::<MaybeUninit<f64>>() };
+    pub(crate) fn samples<T: Copy + Default>(
+        self,
+        min: usize,
+        max: usize,
+    ) -> Result<&'static mut [T], Error> {
+        // SAFETY: any bytes are a valid `MaybeUninit<T>`.
+        let (_, samples, _) = unsafe { self.0.align_to_mut::<MaybeUninit<T>>() };
         let count = samples.len().min(max);
         let samples = samples.get_mut(..count).filter(|_| count >= min).ok_or_else(too_small)?;
-        samples.fill(MaybeUninit::new(0.0));
+        samples.fill(MaybeUninit::new(T::default()));
         // SAFETY: every element has just been initialised.
-        Ok(unsafe { &mut *(ptr::from_mut(samples) as *mut [f64]) })
+        Ok(unsafe { &mut *(ptr::from_mut(samples) as *mut [T]) })
     }
 }
 

@@ -8,7 +8,8 @@ use arng::{Counters, Distribution, Exhausted, FromBlocks, Generator, Pool, PoolE
 
 use crate::cache::AnyCache;
 use crate::memory::store;
-use crate::status::{Error, status};
+use crate::precision::{Out, Source};
+use crate::status::{Error, hosted::set_last_error, status};
 
 /// A pool's cache. Its producers may be reading a table that the C program will free after closing
 /// the cache. So closing waits until every producer has been dropped.
@@ -30,13 +31,13 @@ impl Drop for WaitForProducers {
     }
 }
 
+impl<C: Source> Source for Pooled<C> {
+    fn draw(&mut self, out: Out<'_>) -> Result<(), Error> {
+        self.cache.draw(out)
+    }
+}
+
 impl<C: AnyCache> AnyCache for Pooled<C> {
-    fn sample(&mut self) -> Result<f64, Exhausted> {
-        self.cache.sample()
-    }
-    fn fill(&mut self, out: &mut [f64]) -> Result<(), Exhausted> {
-        self.cache.fill(out)
-    }
     fn seek(&mut self, index: u64) -> Result<(), Exhausted> {
         self.cache.seek(index)
     }
@@ -44,7 +45,7 @@ impl<C: AnyCache> AnyCache for Pooled<C> {
         self.cache.counters()
     }
     fn closer(&self) -> unsafe fn(*mut dyn AnyCache) {
-        // SAFETY: the function is called once, with this cache, which `open` boxed.
+        // SAFETY: the function is called once, with this cache, which `leak` boxed.
         |this| drop(unsafe { Box::from_raw(this) })
     }
 }
@@ -63,20 +64,26 @@ pub(crate) fn open<G: Generator, D: Distribution + Clone + 'static>(
         distribution.transform(simd, values);
     })?;
     let cache = pool.cache(Stream::new(stream.generator().clone(), with_token));
-    Ok(NonNull::from(Box::leak(Box::new(Pooled {
-        cache,
-        _producers: WaitForProducers(guard_token),
-    }))))
+    Ok(leak(cache, guard_token))
+}
+
+/// Moves `cache` to the heap. Closing it will wait until every other clone of `token` is dropped.
+pub(crate) fn leak(cache: impl AnyCache + 'static, token: Arc<()>) -> NonNull<dyn AnyCache> {
+    NonNull::from(Box::leak(Box::new(Pooled { cache, _producers: WaitForProducers(token) })))
 }
 
 #[unsafe(no_mangle)]
 unsafe extern "C" fn arng_pool_new(out: *mut *mut Pool, workers: usize) -> c_int {
     let start = || {
         let builder = if workers == 0 { Pool::builder() } else { Pool::builder().workers(workers) };
-        builder.build().map(Box::new).map(Box::into_raw).map_err(|error| match error {
+        let pool = builder.build().map_err(|error| match error {
             PoolError::TooManyWorkers(_) => Error::Parameter.because(error),
             _ => Error::System.because(error),
-        })
+        })?;
+        if let Some(warning) = pool.warnings().first() {
+            set_last_error(warning);
+        }
+        Ok(Box::into_raw(Box::new(pool)))
     };
     // SAFETY: the header's contract.
     status(|| unsafe {
@@ -84,6 +91,11 @@ unsafe extern "C" fn arng_pool_new(out: *mut *mut Pool, workers: usize) -> c_int
         store(out, || Ok(ptr::null_mut()))?;
         store(out, start)
     })
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn arng_pool_workers(pool: Option<&Pool>) -> usize {
+    pool.map_or(0, Pool::workers)
 }
 
 #[unsafe(no_mangle)]

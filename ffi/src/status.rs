@@ -64,7 +64,7 @@ extern "C" fn arng_strerror(status: c_int) -> *const c_char {
         2 => c"a parameter is out of range; see the manual for the valid ones",
         3 => c"the generator has no such seed, stream or replication; philox takes any",
         4 => c"the lehmer stream has ended; use philox or mrg32k3a, whose streams are longer",
-        5 => c"wrong kind of stream; open it with a distribution for samples, or NULL for words",
+        5 => c"wrong kind of stream; draw doubles, floats or words, as you opened it",
         6 => c"the cache's memory is too small; give it more",
         7 => c"a thread could not be started, or arng has a fault; see arng_last_error",
         _ => c"no such status",
@@ -73,7 +73,7 @@ extern "C" fn arng_strerror(status: c_int) -> *const c_char {
 }
 
 #[cfg(not(target_os = "none"))]
-mod hosted {
+pub(crate) mod hosted {
     use std::cell::Cell;
     use std::io::Write;
 
@@ -86,7 +86,7 @@ mod hosted {
         static MESSAGE: Cell<[u8; MESSAGE_BYTES]> = const { Cell::new([0; MESSAGE_BYTES]) };
     }
 
-    pub(super) fn set_last_error(detail: &dyn Display) {
+    pub(crate) fn set_last_error(detail: &dyn Display) {
         let mut text = [0; MESSAGE_BYTES];
         // A longer message is cut short, and the last byte still ends the string.
         let _ = write!(&mut text[..MESSAGE_BYTES - 1], "{detail}");

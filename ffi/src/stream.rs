@@ -6,8 +6,10 @@ use core::ptr::NonNull;
 use arng_core::*;
 
 use crate::cache::{self, AnyCache, AnyProducer, Ends};
-use crate::distribution::Erased;
-use crate::memory::{Arena, Handle, array, store};
+use crate::distribution::{Erased, Transform};
+use crate::memory::{Arena, Handle, array};
+use crate::precision::{Out, Real, Source, export_draws};
+use crate::single::Single;
 use crate::status::{Error, status};
 
 /// The bytes of storage that arng.h puts after the handle of an `arng_stream`.
@@ -16,16 +18,10 @@ const STREAM_BYTES: usize = 94 * 8;
 const TWISTER_BYTES: usize = STREAM_BYTES + 312 * 8;
 
 /// A [`Stream`] of any type. A stream of samples refuses the calls for words, and the reverse.
-pub(crate) trait AnyStream {
+pub(crate) trait AnyStream: Source {
     fn jump(&mut self, count: u64) -> Result<(), Exhausted>;
     fn seek(&mut self, index: u64) -> Result<(), Exhausted>;
 
-    fn sample(&mut self) -> Result<f64, Error> {
-        Err(wrong_kind())
-    }
-    fn fill(&mut self, _out: &mut [f64]) -> Result<(), Error> {
-        Err(wrong_kind())
-    }
     fn fill_words(&mut self, _out: &mut [u64]) -> Result<(), Error> {
         Err(wrong_kind())
     }
@@ -43,31 +39,72 @@ fn wrong_kind() -> Error {
         .because("wrong kind of stream; open it with a distribution for samples, or NULL for words")
 }
 
+/// What a stream of samples draws from: a distribution in either precision.
+pub(crate) trait Sampled<G>: Output<G, Item: Real> + Clone + 'static {
+    /// Creates a cache of `stream` on the heap, with producers on `pool`.
+    #[cfg(not(target_os = "none"))]
+    fn pool_cache(
+        stream: &Stream<G, Self>,
+        pool: &arng::Pool,
+    ) -> Result<NonNull<dyn AnyCache>, Error>;
+}
+
+impl<G: Generator, F: Transform> Sampled<G> for FromBlocks<F> {
+    #[cfg(not(target_os = "none"))]
+    fn pool_cache(
+        stream: &Stream<G, Self>,
+        pool: &arng::Pool,
+    ) -> Result<NonNull<dyn AnyCache>, Error> {
+        crate::pool::open(stream, pool)
+    }
+}
+
+impl<G: Generator> Sampled<G> for Float32 {
+    #[cfg(not(target_os = "none"))]
+    fn pool_cache(
+        stream: &Stream<G, Self>,
+        pool: &arng::Pool,
+    ) -> Result<NonNull<dyn AnyCache>, Error> {
+        // These producers read nothing of the C program's, so closing need not wait for them.
+        Ok(crate::pool::leak(pool.cache(stream.clone()), Default::default()))
+    }
+}
+
 struct Samples<G, D>(Stream<G, D>);
 
-impl<G: Generator, D: Distribution + Clone + 'static> AnyStream for Samples<G, D> {
+impl<G: Generator, D: Output<G, Item: Real>> Source for Samples<G, D> {
+    fn draw(&mut self, out: Out<'_>) -> Result<(), Error> {
+        let drawn = match D::Item::unwrap(out)? {
+            [only] => self.0.try_sample().map(|sample| *only = sample),
+            many => self.0.try_fill(many),
+        };
+        Ok(drawn.map_err(Into::<Exhausted>::into)?)
+    }
+}
+
+impl<G: Generator, D: Sampled<G>> AnyStream for Samples<G, D> {
     fn jump(&mut self, count: u64) -> Result<(), Exhausted> {
         self.0.jump(count).map_err(Into::into)
     }
     fn seek(&mut self, index: u64) -> Result<(), Exhausted> {
         self.0.seek(index).map_err(Into::into)
     }
-    fn sample(&mut self) -> Result<f64, Error> {
-        Ok(self.0.try_sample().map_err(Into::<Exhausted>::into)?)
-    }
-    fn fill(&mut self, out: &mut [f64]) -> Result<(), Error> {
-        Ok(self.0.try_fill(out).map_err(Into::<Exhausted>::into)?)
-    }
     fn cache(&self, arena: Arena, with_producer: bool) -> Result<Ends, Error> {
         cache::open(&self.0, arena, with_producer)
     }
     #[cfg(not(target_os = "none"))]
     fn pool_cache(&self, pool: &arng::Pool) -> Result<NonNull<dyn AnyCache>, Error> {
-        crate::pool::open(&self.0, pool)
+        D::pool_cache(&self.0, pool)
     }
 }
 
 struct Words<G>(Stream<G, Raw>);
+
+impl<G> Source for Words<G> {
+    fn draw(&mut self, _: Out<'_>) -> Result<(), Error> {
+        Err(wrong_kind())
+    }
+}
 
 impl<G: Generator> AnyStream for Words<G> {
     fn jump(&mut self, count: u64) -> Result<(), Exhausted> {
@@ -104,78 +141,87 @@ struct CAddress {
     replications: u32,
 }
 
-/// Opens a stream in the storage that follows `out`. If `of` is null, the stream yields raw words.
+/// Moves `stream` into `arena`, which has `BYTES` bytes.
+fn put<S: AnyStream + 'static, const BYTES: usize>(
+    mut arena: Arena,
+    stream: S,
+) -> Result<NonNull<dyn AnyStream>, Error> {
+    // The storage is aligned to 8 bytes.
+    const { assert!(size_of::<S>() + align_of::<S>() <= BYTES + 8, "arng.h leaves too little room") };
+    Ok(NonNull::from(arena.reserve()?.write(stream)))
+}
+
+/// Opens a generator with `new`, and then a stream of it with `finish`, in the storage after `out`.
 ///
 /// # Safety
 ///
-/// `out` is null, or a handle followed by `BYTES` bytes. `of` is null or valid to read.
+/// `out` is null, or a handle followed by `BYTES` bytes.
 unsafe fn open<G: Generator, const BYTES: usize>(
     out: *mut Handle<dyn AnyStream>,
     CAddress { seed, stream, replication, replications }: CAddress,
-    of: *const Erased,
     new: impl FnOnce(Address) -> Result<G, AddressError>,
+    finish: impl FnOnce(Arena, G) -> Result<NonNull<dyn AnyStream>, Error>,
 ) -> Result<(), Error> {
-    fn put<S: AnyStream + 'static, const BYTES: usize>(
-        mut arena: Arena,
-        stream: S,
-    ) -> Result<NonNull<dyn AnyStream>, Error> {
-        const { assert!(size_of::<S>() + align_of::<S>() <= BYTES, "arng.h leaves too little room") };
-        Ok(NonNull::from(arena.reserve()?.write(stream)))
-    }
-
     let address = Address::new(seed).stream(stream).replication(replication);
     // SAFETY: the caller's promise. The stream lives in the same struct as its handle.
     unsafe {
         Handle::clear(out)?;
         let generator = new(address.of_replications(replications))?;
-        let arena = Arena::new(out.add(1).cast(), BYTES)?;
-        let stream = if of.is_null() {
-            put::<_, BYTES>(arena, Words(Stream::new(generator, Raw)))?
-        } else {
-            let distribution = Erased::get(of)?.to_distribution()?;
-            put::<_, BYTES>(arena, Samples(Stream::new(generator, distribution)))?
-        };
-        Handle::open(out, stream);
+        Handle::open(out, finish(Arena::new(out.add(1).cast(), BYTES)?, generator)?);
     }
     Ok(())
 }
 
+// Each precision has its own function, so that a program in single precision links no other.
 macro_rules! generators {
-    ($($name:ident in $bytes:ident = $new:expr;)*) => {$(
+    ($($double:ident, $single:ident in $bytes:ident = $new:expr;)*) => {$(
         #[unsafe(no_mangle)]
-        unsafe extern "C" fn $name(
+        unsafe extern "C" fn $double(
             out: *mut Handle<dyn AnyStream>,
             address: CAddress,
             of: *const Erased,
         ) -> c_int {
             // SAFETY: the header's contract.
-            status(|| unsafe { open::<_, $bytes>(out, address, of, $new) })
+            status(|| unsafe {
+                open::<_, $bytes>(out, address, $new, |arena, generator| {
+                    if of.is_null() {
+                        return put::<_, $bytes>(arena, Words(Stream::new(generator, Raw)));
+                    }
+                    let distribution = Erased::get(of)?.to_distribution()?;
+                    put::<_, $bytes>(arena, Samples(Stream::new(generator, distribution)))
+                })
+            })
+        }
+
+        #[unsafe(no_mangle)]
+        unsafe extern "C" fn $single(
+            out: *mut Handle<dyn AnyStream>,
+            address: CAddress,
+            of: *const Single,
+        ) -> c_int {
+            // SAFETY: the header's contract.
+            status(|| unsafe {
+                open::<_, $bytes>(out, address, $new, |arena, generator| {
+                    put::<_, $bytes>(arena, Samples(Stream::new(generator, Single::get(of)?)))
+                })
+            })
         }
     )*};
 }
 
 generators! {
-    arng_philox in STREAM_BYTES = |address| Ok(Philox::new(address));
-    arng_lehmer in STREAM_BYTES = Lehmer::new;
-    arng_mrg32k3a in STREAM_BYTES = Mrg32k3a::new;
-    arng_mt19937 in TWISTER_BYTES = Mt19937::new;
-    arng_mt19937_64 in TWISTER_BYTES = |address| Ok(Mt19937_64::new(address));
+    arng_philox, arng_philox_f32 in STREAM_BYTES = |address| Ok(Philox::new(address));
+    arng_ars, arng_ars_f32 in STREAM_BYTES = |address| Ok(Ars::new(address));
+    arng_lehmer, arng_lehmer_f32 in STREAM_BYTES = Lehmer::new;
+    arng_mrg32k3a, arng_mrg32k3a_f32 in STREAM_BYTES = Mrg32k3a::new;
+    arng_mt19937, arng_mt19937_f32 in TWISTER_BYTES = Mt19937::new;
+    arng_mt19937_64, arng_mt19937_64_f32 in TWISTER_BYTES = |address| Ok(Mt19937_64::new(address));
 }
 
-#[unsafe(no_mangle)]
-unsafe extern "C" fn arng_sample(stream: *mut Handle<dyn AnyStream>, out: *mut f64) -> c_int {
-    // SAFETY: the header's contract.
-    status(|| unsafe { store(out, || Handle::get(stream)?.sample()) })
-}
-
-#[unsafe(no_mangle)]
-unsafe extern "C" fn arng_fill(
-    stream: *mut Handle<dyn AnyStream>,
-    out: *mut f64,
-    count: usize,
-) -> c_int {
-    // SAFETY: the header's contract. `fill` writes each element before it reads it.
-    status(|| unsafe { Handle::get(stream)?.fill(array(out, count)?.as_mut()) })
+export_draws! {
+    dyn AnyStream:
+    arng_sample, arng_fill: f64;
+    arng_sample_f32, arng_fill_f32: f32;
 }
 
 #[unsafe(no_mangle)]

@@ -6,7 +6,7 @@ use crate::arguments::Run;
 
 /// Returns a shell command that gives the same result on any machine.
 ///
-/// It spells out the generator, the seed and the number of engines, whose default depends on the
+/// It spells out the generator, the seed after any hashing, and the number of engines, whose default depends on the
 /// machine. It leaves out the options that affect only the speed.
 pub fn command(program: &str, arguments: &Run, report: &Report) -> String {
     let mut settings = arguments.settings.clone();

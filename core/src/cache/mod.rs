@@ -54,7 +54,7 @@ pub use producer::Producer;
 pub use ring::Progress;
 pub use supervisor::Supervisor;
 
-use crate::{Generator, Output, Stream};
+use crate::{DefaultFloats, Generator, Output, Stream};
 use plan::{NextBlock, Plan, wake_backlog};
 use ring::ConsumerEnd;
 use supervisor::Hooks;
@@ -65,6 +65,7 @@ use supervisor::Hooks;
 /// computes it at once, so drawing never waits. Either way the samples are exactly the stream's.
 ///
 /// Get a cache from `arng::Pool::cache`, from `Cache::new`, or without a heap from [`CacheMemory`].
+/// A cache of [`Raw`](crate::Raw) words is a `rand` generator, with its own generator's values.
 ///
 /// ```
 /// use arng_core::{CacheMemory, Philox, Stream, Uniform};
@@ -240,6 +241,12 @@ impl<'a, G: Generator, D: Output<G>> Cache<'a, G, D> {
         self.plan.counters
     }
 
+    /// Returns the generator, at no particular position.
+    #[inline]
+    pub(crate) fn generator(&self) -> &G {
+        self.stream.generator()
+    }
+
     /// Obtains the next block, and returns the number of samples that it wrote to `out`.
     ///
     /// A block that the consumer computes goes straight into `out` if it fits, which saves a copy.
@@ -250,6 +257,7 @@ impl<'a, G: Generator, D: Output<G>> Cache<'a, G, D> {
         let start = self.position;
         self.stream.check_length(start.saturating_add(1))?;
         if let Some(supervisor) = self.hooks.get() {
+            let _floats = DefaultFloats::enter();
             supervisor.begin_block();
         }
 
@@ -294,6 +302,7 @@ impl<'a, G: Generator, D: Output<G>> Cache<'a, G, D> {
     #[inline]
     fn retune(&mut self, adjust: impl FnOnce(&mut dyn Supervisor, &mut Tuning)) {
         if let Some(supervisor) = self.hooks.get() {
+            let _floats = DefaultFloats::enter();
             let mut tuning = self.plan.tuning;
             adjust(supervisor, &mut tuning);
             self.tune(tuning);

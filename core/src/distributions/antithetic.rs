@@ -22,7 +22,7 @@ use crate::Simd;
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Antithetic<D>(D);
+pub struct Antithetic<D>(pub(super) D);
 
 impl<D: Distribution> Antithetic<D> {
     /// Creates the antithetic partner of `distribution`.

@@ -19,7 +19,7 @@ use crate::simd::{Reals, Simd};
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Bernoulli {
-    p: f64,
+    pub(super) p: f64,
 }
 
 impl Bernoulli {

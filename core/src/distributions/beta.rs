@@ -23,8 +23,8 @@ use crate::simd::{Reals, Simd};
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Beta {
-    x: StandardGamma,
-    y: StandardGamma,
+    pub(super) x: StandardGamma,
+    pub(super) y: StandardGamma,
 }
 
 impl Beta {

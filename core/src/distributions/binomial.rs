@@ -24,8 +24,8 @@ use crate::Simd;
 /// ```
 #[derive(Clone, Debug, PartialEq)]
 pub struct Binomial {
-    n: f64,
-    p: f64,
+    pub(super) n: f64,
+    pub(super) p: f64,
     method: CountingMethod,
 }
 

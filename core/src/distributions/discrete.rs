@@ -27,8 +27,8 @@ const MAX_SCANNED: usize = 16;
 #[derive(Clone, Debug, PartialEq)]
 pub struct Discrete<S> {
     /// The values in increasing order, each with its cumulative probability.
-    table: S,
-    mean: f64,
+    pub(super) table: S,
+    pub(super) mean: f64,
 }
 
 impl<S: AsMut<[(f64, f64)]>> Discrete<S> {
@@ -45,6 +45,20 @@ impl<S: AsMut<[(f64, f64)]>> Discrete<S> {
     pub fn new(mut pairs: S) -> Result<Self, ParameterError> {
         let mean = accumulate(pairs.as_mut())?;
         Ok(Self { table: pairs, mean })
+    }
+}
+
+#[cfg(all(feature = "serde", feature = "alloc"))]
+impl<S: AsRef<[(f64, f64)]>> Discrete<S> {
+    /// Rebuilds the distribution from its stored fields.
+    pub(super) fn from_steps(table: S, mean: f64) -> Result<Self, &'static str> {
+        let steps = table.as_ref();
+        let is_intact = steps.is_sorted_by(|a, b| a.0 <= b.0 && a.1 <= b.1)
+            && steps.iter().all(|step| step.0.abs() <= LOCATION.1 && step.1 >= 0.0)
+            && steps.last().is_some_and(|step| step.1 == 1.0)
+            && mean.is_finite();
+        let damaged = "this is not an intact discrete distribution; restore it from a good copy";
+        if is_intact { Ok(Self { table, mean }) } else { Err(damaged) }
     }
 }
 

@@ -24,7 +24,7 @@ use crate::Simd;
 /// ```
 #[derive(Clone, Debug, PartialEq)]
 pub struct Empirical<S> {
-    sorted: S,
+    pub(super) sorted: S,
     mean: f64,
 }
 

@@ -26,8 +26,8 @@ pub(super) const SHAPE: ValidRange = range!(1e-6, 1e12);
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Gamma {
-    standard: StandardGamma,
-    scale: f64,
+    pub(super) standard: StandardGamma,
+    pub(super) scale: f64,
 }
 
 impl Gamma {

@@ -20,7 +20,7 @@ use crate::simd::{Reals, Simd};
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Geometric {
-    p: f64,
+    pub(super) p: f64,
     logarithm: Logarithm,
 }
 

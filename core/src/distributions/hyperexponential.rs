@@ -22,7 +22,8 @@ use crate::simd::{Reals, Simd};
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Hyperexponential {
-    mean: f64,
+    pub(super) mean: f64,
+    pub(super) scv: f64,
     /// The probability of the long phase.
     p_long: f64,
 }
@@ -41,7 +42,7 @@ impl Hyperexponential {
         // The long phase has probability (1 - root) / 2. The form below avoids that subtraction,
         // which cancels for a large `scv`.
         let root = libm::sqrt((scv - 1.0) / (scv + 1.0));
-        Ok(Self { mean, p_long: 1.0 / ((scv + 1.0) * (1.0 + root)) })
+        Ok(Self { mean, scv, p_long: 1.0 / ((scv + 1.0) * (1.0 + root)) })
     }
 }
 

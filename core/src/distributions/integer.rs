@@ -26,8 +26,8 @@ const MAX_INVERTED_COUNT: u64 = 1 << 24;
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Integer {
-    min: f64,
-    count: u64,
+    pub(super) min: f64,
+    pub(super) count: u64,
 }
 
 impl Integer {

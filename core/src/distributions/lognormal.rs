@@ -21,8 +21,8 @@ use crate::simd::{Reals, Simd};
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Lognormal {
-    mu: f64,
-    sigma: f64,
+    pub(super) mu: f64,
+    pub(super) sigma: f64,
 }
 
 impl Lognormal {

@@ -30,6 +30,20 @@
 //! take a fixed number of uniforms from the stream, because any further attempts come from a
 //! [`KeyedRng`]. So every stream can jump to any sample.
 //!
+//! # With `rand`
+//!
+//! Every distribution implements `rand`'s trait of the same name, so it works with any generator.
+//! That draws one sample at a time, and a stream is several times faster.
+//!
+//! ```
+//! use rand::prelude::*;
+//!
+//! let mut rng = SmallRng::seed_from_u64(1);
+//! let gap: f64 = rng.sample(arng_core::Exponential::with_mean(2.0)?);
+//! let die: i64 = rng.sample(arng_core::Integer::new(1, 6)?.integers());
+//! # Ok::<(), arng_core::ParameterError>(())
+//! ```
+//!
 //! # Your own distributions
 //!
 //! A function that you supply must depend on its argument alone. It may be called on any thread, in
@@ -55,15 +69,19 @@ mod geometric;
 mod hyperexponential;
 mod integer;
 mod integers;
-mod keyed;
+pub(crate) mod keyed;
 mod law;
 mod lognormal;
 mod normal;
 pub(crate) mod parameter;
 mod pareto;
 mod poisson;
+#[cfg(feature = "rand")]
+mod rand;
 mod rejection;
 mod sealed;
+#[cfg(feature = "serde")]
+mod serde;
 mod shifted;
 mod table;
 mod tail_moments;
@@ -188,6 +206,21 @@ pub trait Distribution: Sealed + HostedDebug + Send + Sync {
         let (min, max) = self.support().into_inner();
         if min == max { decimal_places([min]) } else { None }
     }
+}
+
+/// Draws one sample of `distribution`, from the uniforms that `uniform` supplies.
+#[inline]
+pub(crate) fn draw_one<D: Distribution + ?Sized>(
+    distribution: &D,
+    simd: Simd,
+    uniform: impl FnMut() -> f64,
+) -> f64 {
+    let mut values = [0.0; MAX_UNIFORMS];
+    let count = distribution.uniforms().min(MAX_UNIFORMS);
+    values[..count].fill_with(uniform);
+    // A constant takes no uniforms, but still needs somewhere to write its sample.
+    distribution.transform(simd.one_lane(), &mut values[..count.max(1)]);
+    values[0]
 }
 
 #[cfg(target_os = "none")]

@@ -24,7 +24,7 @@ use crate::Simd;
 /// ```
 #[derive(Clone, Debug, PartialEq)]
 pub struct Poisson {
-    mean: f64,
+    pub(super) mean: f64,
     method: CountingMethod,
 }
 

@@ -27,8 +27,8 @@ use crate::simd::{Reals, Simd};
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Shifted<D> {
-    distribution: D,
-    shift: Shift,
+    pub(super) distribution: D,
+    pub(super) shift: Shift,
 }
 
 impl<D: Distribution> Shifted<D> {
@@ -109,8 +109,8 @@ fn max_places(first: Option<u32>, second: Option<u32>) -> Option<u32> {
 
 /// The formula that adds `by`, and rounds to `places` decimal places if that is given.
 #[derive(Clone, Copy, Debug, PartialEq)]
-struct Shift {
-    by: f64,
+pub(super) struct Shift {
+    pub(super) by: f64,
     /// The decimal places of `by` alone.
     by_places: Option<u32>,
     places: Option<u32>,

@@ -19,9 +19,9 @@ use crate::simd::{Reals, Simd};
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Triangular {
-    min: f64,
-    mode: f64,
-    max: f64,
+    pub(super) min: f64,
+    pub(super) mode: f64,
+    pub(super) max: f64,
     /// The probabilities below and above the mode.
     below: f64,
     above: f64,

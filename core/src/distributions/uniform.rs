@@ -19,8 +19,8 @@ use crate::simd::{Reals, Simd};
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Uniform {
-    min: f64,
-    max: f64,
+    pub(super) min: f64,
+    pub(super) max: f64,
 }
 
 impl Uniform {

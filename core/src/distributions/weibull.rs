@@ -21,8 +21,8 @@ use crate::simd::{Reals, Simd};
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Weibull {
     /// The function ln(x) / shape.
-    ln_root: Logarithm,
-    scale: f64,
+    pub(super) ln_root: Logarithm,
+    pub(super) scale: f64,
 }
 
 impl Weibull {

@@ -51,6 +51,12 @@ impl Address {
         Self { last_replication: count.saturating_sub(1), ..self }
     }
 
+    /// Returns the highest replication that is known to be in use.
+    pub(super) const fn highest_replication(self) -> u32 {
+        let Self { replication, last_replication, .. } = self;
+        if replication > last_replication { replication } else { last_replication }
+    }
+
     /// Returns the seed.
     pub const fn seed(self) -> u64 {
         self.seed

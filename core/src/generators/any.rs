@@ -1,8 +1,6 @@
 //! A generator chosen at run time.
 
-use rand_core::TryRng;
-
-use super::sealed::fill_converted;
+use super::sealed::{WordRange, fill_converted};
 use super::{
     Address, AddressError, Ars, Exhausted, Generator, GeneratorCore, GeneratorKind, Lehmer,
     Mrg32k3a, Mt19937, Mt19937_64, Philox, State, StateError,
@@ -97,6 +95,11 @@ impl GeneratorCore<u64> for AnyGenerator {
     const ZERO: u64 = 0;
 
     #[inline]
+    fn word_range(&self) -> WordRange {
+        dispatch!(&self.0, generator => generator.word_range())
+    }
+
+    #[inline]
     fn words_per_uniform(&self) -> u32 {
         dispatch!(&self.0, generator => generator.words_per_uniform())
     }
@@ -138,21 +141,5 @@ impl GeneratorCore<u64> for AnyGenerator {
 
     fn fill_uniforms(&mut self, simd: Simd, out: &mut [f64]) {
         dispatch!(&mut self.0, generator => generator.fill_uniforms(simd, out));
-    }
-}
-
-impl TryRng for AnyGenerator {
-    type Error = Exhausted;
-
-    fn try_next_u32(&mut self) -> Result<u32, Exhausted> {
-        dispatch!(&mut self.0, generator => Ok(generator.try_next_u32()?))
-    }
-
-    fn try_next_u64(&mut self) -> Result<u64, Exhausted> {
-        dispatch!(&mut self.0, generator => Ok(generator.try_next_u64()?))
-    }
-
-    fn try_fill_bytes(&mut self, bytes: &mut [u8]) -> Result<(), Exhausted> {
-        dispatch!(&mut self.0, generator => Ok(generator.try_fill_bytes(bytes)?))
     }
 }

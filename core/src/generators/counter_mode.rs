@@ -108,6 +108,13 @@ impl<C: BlockCipher> CounterMode<C> {
         })
     }
 
+    /// Returns the stream's uniform number `index`, without moving.
+    #[inline]
+    pub(super) fn uniform_at(&self, index: u64) -> f64 {
+        let [first, second] = C::block(&self.address, index / 2);
+        math::uniform_of(core::hint::select_unpredictable(index.is_multiple_of(2), first, second))
+    }
+
     #[cold]
     fn two_words(&mut self) -> u64 {
         let low = self.word();
@@ -164,6 +171,30 @@ macro_rules! counter_based {
             /// Does what [`Self::new`] does, in a constant or a `static`.
             pub const fn const_new(address: Address) -> Self {
                 Self(CounterMode::new(address))
+            }
+
+            /// Fills `out` with the samples from index `first` on, of the stream at `address`. It
+            /// serves simulations that have too many streams to keep open.
+            #[doc(hidden)]
+            #[inline]
+            pub fn fill_at(
+                address: Address,
+                first: u64,
+                distribution: &dyn crate::Distribution,
+                simd: Simd,
+                out: &mut [f64],
+            ) {
+                let generator = Self::new(address);
+                if let [sample] = out
+                    && distribution.uniforms() == 1
+                {
+                    *sample = generator.0.uniform_at(first);
+                    distribution.transform(simd.one_lane(), out);
+                } else {
+                    let mut stream = crate::Stream::new(generator, distribution).with_simd(simd);
+                    let Ok(()) = stream.seek(first);
+                    stream.fill(out);
+                }
             }
         }
 

@@ -18,6 +18,15 @@ pub struct AddressError {
 }
 
 impl AddressError {
+    pub(super) const fn new(
+        generator: GeneratorKind,
+        field: &'static str,
+        value: u64,
+        valid: RangeInclusive<u64>,
+    ) -> Self {
+        Self { generator, field, value, min: *valid.start(), max: *valid.end() }
+    }
+
     /// Fails unless `value`, the address's `field`, is in the `valid` range of `generator`.
     pub(super) fn check(
         generator: GeneratorKind,
@@ -25,12 +34,7 @@ impl AddressError {
         value: u64,
         valid: RangeInclusive<u64>,
     ) -> Result<(), Self> {
-        let (min, max) = valid.into_inner();
-        if min <= value && value <= max {
-            Ok(())
-        } else {
-            Err(Self { generator, field, value, min, max })
-        }
+        if valid.contains(&value) { Ok(()) } else { Err(Self::new(generator, field, value, valid)) }
     }
 
     /// Returns the part of the address that is out of range: `seed`, `stream` or `replication`.

@@ -2,6 +2,9 @@
 
 use core::{fmt, str::FromStr};
 
+use super::{LehmerFamily, mrg32k3a};
+use crate::distributions::keyed::{GOLDEN_GAMMA, mix};
+
 /// Names a generator, as model files and the command line do.
 ///
 /// ```
@@ -45,6 +48,31 @@ impl GeneratorKind {
             Self::Mt19937_64 => "mt19937-64",
             Self::Mrg32k3a => "mrg32k3a",
             Self::Ars => "ars",
+        }
+    }
+
+    /// Turns any `seed` into a valid one for this generator, by hashing it.
+    ///
+    /// [`Lehmer`](crate::Lehmer) and [`Mrg32k3a`](crate::Mrg32k3a) are linear in their seeds, so the
+    /// uniforms of seeds s and 2s have a correlation of 0.5. Hashed seeds are unrelated. Even so,
+    /// replications are the better way to get independent runs, since they can never overlap.
+    ///
+    /// ```
+    /// use arng_core::{GeneratorKind, Mrg32k3a};
+    ///
+    /// for seed in 0..10 {
+    ///     let generator = Mrg32k3a::new(GeneratorKind::Mrg32k3a.hash_seed(seed))?;
+    /// }
+    /// # Ok::<(), arng_core::AddressError>(())
+    /// ```
+    pub const fn hash_seed(self, seed: u64) -> u64 {
+        // This is the first output of SplitMix64.
+        let hash = mix(seed.wrapping_add(GOLDEN_GAMMA));
+        match self {
+            Self::Lehmer => hash % (LehmerFamily::STANDARD.modulus() as u64 - 1) + 1,
+            Self::Mrg32k3a => hash % (mrg32k3a::M2 - 1) + 1,
+            Self::Mt19937 => hash >> 32,
+            Self::Philox | Self::Mt19937_64 | Self::Ars => hash,
         }
     }
 

@@ -31,7 +31,7 @@
 //!
 //! The lanes compute in `f64`, which is exact because every intermediate integer is below 2^53.
 
-use super::sealed::FractionScale;
+use super::sealed::{FractionScale, WordRange};
 use super::{Address, AddressError, Generator, GeneratorCore, GeneratorKind, State, StateError};
 use crate::math::ROUNDER;
 use crate::simd::{Aligned, Bits, Isa, Kernel, MAX_LANES, Reals, Register, Simd};
@@ -52,10 +52,13 @@ type Second = Component<M2, { -1_370_589 }, 0, 527_612>;
 /// this.
 const TILE: usize = 8;
 
-/// L'Ecuyer's combined multiple recursive generator, as in RngStreams and R's `L'Ecuyer-CMRG`.
+/// L'Ecuyer's combined multiple recursive generator, as in RngStreams.
 ///
-/// All six words of the initial state are set to the seed. Streams are 2^127 words apart.
-/// Replications are RngStreams' substreams, which are 2^76 words apart.
+/// All six words of the initial state are set to the seed, unless [`Self::with_words`] gives each.
+/// Streams are 2^127 words apart. Replications are RngStreams' substreams, 2^76 words apart.
+///
+/// Seeds in a simple ratio, such as 1 and 2, give correlated uniforms. For independent runs, vary
+/// the [replication](Address::replication), or [hash the seeds](GeneratorKind::hash_seed).
 ///
 /// ```
 /// use arng_core::{Address, Mrg32k3a, Stream, Uniform};
@@ -68,6 +71,8 @@ const TILE: usize = 8;
 #[derive(Clone, Debug)]
 pub struct Mrg32k3a {
     address: Address,
+    /// The state in which stream 0 starts: three words of each component.
+    words: [u32; 6],
     position: u128,
     first: First,
     second: Second,
@@ -85,13 +90,41 @@ impl Mrg32k3a {
         Ok(Self::open_valid(address))
     }
 
+    /// Opens a `stream` and `replication` from all six `words` of the initial state, as RngStreams'
+    /// `SetPackageSeed` takes them.
+    ///
+    /// # Errors
+    ///
+    /// Fails unless the first three words are below 4,294,967,087 and not all 0, and the last three
+    /// are below 4,294,944,443 and not all 0.
+    pub fn with_words(
+        words: [u32; 6],
+        stream: u32,
+        replication: u32,
+    ) -> Result<Self, AddressError> {
+        for (component, modulus) in words.chunks_exact(3).zip([M1, M2]) {
+            let largest = component.iter().fold(0, |largest, word| largest.max(*word));
+            AddressError::check(GeneratorKind::Mrg32k3a, "seed", largest.into(), 1..=modulus - 1)?;
+        }
+        // A saved state keeps the first two words in the seed's place. The second is inverted, so
+        // that the high half is never 0, and a release without this form refuses the state.
+        let seed = u64::from(!words[1]) << 32 | u64::from(words[0]);
+        Ok(Self::from_words(words, Address::new(seed).stream(stream).replication(replication)))
+    }
+
     /// Opens an address that is known to be valid.
     pub(super) fn open_valid(address: Address) -> Self {
+        Self::from_words([address.seed as u32; 6], address)
+    }
+
+    fn from_words(words: [u32; 6], address: Address) -> Self {
+        let [a, b, c, d, e, f] = words.map(u64::from);
         Self {
             address,
+            words,
             position: 0,
-            first: First::open_valid(address),
-            second: Second::open_valid(address),
+            first: First::open_valid([a, b, c], address),
+            second: Second::open_valid([d, e, f], address),
         }
     }
 
@@ -109,16 +142,32 @@ impl Generator for Mrg32k3a {
     }
 
     fn save(&self) -> State {
-        State::new(GeneratorKind::Mrg32k3a, self.address, self.position)
+        let mut state = State::new(GeneratorKind::Mrg32k3a, self.address, self.position);
+        if self.address.seed >> 32 != 0 {
+            state.parameters.copy_from_slice(&self.words[2..]);
+        }
+        state
     }
 
     fn restore(state: &State) -> Result<Self, StateError> {
-        state.reopen(GeneratorKind::Mrg32k3a, |address| Self::new(address).ok())
+        state.reopen(GeneratorKind::Mrg32k3a, |address| {
+            let Address { seed, stream, replication, .. } = address;
+            let [c, d, e, f] = state.parameters;
+            match (seed >> 32) as u32 {
+                0 => Self::new(address).ok(),
+                b => Self::with_words([seed as u32, !b, c, d, e, f], stream, replication).ok(),
+            }
+        })
     }
 }
 
 impl GeneratorCore<u32> for Mrg32k3a {
     const ZERO: u32 = 0;
+
+    #[inline]
+    fn word_range(&self) -> WordRange {
+        WordRange::OneTo(M1 as u32)
+    }
 
     #[inline]
     fn words_per_uniform(&self) -> u32 {
@@ -129,7 +178,7 @@ impl GeneratorCore<u32> for Mrg32k3a {
         // Jumps only go forwards, so a move backwards starts again from the beginning of the
         // stream.
         if position < self.position {
-            *self = Self::open_valid(self.address);
+            *self = Self::from_words(self.words, self.address);
         }
         let distance = position - self.position;
         if distance != 0 {
@@ -188,8 +237,8 @@ impl<const M: u64, const A: i64, const B: i64, const C: i64> Component<M, A, B, 
     const STREAM: Jump = Self::power(Self::STEP, 1 << 127);
 
     /// Returns the state at the start of the stream and replication that `address` names.
-    fn open_valid(address: Address) -> Self {
-        Self([address.seed; 3])
+    fn open_valid(words: [u64; 3], address: Address) -> Self {
+        Self(words)
             .jumped(Self::power(Self::STREAM, address.stream.into()))
             .jumped(Self::power(Self::REPLICATION, address.replication.into()))
     }

@@ -12,7 +12,6 @@
 use super::Address;
 use super::counter_mode::{BlockCipher, CounterMode, Item, counter_based};
 use crate::simd::{Bits, Isa, Kernel, Lane, Reals, Register, Simd};
-use crate::{Distribution, math};
 
 const MULTIPLIERS: [u64; 2] = [0xD251_1F53, 0xCD9E_8D57];
 /// What each round adds to the two halves of the key.
@@ -36,29 +35,6 @@ const ROUND_PAIRS: usize = 5;
 pub struct Philox(CounterMode<Philox4x32>);
 
 counter_based!(Philox);
-
-impl Philox {
-    /// Returns sample `index` of the stream at `address`, for a `distribution` that takes one
-    /// uniform. It serves simulations that have too many streams to keep open.
-    #[doc(hidden)]
-    #[inline]
-    pub fn sample_at(
-        address: Address,
-        index: u64,
-        distribution: &dyn Distribution,
-        simd: Simd,
-    ) -> f64 {
-        // A cipher block holds two uniforms.
-        let [first, second] = Philox4x32::block(&address, index / 2);
-        let mut value = [math::uniform_of(core::hint::select_unpredictable(
-            index.is_multiple_of(2),
-            first,
-            second,
-        ))];
-        distribution.transform(simd.one_lane(), &mut value);
-        value[0]
-    }
-}
 
 #[derive(Clone, Debug)]
 struct Philox4x32;

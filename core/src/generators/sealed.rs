@@ -17,6 +17,13 @@ pub trait GeneratorCore<W>: TryRng {
     /// Returns the number of words that make one uniform: 1 or 2.
     fn words_per_uniform(&self) -> u32;
 
+    /// Returns the values that a word can take.
+    #[doc(hidden)]
+    #[inline]
+    fn word_range(&self) -> WordRange {
+        if size_of::<W>() == 8 { WordRange::Bits64 } else { WordRange::Bits32 }
+    }
+
     /// Returns the number of words left, or `None` if the stream never ends.
     #[inline]
     fn remaining_words(&self) -> Option<u32> {
@@ -57,6 +64,14 @@ pub trait GeneratorCore<W>: TryRng {
     /// Fills `out` with the fractions that repeated calls of `fraction` would return.
     #[doc(hidden)]
     fn fill_fractions(&mut self, simd: Simd, out: &mut [u32]);
+}
+
+/// The values that a generator's words take, each with the same probability.
+#[derive(Clone, Copy, Debug)]
+pub enum WordRange {
+    Bits32,
+    Bits64,
+    OneTo(u32),
 }
 
 /// Fills `out` with the generator's words, each passed through `convert`.

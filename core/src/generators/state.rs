@@ -26,9 +26,9 @@ const FORMAT: u16 = 1;
 pub struct State {
     generator: GeneratorKind,
     pub(super) address: Address,
-    position: u128,
-    /// A Lehmer family's modulus, multiplier, spacing and number of streams. They are zero for
-    /// other generators.
+    pub(crate) position: u128,
+    /// A Lehmer family's modulus, multiplier, spacing and number of streams, or the last four of
+    /// MRG32k3a's six seed words. They are zero for other generators.
     pub(super) parameters: [u32; 4],
 }
 
@@ -61,6 +61,12 @@ impl State {
         let checksum = checksum(&bytes[..60]);
         bytes[60..].copy_from_slice(&checksum.to_le_bytes());
         bytes
+    }
+
+    /// Returns the state of the same stream at another position.
+    #[cfg(feature = "serde")]
+    pub(crate) fn at(self, position: u128) -> Self {
+        Self { position, ..self }
     }
 
     /// Opens the saved stream with `open`, and moves to the saved position.

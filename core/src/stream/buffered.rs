@@ -91,6 +91,12 @@ impl<G: Generator, D: Output<G>, const N: usize> Buffered<G, D, N> {
         stream
     }
 
+    /// Returns the generator, at no particular position.
+    #[inline]
+    pub(crate) fn generator(&self) -> &G {
+        &self.stream.generator
+    }
+
     /// Computes a block, and returns the index of its first sample. That is 0, unless the stream has
     /// less than a whole block left.
     #[cold]

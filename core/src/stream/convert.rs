@@ -1,7 +1,7 @@
 //! Turns a generator's words into a stream's samples, singly or in blocks.
 
 use super::Raw;
-use crate::distributions::MAX_UNIFORMS;
+use crate::distributions::{MAX_UNIFORMS, draw_one};
 use crate::simd::Aligned;
 use crate::{Distribution, Float32, Generator, Integers, Simd};
 
@@ -52,12 +52,7 @@ impl<G: Generator, D: Distribution> Convert<G, f64> for D {
 
     #[inline]
     fn draw_one(&self, generator: &mut G, simd: Simd) -> f64 {
-        let mut values = [0.0; MAX_UNIFORMS];
-        let count = self.uniforms().min(MAX_UNIFORMS);
-        values[..count].fill_with(|| generator.uniform());
-        // A constant takes no uniforms, but still needs somewhere to write its sample.
-        self.transform(simd.one_lane(), &mut values[..count.max(1)]);
-        values[0]
+        draw_one(self, simd, || generator.uniform())
     }
 
     fn draw_block(&self, generator: &mut G, simd: Simd, out: &mut [f64]) {
@@ -81,11 +76,7 @@ impl<G: Generator> Convert<G, f32> for Float32 {
 
     #[inline]
     fn draw_one(&self, generator: &mut G, simd: Simd) -> f32 {
-        let mut values = [0; Self::MAX_WORDS];
-        let fractions = &mut values[..self.words()];
-        fractions.fill_with(|| generator.fraction());
-        self.transform(simd.one_lane(), fractions);
-        f32::from_bits(values[0])
+        self.draw(simd, || generator.fraction())
     }
 
     fn draw_block(&self, generator: &mut G, simd: Simd, out: &mut [f32]) {

@@ -19,10 +19,41 @@
 //!
 //! The methods whose names begin with `try_` work with every generator. The others, such as
 //! [`Stream::sample`], exist only for generators whose streams never end.
+//!
+//! # In parallel
+//!
+//! Each task seeks to its own part of the stream, so the result is the same on any number of
+//! threads. With Rayon:
+//!
+//! ```
+//! use arng_core::{Ars, Normal, Stream};
+//! use rayon::prelude::*;
+//!
+//! const PART: usize = 10_000;
+//! let stream = Stream::new(Ars::new(42), Normal::new(0.0, 1.0)?);
+//! let draw = || {
+//!     let mut samples = vec![0.0; 100 * PART];
+//!     samples.par_chunks_mut(PART).enumerate().for_each(|(index, part)| {
+//!         let mut stream = stream.clone();
+//!         stream.seek((index * PART) as u64);
+//!         stream.fill(part);
+//!     });
+//!     samples
+//! };
+//!
+//! let sequential: Vec<f64> = stream.clone().into_iter().take(100 * PART).collect();
+//! for threads in [1, 2, 7] {
+//!     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build()?;
+//!     assert_eq!(pool.install(draw), sequential);
+//! }
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
 
 mod buffered;
 mod convert;
 mod iterator;
+#[cfg(feature = "serde")]
+mod serde;
 
 use core::convert::Infallible;
 
@@ -220,6 +251,7 @@ impl<G: Generator<Error = Infallible>, D: Output<G>> Stream<G, D> {
 /// # Ok::<(), arng_core::AddressError>(())
 /// ```
 #[derive(Clone, Copy, Debug, Default)]
+#[cfg_attr(feature = "serde", derive(::serde::Serialize, ::serde::Deserialize))]
 pub struct Raw;
 
 /// What a [`Stream`] can turn a generator's words into: any [`Distribution`], a [`Float32`],

@@ -58,6 +58,12 @@ const SIGNATURES: &[Signature] = &[
     Signature::new("normal", &["mean", "sd"], |c| {
         c.finish(Normal::new(c.number(0)?, c.number(1)?))
     }),
+    Signature::new("exponential_ziggurat", &["mean"], |c| {
+        c.finish(Exponential::with_mean(c.number(0)?).map(Exponential::ziggurat))
+    }),
+    Signature::new("normal_ziggurat", &["mean", "sd"], |c| {
+        c.finish(Normal::new(c.number(0)?, c.number(1)?).map(Normal::ziggurat))
+    }),
     Signature::new("lognormal", &["mu", "sigma"], |c| {
         c.finish(Lognormal::new(c.number(0)?, c.number(1)?))
     }),

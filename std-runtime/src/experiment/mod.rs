@@ -247,6 +247,13 @@ impl Experiment {
         self.0.until.is_some() || self.0.replications.is_some()
     }
 
+    /// Replaces the seed with its [hash](GeneratorKind::hash_seed) for the present generator.
+    #[doc(hidden)]
+    pub fn with_hashed_seed(self) -> Self {
+        let seed = self.0.generator.hash_seed(self.0.seed);
+        self.seed(seed)
+    }
+
     /// Returns the experiment's `until`, and the same experiment with runs that go on until no event is left.
     #[doc(hidden)]
     pub fn take_until(self) -> (Option<f64>, Self) {

@@ -7,8 +7,8 @@ use std::hash::{BuildHasherDefault, Hasher};
 use std::sync::Arc;
 
 use arng_core::{
-    Address, AddressError, AnyGenerator, Cache, Distribution, Exhausted, Generator, GeneratorKind,
-    Philox, Raw, Simd, Stream,
+    Address, AddressError, AnyGenerator, Ars, Cache, Distribution, Exhausted, Generator,
+    GeneratorKind, Philox, Raw, Simd, Stream,
 };
 use arng_des::Fault;
 use arng_des::internal::{SampleBuffers, SampleSource, SamplerPlan, StreamUsage};
@@ -183,13 +183,19 @@ impl SampleSource for RunSource {
         let stream_number = plan.stream + (sampler - plan.first);
         let address = self.address.stream(stream_number);
 
-        // Philox opens anywhere at no cost, so its streams are kept only once they are pooled.
+        // A counter-based generator opens anywhere at no cost, so its streams are kept only once
+        // they are pooled.
         let may_pool = *caches_left > 0 && first >= sampling.min_samples_to_pool;
-        if sampling.generator == GeneratorKind::Philox
+        if matches!(sampling.generator, GeneratorKind::Philox | GeneratorKind::Ars)
             && !may_pool
             && !open_streams.contains_key(&sampler)
         {
-            fill_from_philox(address, first, &**distribution, sampling.simd, out);
+            match sampling.generator {
+                GeneratorKind::Ars => {
+                    Ars::fill_at(address, first, &**distribution, sampling.simd, out)
+                }
+                _ => Philox::fill_at(address, first, &**distribution, sampling.simd, out),
+            }
             return Ok(out.len());
         }
 
@@ -234,25 +240,6 @@ fn plan_of(plans: &SamplerPlans, sampler: u32) -> Option<&SamplerPlan<SharedDist
         _ => plans.partition_point(|plan| plan.first <= sampler).wrapping_sub(1),
     };
     plans.get(index).filter(|plan| sampler - plan.first < plan.count)
-}
-
-#[inline]
-fn fill_from_philox(
-    address: Address,
-    first: u64,
-    distribution: &dyn Distribution,
-    simd: Simd,
-    out: &mut [f64],
-) {
-    if let [sample] = out
-        && distribution.uniforms() == 1
-    {
-        *sample = Philox::sample_at(address, first, distribution, simd);
-    } else {
-        let mut stream = Stream::new(Philox::new(address), distribution).with_simd(simd);
-        let Ok(()) = stream.seek(first);
-        stream.fill(out);
-    }
 }
 
 type AnyStream = Stream<AnyGenerator, SharedDistribution>;

@@ -16,7 +16,8 @@ pub(crate) fn usable() -> usize {
         return count;
     }
     // Either a quota or a narrowed mask is the limit. A thread with the original mask tells which.
-    let unpinned = std::thread::Builder::new().spawn(move || pin(None).map(|()| parallelism()));
+    let measure = move || pin(None).map(|()| parallelism());
+    let unpinned = super::signals::blocked(|| std::thread::Builder::new().spawn(measure));
     unpinned.ok().and_then(|thread| thread.join().ok()?.ok()).unwrap_or(count)
 }
 
@@ -27,7 +28,7 @@ mod system {
 
     use rustix::thread::{CpuSet, sched_getaffinity, sched_getcpu, sched_setaffinity};
 
-    static INHERITED: OnceLock<Option<CpuSet>> = OnceLock::new();
+    use crate::pool::openmp;
 
     /// Linux keeps a mask per thread, and none for the process. Once a program has pinned its main
     /// thread, the mask that it was started with is gone. So it is read before `main`.
@@ -38,13 +39,27 @@ mod system {
     #[unsafe(link_section = ".init_array")]
     static READ_BEFORE_MAIN: extern "C" fn() = {
         extern "C" fn read() {
-            inherited();
+            mask_at_start();
         }
         read
     };
 
+    fn mask_at_start() -> Option<CpuSet> {
+        static MASK: OnceLock<Option<CpuSet>> = OnceLock::new();
+        *MASK.get_or_init(|| sched_getaffinity(None).ok())
+    }
+
+    /// Returns the mask that the process was started with, before OpenMP narrowed it.
     fn inherited() -> Option<&'static CpuSet> {
-        INHERITED.get_or_init(|| sched_getaffinity(None).ok()).as_ref()
+        static MASK: OnceLock<Option<CpuSet>> = OnceLock::new();
+        let widened = || {
+            let mut mask = mask_at_start()?;
+            for cpu in openmp::cpus().into_iter().filter(|cpu| *cpu < CpuSet::MAX_CPU) {
+                mask.set(cpu);
+            }
+            Some(mask)
+        };
+        MASK.get_or_init(widened).as_ref()
     }
 
     /// Returns the CPUs that the process was started on, in ascending order. The list is empty if

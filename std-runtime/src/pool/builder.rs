@@ -4,7 +4,7 @@ use std::sync::mpsc::{self, TryRecvError};
 use std::{fmt, io};
 
 use super::worker::Worker;
-use super::{Pool, affinity, placement};
+use super::{Pool, affinity, openmp, placement, signals};
 
 const MAX_WORKERS: usize = 1024;
 
@@ -48,6 +48,8 @@ impl PoolBuilder {
     /// Returns [`PoolError::TooManyWorkers`] for more than 1,024 workers, and [`PoolError::Spawn`] if
     /// the operating system cannot start a thread.
     pub fn build(self) -> Result<Pool, PoolError> {
+        // The workers inherit the floating-point environment too.
+        let _floats = arng_core::DefaultFloats::enter();
         let allowed = affinity::allowed();
         let listed = self.cpus.as_ref().map(Vec::len).filter(|count| *count > 0);
         let count =
@@ -68,6 +70,9 @@ impl PoolBuilder {
         };
 
         let mut pool = Pool::empty();
+        if self.workers.is_none() && count == 0 && allowed.len() == 1 && openmp::binds_threads() {
+            pool.warnings.push(PinWarning(Unpinned::BoundByOpenMp));
+        }
         let (report, reports) = mpsc::channel();
         for index in 0..count {
             let cpu = cpus.get(index).copied();
@@ -76,10 +81,11 @@ impl PoolBuilder {
                 // A worker without a CPU calls `pin` too, to widen the mask that it inherited.
                 let pinned = affinity::pin(cpu);
                 if let (Some(cpu), Err(cause)) = (cpu, pinned) {
-                    let _ = report.send(PinWarning { cpu, cause });
+                    let _ = report.send(PinWarning(Unpinned::Worker { cpu, cause }));
                 }
             };
-            pool.workers.push(Worker::spawn(index, pin).map_err(PoolError::Spawn)?);
+            let worker = signals::blocked(|| Worker::spawn(index, pin));
+            pool.workers.push(worker.map_err(PoolError::Spawn)?);
         }
         drop(report);
         // The loop ends when every worker has tried to pin itself and has dropped its sender. It is
@@ -97,20 +103,27 @@ impl PoolBuilder {
     }
 }
 
-/// A warning that a worker could not be pinned to its CPU. The worker runs unpinned.
+/// A warning that a worker runs unpinned, or that no CPU was left for any worker.
 #[derive(Debug)]
-pub struct PinWarning {
-    cpu: usize,
-    cause: io::Error,
+pub struct PinWarning(Unpinned);
+
+#[derive(Debug)]
+enum Unpinned {
+    Worker { cpu: usize, cause: io::Error },
+    BoundByOpenMp,
 }
 
 impl fmt::Display for PinWarning {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(
-            f,
-            "a producer runs unpinned, since CPU {} is not to be had: {}",
-            self.cpu, self.cause
-        )
+        match &self.0 {
+            Unpinned::Worker { cpu, cause } => {
+                write!(f, "a producer runs unpinned, since CPU {cpu} is not to be had: {cause}")
+            }
+            Unpinned::BoundByOpenMp => f.write_str(
+                "the pool has no producers, since the process has one CPU; if OpenMP took the \
+                 others, link its runtime as a shared library, or set OMP_PROC_BIND=false",
+            ),
+        }
     }
 }
 

@@ -19,9 +19,11 @@
 pub(crate) mod affinity;
 mod autotuner;
 mod builder;
+mod openmp;
 mod options;
 mod parker;
 mod placement;
+mod signals;
 mod supervisor;
 mod sync;
 mod worker;
@@ -81,7 +83,7 @@ impl Pool {
         self.workers.len()
     }
 
-    /// Returns a warning for each worker that could not be pinned.
+    /// Returns a warning for each worker that could not be pinned, or one if OpenMP left no CPU for any.
     pub fn warnings(&self) -> &[PinWarning] {
         &self.warnings
     }

@@ -16,7 +16,10 @@ use outcome::{Outcome, TABLE_HEADER};
 use sentences::CpuTime;
 
 /// The regions of docs/performance.md that hold a table of comparisons.
-const GROUPS: [&str; 10] = [
+const GROUPS: [&str; 13] = [
+    "fastest",
+    "single",
+    "ars",
     "sampling",
     "mkl",
     "ceiling",

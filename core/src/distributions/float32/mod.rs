@@ -41,6 +41,8 @@ pub struct Float32 {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(rename_all = "lowercase"))]
 pub(super) enum Family {
     Uniform,
     Exponential,
@@ -52,7 +54,7 @@ pub(super) enum Family {
 
 impl Float32 {
     /// The most words that one sample takes.
-    pub(crate) const MAX_WORDS: usize = 3;
+    const MAX_WORDS: usize = 3;
 
     #[inline]
     const fn new<F: Formula<K>, const K: usize>(family: Family, parameters: Parameters) -> Self {
@@ -150,7 +152,8 @@ impl Float32 {
     #[doc(hidden)]
     pub fn counterpart(distribution: &dyn Distribution) -> Option<Result<Self, ParameterError>> {
         let Description { law, low, high, shift, antithetic, .. } = distribution.describe();
-        if low.is_finite() || high.is_finite() || shift != 0.0 || antithetic {
+        let is_ziggurat = distribution.uniforms() == 1 && !distribution.is_inversion();
+        if low.is_finite() || high.is_finite() || shift != 0.0 || antithetic || is_ziggurat {
             return None;
         }
         Some(match law {
@@ -169,6 +172,16 @@ impl Float32 {
     #[inline]
     pub(crate) fn words(&self) -> usize {
         usize::from(self.words).clamp(1, Self::MAX_WORDS)
+    }
+
+    /// Draws one sample, from the fractions that `fraction` supplies.
+    #[inline]
+    pub(crate) fn draw(&self, simd: Simd, fraction: impl FnMut() -> u32) -> f32 {
+        let mut values = [0; Self::MAX_WORDS];
+        let fractions = &mut values[..self.words()];
+        fractions.fill_with(fraction);
+        self.transform(simd.one_lane(), fractions);
+        f32::from_bits(values[0])
     }
 
     /// Turns each group of [`Self::words`] fractions into the bits of a sample, and leaves those at

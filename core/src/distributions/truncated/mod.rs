@@ -73,7 +73,7 @@ const CHECK: Check = Check("truncated");
 /// ```
 #[derive(Clone, Debug, PartialEq)]
 pub struct Truncated<D> {
-    distribution: D,
+    pub(super) distribution: D,
     conditional: Conditional,
 }
 
@@ -94,6 +94,16 @@ impl<D: Distribution> Truncated<D> {
         let conditional = Conditional::new(&distribution, start, end)?;
         Ok(Self { distribution, conditional })
     }
+
+    /// Returns bounds that are equivalent to those that were given.
+    #[cfg(feature = "serde")]
+    pub(super) fn bounds(&self) -> [Bound<f64>; 2] {
+        let Conditional { bounds: ClosedRange { min, max }, excludes, .. } = self.conditional;
+        [
+            if excludes[0] { Bound::Excluded(min.next_down()) } else { Bound::Included(min) },
+            if excludes[1] { Bound::Excluded(max.next_up()) } else { Bound::Included(max) },
+        ]
+    }
 }
 
 /// The part of a [`Truncated`] that does not depend on the inner distribution's type, so that its
@@ -103,6 +113,8 @@ struct Conditional {
     method: Method,
     /// The range of samples that was asked for, with both ends included.
     bounds: ClosedRange,
+    /// Whether each of the bounds that were given excluded its own value.
+    excludes: [bool; 2],
     /// The range of samples that can occur, which lies within `bounds`.
     support: ClosedRange,
     /// The bounds of the variates, as in [`Description`].
@@ -130,14 +142,16 @@ impl Conditional {
             min: if excludes(start) { min.next_up() } else { min },
             max: if excludes(end) { max.next_down() } else { max },
         };
-        Self::within(parent, bounds, ClosedRange { min, max }).map_err(|error| {
-            // Blame `max` if `min` cuts nothing off.
-            if min <= *parent.support().start() && max.is_finite() {
-                CHECK.error("max", max, error.requirement())
-            } else {
-                CHECK.error("min", min, error.requirement())
-            }
-        })
+        let conditional =
+            Self::within(parent, bounds, ClosedRange { min, max }).map_err(|error| {
+                // Blame `max` if `min` cuts nothing off.
+                if min <= *parent.support().start() && max.is_finite() {
+                    CHECK.error("max", max, error.requirement())
+                } else {
+                    CHECK.error("min", min, error.requirement())
+                }
+            })?;
+        Ok(Self { excludes: [excludes(start), excludes(end)], ..conditional })
     }
 
     /// Sets up the method for checked `bounds`. `closure` is the same range with any excluded end
@@ -161,6 +175,7 @@ impl Conditional {
         Ok(Self {
             method: setup.method,
             bounds,
+            excludes: [false; 2],
             support,
             low: setup.low,
             high: setup.high,

@@ -98,21 +98,22 @@ impl LehmerFamily {
     /// Fails unless the seed is from 1 to m - 1, the family has that stream, and the stream is long
     /// enough to give each replication at least one word.
     pub fn open(&self, address: impl Into<Address>) -> Result<Lehmer, AddressError> {
-        let address = address.into();
-        let check = |field, value, min: u32, max: u32| {
-            AddressError::check(GeneratorKind::Lehmer, field, value, min.into()..=max.into())
-        };
-        check("seed", address.seed, 1, self.modulus() - 1)?;
-        check("stream", address.stream.into(), 0, self.streams - 1)?;
+        self.open_address(address.into())
+    }
+
+    pub(super) const fn open_address(&self, address: Address) -> Result<Lehmer, AddressError> {
         // Replications halve the stream repeatedly, and each must get at least one word.
-        let max_replications = 1 << (self.spacing | 1).ilog2();
-        check(
-            "replication",
-            address.replication.max(address.last_replication).into(),
-            0,
-            max_replications - 1,
-        )?;
-        Ok(Lehmer::open_valid(*self, address))
+        let replications = 1 << (self.spacing | 1).ilog2();
+        let (field, value, valid) = if address.seed == 0 || address.seed >= self.modulus() as u64 {
+            ("seed", address.seed, 1..=self.modulus() as u64 - 1)
+        } else if address.stream >= self.streams {
+            ("stream", address.stream as u64, 0..=self.streams as u64 - 1)
+        } else if address.highest_replication() as u64 >= replications {
+            ("replication", address.highest_replication() as u64, 0..=replications - 1)
+        } else {
+            return Ok(Lehmer::open_valid(*self, address));
+        };
+        Err(AddressError::new(GeneratorKind::Lehmer, field, value, valid))
     }
 
     /// Returns the modulus, m.

@@ -20,6 +20,7 @@ mod modulus;
 
 pub use family::{FamilyError, LehmerFamily};
 
+use super::sealed::WordRange;
 use super::{
     Address, AddressError, Exhausted, Generator, GeneratorCore, GeneratorKind, State, StateError,
 };
@@ -33,6 +34,9 @@ use crate::simd::{Bits, Isa, Kernel, MAX_LANES, Reals, Simd};
 /// Replications divide a stream by repeated halving: replication 0 begins at its start, 1 half-way,
 /// 2 and 3 at the quarters, and so on. So the start of a replication never depends on how many
 /// there are, but its end does: see [`Address::of_replications`].
+///
+/// Seeds in a simple ratio, such as 1 and 2, give correlated uniforms. For independent runs, vary
+/// the replication, or [hash the seeds](GeneratorKind::hash_seed).
 ///
 /// ```
 /// use arng_core::{Generator, Lehmer};
@@ -67,23 +71,33 @@ impl Lehmer {
         LehmerFamily::STANDARD.open(address)
     }
 
+    /// Does what [`Self::new`] does, in a constant or a `static`.
+    ///
+    /// # Errors
+    ///
+    /// Fails as [`Self::new`] does.
+    pub const fn const_new(address: Address) -> Result<Self, AddressError> {
+        LehmerFamily::STANDARD.open_address(address)
+    }
+
     /// Returns the generator's parameters.
     pub fn family(&self) -> &LehmerFamily {
         &self.family
     }
 
     /// Opens an address that is known to be valid.
-    pub(super) fn open_valid(family: LehmerFamily, address: Address) -> Self {
+    pub(super) const fn open_valid(family: LehmerFamily, address: Address) -> Self {
         // The ends of the substream, as fractions of the stream in units of 2^-32. If the highest
         // replication has b bits, each substream is 2^-b of the stream.
-        let start = u64::from(address.replication.reverse_bits());
-        let end = start + (1 << address.replication.max(address.last_replication).leading_zeros());
-        let words = |fraction: u64| ((fraction * u64::from(family.spacing())) >> 32) as u32;
+        let start = address.replication.reverse_bits() as u64;
+        let end = start + (1 << address.highest_replication().leading_zeros());
+        let start = ((start * family.spacing() as u64) >> 32) as u32;
+        let end = ((end * family.spacing() as u64) >> 32) as u32;
 
-        let steps = address.stream * family.spacing() + words(start);
+        let steps = address.stream * family.spacing() + start;
         let jump = family.modulus.power(family.multiplier, steps);
         let first = family.modulus.times(address.seed as u32, jump);
-        let length = words(end) - words(start);
+        let length = end - start;
         Self { family, address, initial_state: first, state: first, position: 0, length }
     }
 
@@ -117,6 +131,11 @@ impl Generator for Lehmer {
 
 impl GeneratorCore<u32> for Lehmer {
     const ZERO: u32 = 0;
+
+    #[inline]
+    fn word_range(&self) -> WordRange {
+        WordRange::OneTo(self.family.modulus() - 1)
+    }
 
     #[inline]
     fn words_per_uniform(&self) -> u32 {

@@ -5,7 +5,7 @@
 //! congruent to a·x. Only multipliers are stored in this form, so states need no conversion.
 
 use crate::generators::sealed::FractionScale;
-use crate::simd::{Bits, Lane};
+use crate::simd::Bits;
 
 /// An odd modulus, with the constants that Montgomery multiplication needs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -57,12 +57,15 @@ impl Modulus {
 
     /// Returns `x × factor mod m`.
     #[inline]
-    pub(super) fn times(&self, x: u32, factor: Factor) -> u32 {
-        self.times_lanes(Lane(x.into()), factor).0 as u32
+    pub(super) const fn times(&self, x: u32, factor: Factor) -> u32 {
+        let multiple = x.wrapping_mul(factor.0.wrapping_mul(self.inverse));
+        let product = ((x as u64 * factor.0 as u64) >> 32) as u32;
+        let excess = ((multiple as u64 * self.value as u64) >> 32) as u32;
+        product.wrapping_sub(excess).wrapping_add(if product < excess { self.value } else { 0 })
     }
 
     /// Returns `base` to the power `exponent`, by repeated squaring.
-    pub(super) fn power(&self, mut base: Factor, mut exponent: u32) -> Factor {
+    pub(super) const fn power(&self, mut base: Factor, mut exponent: u32) -> Factor {
         let mut result = self.one;
         while exponent != 0 {
             if exponent & 1 == 1 {
