@@ -62,7 +62,10 @@ pub mod stream;
 #[doc(hidden)]
 pub use cache::Supervisor;
 #[doc(no_inline)]
-pub use cache::{Cache, CacheMemory, Counters, Layout, LayoutError, Producer, Progress, Tuning};
+pub use cache::{
+    Cache, CacheMemory, Counters, Layout, LayoutError, Producer, Progress, SmallCache,
+    SmallCacheMemory, SmallProducer, Tuning,
+};
 #[doc(no_inline)]
 pub use distributions::{
     Antithetic, Bernoulli, Beta, Binomial, Constant, Declared, Discrete, Distribution, Empirical,

@@ -1,5 +1,5 @@
-/* Prints the rows of core/tests/reference/golden.txt, from C. Each object is a heap block of just
- * the size that the header gives it, so valgrind sees any overreach. */
+/* Prints the rows of golden.txt and golden-fast.txt in core/tests/reference, from C. Each object is
+ * a heap block of just the size that the header gives it, so valgrind sees any overreach. */
 #include <inttypes.h>
 #include <string.h>
 
@@ -10,20 +10,26 @@
 #define COUNT 20000
 
 static arng_distribution *d;
+static arng_distribution_f32 *single;
+static int with_ars;
+static uint64_t words[COUNT];
 
-static void column(arng_stream *stream, arng_status opened, const arng_distribution *of) {
-    static uint64_t words[COUNT];
-    static double samples[COUNT];
-    OK(opened);
-    OK(of ? arng_fill(stream, samples, COUNT) : arng_fill_words(stream, words, COUNT));
-    if (of)
-        memcpy(words, samples, sizeof words);
+static void print_hash(void) {
     uint64_t hash = 0;
     for (int i = 0; i < COUNT; i++) {
         hash = (hash ^ words[i]) * 0x9e3779b97f4a7c15;
         hash = hash << 29 | hash >> 35;
     }
     printf("%016" PRIx64 " ", hash);
+}
+
+static void column(arng_stream *stream, arng_status opened, const arng_distribution *of) {
+    static double samples[COUNT];
+    OK(opened);
+    OK(of ? arng_fill(stream, samples, COUNT) : arng_fill_words(stream, words, COUNT));
+    if (of)
+        memcpy(words, samples, sizeof words);
+    print_hash();
 }
 
 static void columns(const char *name, const arng_distribution *of) {
@@ -35,6 +41,8 @@ static void columns(const char *name, const arng_distribution *of) {
     column(&large->stream, arng_mt19937(large, at, of), of);
     column(&large->stream, arng_mt19937_64(large, at, of), of);
     column(small, arng_mrg32k3a(small, at, of), of);
+    if (with_ars)
+        column(small, arng_ars(small, at, of), of);
     puts(name);
     free(small);
     free(large);
@@ -43,6 +51,53 @@ static void columns(const char *name, const arng_distribution *of) {
 static void row(const char *name, arng_status made) {
     OK(made);
     columns(name, d);
+}
+
+static void single_column(arng_stream *stream, arng_status opened) {
+    static float samples[COUNT];
+    OK(opened);
+    OK(arng_fill_f32(stream, samples, COUNT));
+    for (int i = 0; i < COUNT; i++) {
+        uint32_t bits;
+        memcpy(&bits, &samples[i], sizeof bits);
+        words[i] = bits;
+    }
+    print_hash();
+}
+
+static void single_row(const char *name, arng_status made) {
+    arng_address at = {.seed = 12345};
+    arng_stream *small = malloc(sizeof *small);
+    arng_twister *large = malloc(sizeof *large);
+    OK(made);
+    single_column(small, arng_philox_f32(small, at, single));
+    single_column(small, arng_lehmer_f32(small, at, single));
+    single_column(&large->stream, arng_mt19937_f32(large, at, single));
+    single_column(&large->stream, arng_mt19937_64_f32(large, at, single));
+    single_column(small, arng_mrg32k3a_f32(small, at, single));
+    single_column(small, arng_ars_f32(small, at, single));
+    puts(name);
+    free(small);
+    free(large);
+}
+
+static void fast_rows(void) {
+    with_ars = 1;
+    single = malloc(sizeof *single);
+    columns("raw", NULL);
+    row("exponential(mean=2)", arng_exponential(d, 2));
+    row("exponential_ziggurat(mean=2)", arng_exponential_ziggurat(d, 2));
+    row("normal_ziggurat(mean=1, sd=2)", arng_normal_ziggurat(d, 1, 2));
+    single_row("f32 uniform(min=1, max=3)", arng_uniform_f32(single, 1, 3));
+    single_row("f32 exponential(mean=2)", arng_exponential_f32(single, 2));
+    single_row("f32 normal(mean=1, sd=2)", arng_normal_f32(single, 1, 2));
+    single_row("f32 lognormal(mu=0.5, sigma=0.25)", arng_lognormal_f32(single, 0.5, 0.25));
+    single_row("f32 weibull(shape=1.5, scale=3)", arng_weibull_f32(single, 1.5, 3));
+    single_row("f32 gamma(shape=2.5, scale=1)", arng_gamma_f32(single, 2.5, 1));
+    single_row("f32 gamma(shape=0.25, scale=1)", arng_gamma_f32(single, 0.25, 1));
+    OK(arng_exponential_f32(single, 2));
+    single_row("f32 antithetic exponential", arng_antithetic_f32(single, single));
+    free(single);
 }
 
 int main(void) {
@@ -88,6 +143,7 @@ int main(void) {
     row("empirical(100 values)", arng_empirical(d, squares, 100));
     OK(arng_exponential(d, 2));
     row("antithetic exponential", arng_antithetic(d, d));
+    fast_rows();
     free(d);
     return 0;
 }

@@ -180,6 +180,43 @@ static void mistakes(void) {
         EXPECT(strcmp(arng_strerror(status), arng_strerror(-1)) != 0);
 }
 
+static void single_precision(void) {
+    static float singles[COUNT], some[100];
+    static char memory[8192];
+    arng_distribution_f32 gamma;
+    arng_cache own, pooled;
+    arng_producer producer;
+    arng_pool *pool;
+    float y;
+    EXPECT(arng_gamma_f32(&gamma, 0, 1) == ARNG_PARAMETER);
+    EXPECT(arng_ars_f32(&stream, at, &gamma) == ARNG_INVALID);
+    EXPECT(arng_ars_f32(&stream, at, NULL) == ARNG_INVALID);
+    OK(arng_gamma_f32(&gamma, 0.5, 1));
+    OK(arng_ars_f32(&stream, at, &gamma));
+    EXPECT(arng_sample(&stream, &x) == ARNG_WRONG_KIND);
+    OK(arng_fill_f32(&stream, singles, COUNT));
+    OK(arng_seek(&stream, 0));
+
+    OK(arng_pool_new(&pool, 1));
+    OK(arng_pool_cache(pool, &pooled, &stream));
+    OK(arng_cache_open(&own, &producer, &stream, memory, sizeof memory));
+    EXPECT(arng_cache_sample(&own, &x) == ARNG_WRONG_KIND);
+    for (int i = 0; i < COUNT; i++) {
+        arng_produce(&producer);
+        EXPECT(arng_sample_f32(&stream, &y) == ARNG_OK && y == singles[i]);
+        EXPECT(arng_cache_sample_f32(&own, &y) == ARNG_OK && y == singles[i]);
+        EXPECT(arng_cache_sample_f32(&pooled, &y) == ARNG_OK && y == singles[i]);
+    }
+    OK(arng_cache_seek(&pooled, 55));
+    OK(arng_cache_fill_f32(&pooled, some, 100));
+    EXPECT(memcmp(some, singles + 55, sizeof some) == 0);
+    OK(arng_cache_close(&pooled));
+    arng_pool_free(pool);
+
+    begin(arng_normal(&law, 0, 1));
+    EXPECT(arng_sample_f32(&stream, &y) == ARNG_WRONG_KIND);
+}
+
 int main(void) {
     jumps();
     caches();
@@ -187,5 +224,6 @@ int main(void) {
     pools();
     exhaustion();
     mistakes();
+    single_precision();
     return 0;
 }

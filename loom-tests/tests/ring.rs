@@ -160,3 +160,19 @@ fn consumer_drops_while_a_block_is_filled() {
         [steps[..2] == [Progress::Filled, Progress::Closed]]
     });
 }
+
+/// With two slots, the producer reuses each while the consumer reads, overtakes it and is overtaken.
+#[test]
+fn a_small_cache() {
+    explore(Some(4), || {
+        let memory = Box::leak(Box::new(arng::SmallCacheMemory::<_, 2>::new()));
+        let (mut cache, mut producer) = memory.split(stream());
+        let producer = thread::spawn(move || [(); 4].map(|()| producer.fill()));
+        let mut expected = stream();
+        for _ in 0..4 {
+            assert_eq!(cache.sample(), expected.sample());
+        }
+        let progress = producer.join().unwrap();
+        [progress == [Progress::Filled; 4], progress.contains(&Progress::Idle)]
+    });
+}

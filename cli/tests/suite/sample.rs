@@ -23,6 +23,11 @@ fn every_spelling_prints_the_librarys_samples_exactly() {
         ("exponential(mean=1e20)", of(Exponential::with_mean(1e20))),
         ("exponential(rate=.5)", of(Exponential::with_mean(2.0))),
         ("normal(mean=1, sd=2)", of(Normal::new(1.0, 2.0))),
+        (
+            "exponential_ziggurat(mean=2)",
+            of(Exponential::with_mean(2.0).map(Exponential::ziggurat)),
+        ),
+        ("normal_ziggurat(mean=1, sd=2)", of(Normal::new(1.0, 2.0).map(Normal::ziggurat))),
         ("lognormal(mu=1, sigma=2)", of(Lognormal::new(1.0, 2.0))),
         ("lognormal(mean=1, sd=2)", of(Lognormal::with_mean(1.0, 2.0))),
         ("weibull(shape=2, scale=3)", of(Weibull::new(2.0, 3.0))),
@@ -143,5 +148,54 @@ fn errors_come_with_help() {
     ];
     for (arguments, parts) in cases {
         arng(&format!("sample {arguments}")).fails(2, parts);
+    }
+}
+
+#[test]
+fn single_precision_prints_the_librarys_samples_exactly() {
+    let weibull = Float32::weibull(1.5, 3.0).unwrap();
+    for (text, distribution) in [
+        ("exponential(rate=0.5)", Float32::exponential(2.0).unwrap()),
+        ("erlang(k=2,mean=3)", Float32::gamma(2.0, 1.5).unwrap()),
+        ("weibull(shape=1.5,scale=3)", weibull),
+        ("weibull(shape=1.5,scale=3) --antithetic", weibull.antithetic().unwrap()),
+    ] {
+        let stream = Stream::new(Ars::new(12345), distribution);
+        let expected: Vec<f32> = stream.into_iter().skip(7).take(500).collect();
+        let command = format!("sample {text} --generator ars --float 32 --skip 7 -n 500");
+        assert_eq!(lines::<f32>(arng(&command).text()), expected);
+        let bytes: Vec<u8> = expected.iter().flat_map(|sample| sample.to_le_bytes()).collect();
+        assert_eq!(arng(&format!("{command} --format binary")).stdout, bytes);
+    }
+}
+
+#[test]
+fn what_single_precision_lacks_is_refused() {
+    for (text, cause) in [
+        ("raw", "integers"),
+        ("poisson(mean=3)", "single precision has only"),
+        ("truncated(normal(mean=0,sd=1),min=0)", "single precision has only"),
+        ("shifted(exponential(mean=1),by=1)", "single precision has only"),
+        ("normal_ziggurat(mean=0,sd=1)", "single precision has only"),
+        ("exponential(mean=1e30)", "1e20"),
+        ("gamma(shape=2,scale=1) --antithetic", "no antithetic partner"),
+    ] {
+        arng(&format!("sample {text} --float 32")).fails(2, &[cause]);
+    }
+}
+
+#[test]
+fn related_seeds_get_a_note_unless_they_are_hashed() {
+    for command in ["sample uniform(min=0,max=1)", "run examples/mm1.toml --until 100 --format csv"]
+    {
+        let run = |options: &str| arng(&format!("{command} {options}"));
+        for kind in [GeneratorKind::Lehmer, GeneratorKind::Mrg32k3a] {
+            assert!(run(&format!("--generator {kind} --seed 2")).stderr.contains("--replication"));
+            let hashed = run(&format!("--generator {kind} --seed 2 --hash-seed"));
+            let spelt_out = run(&format!("--generator {kind} --seed {}", kind.hash_seed(2)));
+            assert_eq!(hashed.text(), spelt_out.text());
+            assert!(!hashed.stderr.contains("correlated"));
+        }
+        assert!(!run("--seed 2").stderr.contains("correlated"));
     }
 }

@@ -31,7 +31,7 @@
 //! or waits, and the samples are exactly those of the stream, whoever computes them.
 //!
 //! The [`Layout`] of a cache is fixed. Its [`Tuning`] can change as it runs, and its [`Counters`]
-//! show who did the work.
+//! show who did the work. Where flash is short, a [`SmallCache`] does without all three.
 
 // `ring` is the lock-free protocol between the consumer and one producer. `plan` decides which
 // samples the consumer requests from which ring.
@@ -42,6 +42,8 @@ mod plan;
 mod producer;
 #[allow(unsafe_code)]
 mod ring;
+#[allow(unsafe_code)]
+mod small;
 mod supervisor;
 mod sync;
 
@@ -52,6 +54,7 @@ pub use layout::{Layout, LayoutError};
 pub use memory::CacheMemory;
 pub use producer::Producer;
 pub use ring::Progress;
+pub use small::{SmallCache, SmallCacheMemory, SmallProducer};
 pub use supervisor::Supervisor;
 
 use crate::{DefaultFloats, Generator, Output, Stream};

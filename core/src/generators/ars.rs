@@ -151,3 +151,22 @@ impl<T: Item> AesKernel for Blocks<'_, T> {
         self.fill_registers::<One, 1>();
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// A host with AES instructions reaches the portable rounds in no other way.
+    #[test]
+    fn the_portable_rounds_equal_the_instructions() {
+        for seed in (0..200).map(crate::distributions::keyed::mix) {
+            let address = Address::new(seed).stream(seed as u32).replication(!seed as u32);
+            let [portable, best] = [Simd::PORTABLE, Simd::best()].map(|simd| {
+                let mut words = [0u32; 300];
+                Ars4x32::blocks(simd, address, seed << 32, &mut words);
+                words
+            });
+            assert_eq!(portable, best);
+        }
+    }
+}

@@ -119,6 +119,7 @@ pub trait Generator:
     /// # Errors
     ///
     /// Fails, and does not move, if `position` is past the end of the stream.
+    #[inline]
     fn seek(&mut self, position: u128) -> Result<(), Self::Error> {
         self.check_remaining(position.saturating_sub(self.position()))?;
         self.set_position(position);

@@ -211,3 +211,25 @@ fn absurd_layouts_are_refused() {
     assert_eq!(Layout::new(1, 1, usize::MAX), Err(LayoutError::Block(usize::MAX)));
     assert_eq!(Layout::new(64, 8, 1 << 24), Err(LayoutError::TooLarge));
 }
+
+proptest::proptest! {
+    #![proptest_config(crate::seeded(200))]
+
+    #[test]
+    fn a_small_cache_gives_a_short_stream_whole_under_any_schedule(
+        fills in proptest::collection::vec(0..7u8, 130),
+        share in 1..7u8,
+    ) {
+        let family = LehmerFamily::new(1_000_003, 2).unwrap().with_spacing(241).unwrap();
+        let mut plain = Stream::new(family.open(1).unwrap(), Gamma::new(2.5, 1.0).unwrap());
+        let mut memory = SmallCacheMemory::<_, 4>::new();
+        let (mut cache, mut producer) = memory.split(plain.clone());
+        for count in fills {
+            for _ in 0..count / share {
+                producer.fill();
+            }
+            proptest::prop_assert_eq!(cache.try_sample(), plain.try_sample());
+        }
+        proptest::prop_assert!(plain.try_sample().is_err());
+    }
+}

@@ -98,10 +98,34 @@ pub fn wrapped() -> Vec<(String, Shared)> {
     all
 }
 
-/// The catalogue, and the wrapped distributions too.
+pub fn ziggurats() -> Vec<(String, Shared)> {
+    let exponential = Exponential::with_mean(2.0).map(Exponential::ziggurat);
+    let normal = Normal::new(1.0, 2.0).map(Normal::ziggurat);
+    vec![
+        ("exponential_ziggurat(mean=2)".into(), shared(exponential)),
+        ("normal_ziggurat(mean=1, sd=2)".into(), shared(normal)),
+    ]
+}
+
+/// One of each method in single precision.
+pub fn singles() -> Vec<(&'static str, Float32)> {
+    let exponential = Float32::exponential(2.0).unwrap();
+    vec![
+        ("f32 uniform(min=1, max=3)", Float32::uniform(1.0, 3.0).unwrap()),
+        ("f32 exponential(mean=2)", exponential),
+        ("f32 normal(mean=1, sd=2)", Float32::normal(1.0, 2.0).unwrap()),
+        ("f32 lognormal(mu=0.5, sigma=0.25)", Float32::lognormal(0.5, 0.25).unwrap()),
+        ("f32 weibull(shape=1.5, scale=3)", Float32::weibull(1.5, 3.0).unwrap()),
+        ("f32 gamma(shape=2.5, scale=1)", Float32::gamma(2.5, 1.0).unwrap()),
+        ("f32 gamma(shape=0.25, scale=1)", Float32::gamma(0.25, 1.0).unwrap()),
+        ("f32 antithetic exponential", exponential.antithetic().unwrap()),
+    ]
+}
+
+/// The catalogue, the wrapped distributions and the ziggurats.
 pub fn everything() -> Vec<(String, Shared)> {
     let plain = catalogue().into_iter().map(|(name, distribution)| (name.to_owned(), distribution));
-    plain.chain(wrapped()).collect()
+    plain.chain(wrapped()).chain(ziggurats()).collect()
 }
 
 pub fn named(name: &str) -> Shared {

@@ -11,9 +11,9 @@ use crate::catalogue::{Shared, draw, shared};
 
 const COUNT: usize = 300_000;
 
-/// The significance level of one test. With about 400 tests, correct samplers pass them all 996
-/// times in 1,000.
-const LEVEL: f64 = 1e-5;
+/// The significance level of one test. With under 1,000 tests, correct samplers pass them all 99
+/// times in 100.
+pub const LEVEL: f64 = 1e-5;
 
 /// Returns the bin edges: quantiles of a pilot sample, which are closer together in the tails.
 fn edges(distribution: &Shared) -> Vec<f64> {
@@ -34,7 +34,7 @@ fn edges(distribution: &Shared) -> Vec<f64> {
     edges
 }
 
-fn p_value(samples: &[f64], edges: &[f64], cdf: &impl Fn(f64) -> f64) -> f64 {
+pub fn p_value(samples: &[f64], edges: &[f64], cdf: &impl Fn(f64) -> f64) -> f64 {
     let mut counts = vec![0.0; edges.len() + 1];
     for x in samples {
         counts[edges.partition_point(|edge| edge < x)] += 1.0;
@@ -76,12 +76,12 @@ fn check<D: Distribution + 'static>(
     check_at(Vec::new(), shared(right), shared(wrong), cdf);
 }
 
-fn phi(z: f64) -> f64 {
+pub fn phi(z: f64) -> f64 {
     libm::erfc(-z / std::f64::consts::SQRT_2) / 2.0
 }
 
 /// Beyond a shape of 1e5, Wilson and Hilferty's approximation is good to 1e-7.
-fn gamma_cdf(shape: f64, x: f64) -> f64 {
+pub fn gamma_cdf(shape: f64, x: f64) -> f64 {
     match shape {
         // `statrs` takes such an x for zero. The series' first term is exact here.
         _ if x < 1e-12 => (shape * x.ln() - libm::lgamma(shape + 1.0)).exp(),
@@ -119,6 +119,8 @@ fn exponential_and_hyperexponential() {
         let cdf = |x: f64| -(-x / mean).exp_m1();
         check(Exponential::with_mean(mean), Exponential::with_mean(mean * 1.025), cdf);
         check(Exponential::with_rate(1.0 / mean), Exponential::with_rate(0.975 / mean), cdf);
+        let ziggurat = |mean| Exponential::with_mean(mean).map(Exponential::ziggurat);
+        check(ziggurat(mean), ziggurat(mean * 1.025), cdf);
     }
     for (mean, scv) in [(1e-100, 1.0_f64), (2.0, 4.0), (9e99, 100.0), (1.0, 1e6)] {
         let p = (1.0 + ((scv - 1.0) / (scv + 1.0)).sqrt()) / 2.0;
@@ -132,6 +134,8 @@ fn exponential_and_hyperexponential() {
 fn normal_and_lognormal() {
     for (mean, sd) in [(0.0, 1.0), (-1e100, 1e100), (0.0, 1e-300), (1e9, 1.0)] {
         check(Normal::new(mean, sd), Normal::new(mean, sd * 0.98), |x| phi((x - mean) / sd));
+        let ziggurat = |sd| Normal::new(mean, sd).map(Normal::ziggurat);
+        check(ziggurat(sd), ziggurat(sd * 0.98), |x| phi((x - mean) / sd));
     }
     for (mu, sigma) in [(0.5, 0.25), (-250.0, 50.0), (250.0, 50.0), (3.0, 1e-6)] {
         check(Lognormal::new(mu, sigma), Lognormal::new(mu, sigma * 0.98), |x| {

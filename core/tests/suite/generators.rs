@@ -13,6 +13,7 @@ fn words<G: Generator>(generator: &mut G, count: usize) -> Vec<u64> {
 
 const LONG: &[GeneratorKind] = &[
     GeneratorKind::Philox,
+    GeneratorKind::Ars,
     GeneratorKind::Mt19937,
     GeneratorKind::Mt19937_64,
     GeneratorKind::Mrg32k3a,
@@ -119,6 +120,33 @@ fn plain_philox(mut x: [u32; 4], mut key: [u32; 2]) -> [u32; 4] {
     x
 }
 
+/// ARS4x32-7, with AES's steps on bytes as FIPS 197 defines them.
+fn plain_ars(counter: u128, seed: u64) -> u128 {
+    let double = |x: u8| x << 1 ^ if x < 0x80 { 0 } else { 0x1b };
+    let times = |a: u8, b: u8| (0..8).rev().fold(0, |sum, bit| double(sum) ^ (a * (b >> bit & 1)));
+    let substitute = |x: u8| {
+        let inverse = (0..=255).find(|y| times(x, *y) == 1).unwrap_or(0);
+        (0..5).fold(0x63, |sum, turn| sum ^ inverse.rotate_left(turn))
+    };
+    let mut key = [seed, 0];
+    let mut state = counter ^ u128::from(seed);
+    for round in 1..=7 {
+        let old = state.to_le_bytes();
+        let shifted: [u8; 16] = std::array::from_fn(|i| substitute(old[(i + 4 * (i % 4)) % 16]));
+        let mixed = std::array::from_fn(|i| {
+            let below = |rows: usize| shifted[i / 4 * 4 + (i + rows) % 4];
+            times(below(0), 2) ^ times(below(1), 3) ^ below(2) ^ below(3)
+        });
+        key = [
+            key[0].wrapping_add(0x9E37_79B9_7F4A_7C15),
+            key[1].wrapping_add(0xBB67_AE85_84CA_A73B),
+        ];
+        state = u128::from_le_bytes(if round < 7 { mixed } else { shifted })
+            ^ (u128::from(key[1]) << 64 | u128::from(key[0]));
+    }
+    state
+}
+
 proptest! {
     #![proptest_config(crate::seeded(40))]
 
@@ -132,6 +160,22 @@ proptest! {
             let block = block.wrapping_add(step);
             let counter = [block as u32, (block >> 32) as u32, stream, replication];
             prop_assert_eq!(four, plain_philox(counter, [seed as u32, (seed >> 32) as u32]));
+        }
+    }
+
+    #[test]
+    fn ars_equals_the_plain_version(seed: u64, stream: u32, replication: u32, block: u64) {
+        let mut ars = Ars::new(Address::new(seed).stream(stream).replication(replication));
+        ars.seek(4 * u128::from(block));
+        let high = u128::from(replication) << 96 | u128::from(stream) << 64;
+        let expected: Vec<u32> = (0..41)
+            .map(|step| plain_ars(high | u128::from(block.wrapping_add(step)), seed))
+            .flat_map(|bits| [0, 32, 64, 96].map(|shift| (bits >> shift) as u32))
+            .collect();
+        for simd in Simd::available() {
+            let mut ours = vec![0; expected.len()];
+            Stream::new(ars.clone(), Raw).with_simd(simd).fill(&mut ours);
+            prop_assert_eq!(&ours, &expected);
         }
     }
 
@@ -192,6 +236,7 @@ fn seeding_through_rand_core_takes_any_seed() {
         }
     }
     check::<Philox>(GeneratorKind::Philox);
+    check::<Ars>(GeneratorKind::Ars);
     check::<Lehmer>(GeneratorKind::Lehmer);
     check::<Mt19937>(GeneratorKind::Mt19937);
     check::<Mt19937_64>(GeneratorKind::Mt19937_64);

@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use arng_core::*;
 
-use crate::catalogue::{bits, catalogue, draw, wrapped};
+use crate::catalogue::{bits, catalogue, draw, named, singles, wrapped, ziggurats};
 
 /// Enough to pass through the tails and the retries of every method.
 const COUNT: usize = 20_000;
@@ -19,7 +19,7 @@ fn hash(words: Vec<u64>) -> u64 {
 fn no_value_has_changed() {
     let mut table = String::new();
     let mut row = |name: &str, values: &dyn Fn(GeneratorKind) -> Vec<u64>| {
-        for &kind in GeneratorKind::ALL {
+        for &kind in GeneratorKind::ALL.iter().filter(|kind| **kind != GeneratorKind::Ars) {
             write!(table, "{:016x} ", hash(values(kind))).unwrap();
         }
         writeln!(table, "{name}").unwrap();
@@ -50,5 +50,32 @@ fn no_truncated_or_shifted_value_has_changed() {
         writeln!(table, "{name}").unwrap();
     }
     let pinned = include_str!("../reference/golden-wrapped.txt");
+    assert!(table.lines().eq(pinned.lines()), "the values are now:\n{table}");
+}
+
+/// The C library must print this table too.
+#[test]
+fn no_value_of_ars_a_ziggurat_or_single_precision_has_changed() {
+    let mut table = String::new();
+    let mut row = |name: &str, values: &dyn Fn(GeneratorKind) -> Vec<u64>| {
+        for &kind in GeneratorKind::ALL {
+            write!(table, "{:016x} ", hash(values(kind))).unwrap();
+        }
+        writeln!(table, "{name}").unwrap();
+    };
+    row("raw", &|kind| draw(kind, 12345, Raw, COUNT));
+    let inversion = "exponential(mean=2)";
+    for (name, distribution) in
+        [(inversion.into(), named(inversion))].into_iter().chain(ziggurats())
+    {
+        row(&name, &|kind| bits(&draw(kind, 12345, distribution.clone(), COUNT)));
+    }
+    for (name, distribution) in singles() {
+        let widened = |sample: f32| u64::from(sample.to_bits());
+        row(name, &|kind| {
+            draw(kind, 12345, distribution, COUNT).into_iter().map(widened).collect()
+        });
+    }
+    let pinned = include_str!("../reference/golden-fast.txt");
     assert!(table.lines().eq(pinned.lines()), "the values are now:\n{table}");
 }

@@ -21,6 +21,7 @@ fn run() -> Result<(), Failure> {
         print("\n");
     }
     generator("philox", |address| Ok(Philox::new(address)))?;
+    generator("ars", |address| Ok(Ars::new(address)))?;
     generator("lehmer", Lehmer::new)?;
     generator("mt19937", Mt19937::new)?;
     generator("mt19937-64", |address| Ok(Mt19937_64::new(address)))?;
@@ -52,7 +53,17 @@ fn run() -> Result<(), Failure> {
     let mut pairs: [_; 20] = from_fn(|i| (square(i), square(i)));
     distribution("discrete(20 values)", &Discrete::new(&mut pairs)?)?;
     distribution("empirical(20 values)", &Empirical::new(from_fn::<_, 20, _>(square))?)?;
-    distribution("antithetic exponential", &Antithetic::new(Exponential::with_mean(2.0)?)?)
+    distribution("antithetic exponential", &Antithetic::new(Exponential::with_mean(2.0)?)?)?;
+    distribution("exponential_ziggurat(mean=2)", &Exponential::with_mean(2.0)?.ziggurat())?;
+    distribution("normal_ziggurat(mean=1, sd=2)", &Normal::new(1.0, 2.0)?.ziggurat())?;
+
+    single("f32 uniform(min=1, max=3)", Float32::uniform(1.0, 3.0)?)?;
+    single("f32 exponential(mean=2)", Float32::exponential(2.0)?)?;
+    single("f32 normal(mean=1, sd=2)", Float32::normal(1.0, 2.0)?)?;
+    single("f32 lognormal(mu=0.5, sigma=4)", Float32::lognormal(0.5, 4.0)?)?;
+    single("f32 weibull(shape=1.5, scale=3)", Float32::weibull(1.5, 3.0)?)?;
+    single("f32 gamma(shape=2.5, scale=1)", Float32::gamma(2.5, 1.0)?)?;
+    single("f32 gamma(shape=0.01, scale=0.001)", Float32::gamma(0.01, 0.001)?)
 }
 
 /// Prints two rows of a generator's own words: from the start of a stream, and from far into
@@ -76,13 +87,25 @@ fn generator<G: Generator>(
 }
 
 /// Prints a distribution's row for each generator.
+macro_rules! rows {
+    ($name:expr, $of:expr, $bits:expr) => {{
+        row("philox", $name, || Ok(Philox::new(SEED)), $of, $bits)?;
+        row("ars", $name, || Ok(Ars::new(SEED)), $of, $bits)?;
+        row("lehmer", $name, || Ok(Lehmer::new(SEED)?), $of, $bits)?;
+        row("mt19937", $name, || Ok(Mt19937::new(SEED)?), $of, $bits)?;
+        row("mt19937-64", $name, || Ok(Mt19937_64::new(SEED)), $of, $bits)?;
+        row("mrg32k3a", $name, || Ok(Mrg32k3a::new(SEED)?), $of, $bits)
+    }};
+}
+
 #[inline(never)]
 fn distribution(name: &str, of: &dyn Distribution) -> Result<(), Failure> {
-    row("philox", name, || Ok(Philox::new(SEED)), of, f64::to_bits)?;
-    row("lehmer", name, || Ok(Lehmer::new(SEED)?), of, f64::to_bits)?;
-    row("mt19937", name, || Ok(Mt19937::new(SEED)?), of, f64::to_bits)?;
-    row("mt19937-64", name, || Ok(Mt19937_64::new(SEED)), of, f64::to_bits)?;
-    row("mrg32k3a", name, || Ok(Mrg32k3a::new(SEED)?), of, f64::to_bits)
+    rows!(name, of, f64::to_bits)
+}
+
+#[inline(never)]
+fn single(name: &str, of: Float32) -> Result<(), Failure> {
+    rows!(name, of, |sample: f32| sample.to_bits().into())
 }
 
 /// Prints the hash of a stream's first samples. Fails unless every SIMD level gives the same hash.

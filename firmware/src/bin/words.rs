@@ -2,19 +2,26 @@
 
 #![cfg_attr(target_os = "none", no_std, no_main)]
 
-use arng_core::{CacheMemory, Lehmer, Raw, Stream};
+use arng_core::{Address, Lehmer, Raw, SmallCacheMemory, Stream};
 use arng_firmware::{COUNT, Failure, Hash, SEED, entry, print, print_number};
 
 entry!(run);
 
 fn run() -> Result<(), Failure> {
-    // One production line of two blocks, plus the consumer's own block, of 8 words each.
-    let mut memory = CacheMemory::<_, 1, 2>::new([0; 3 * 8]);
-    let (mut cache, [mut producer]) = memory.split(Stream::new(Lehmer::new(SEED)?, Raw))?;
+    // The compiler opens the stream, so the image needs no code for that.
+    const WORDS: Stream<Lehmer, Raw> = match Lehmer::const_new(Address::new(SEED)) {
+        Ok(generator) => Stream::const_new(generator, Raw),
+        Err(_) => panic!("the seed is out of range"),
+    };
+    let mut memory = SmallCacheMemory::<_, 16>::new();
+    let (mut cache, mut producer) = memory.split(WORDS);
 
     let mut hash = Hash::default();
-    for _ in 0..COUNT {
-        producer.fill();
+    for index in 0..COUNT {
+        // Half the time the loop is too busy to fill the ring, and the cache computes the word.
+        if index % 16 < 8 {
+            producer.fill();
+        }
         hash.add(cache.try_sample()?.into());
     }
     print("lehmer raw ");
