@@ -17,7 +17,7 @@ fn rands_trait_gives_a_streams_samples() {
         );
     }
     for (name, distribution) in singles() {
-        let samples: Vec<f32> = distribution.sample_iter(Philox::new(5)).take(2000).collect();
+        let samples: Vec<f32> = Philox::new(5).sample_iter(distribution).take(2000).collect();
         assert!(samples == draw(GeneratorKind::Philox, 5, distribution, 2000), "{name}");
     }
 }

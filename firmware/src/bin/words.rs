@@ -8,13 +8,10 @@ use arng_firmware::{COUNT, Failure, Hash, SEED, entry, print, print_number};
 entry!(run);
 
 fn run() -> Result<(), Failure> {
-    // The compiler opens the stream, so the image needs no code for that.
-    const WORDS: Stream<Lehmer, Raw> = match Lehmer::const_new(Address::new(SEED)) {
-        Ok(generator) => Stream::const_new(generator, Raw),
-        Err(_) => panic!("the seed is out of range"),
-    };
+    // The compiler opens the generator, so the image needs no code for that.
+    let generator = const { Lehmer::const_new(Address::new(SEED)) }?;
     let mut memory = SmallCacheMemory::<_, 16>::new();
-    let (mut cache, mut producer) = memory.split(WORDS);
+    let (mut cache, mut producer) = memory.split(Stream::new(generator, Raw));
 
     let mut hash = Hash::default();
     for index in 0..COUNT {
