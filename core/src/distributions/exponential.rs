@@ -2,7 +2,7 @@
 
 use core::ops::RangeInclusive;
 
-use super::formula::Formula;
+use super::formula::{Formula, apply_to_one};
 use super::law::{Description, Law};
 use super::parameter::{SCALE, check};
 use super::{Distribution, ParameterError, Sealed};
@@ -70,6 +70,11 @@ impl Distribution for Exponential {
 
     fn transform(&self, simd: Simd, values: &mut [f64]) {
         self.apply(simd, values);
+    }
+
+    #[inline]
+    fn transform_one(&self, simd: Simd, uniform: f64) -> f64 {
+        apply_to_one(self, simd, uniform)
     }
 }
 

@@ -24,6 +24,26 @@ pub(super) trait Formula<const K: usize>: Sized {
     }
 }
 
+/// Does the work of [`Distribution::transform_one`](super::Distribution::transform_one). The uniform
+/// and the sample stay in registers.
+#[inline(always)]
+pub(super) fn apply_to_one<F: Formula<1>>(formula: &F, simd: Simd, uniform: f64) -> f64 {
+    struct One<'a, F>(&'a F, f64);
+
+    impl<F: Formula<1>> Kernel for One<'_, F> {
+        type Output = f64;
+
+        #[inline(always)]
+        fn run<I: Isa>(self) -> f64 {
+            let mut sample = [0.0];
+            self.0.sample([I::One::splat(self.1)]).store(&mut sample);
+            sample[0]
+        }
+    }
+
+    simd.run_one_lane(One(formula, uniform))
+}
+
 /// The kernel that turns a block of uniforms into samples, in place.
 pub(super) struct Apply<'a, F, const K: usize> {
     pub(super) formula: &'a F,
@@ -125,33 +145,6 @@ pub(super) fn patch_lanes<V: Reals, const N: usize>(
         lanes &= lanes - 1;
     }
     V::load(&values)
-}
-
-/// Appends each lane whose bit is set in `lanes` to a list of `len` items, by calling
-/// `put(list_index, lane)`.
-///
-/// The mask is the end of a long dependency chain, so a mispredicted branch on it idles the vector
-/// units for the whole chain. The first `UNCONDITIONAL` calls are therefore made without a branch.
-/// If too few bits are set, the surplus calls write just past the end of the list and do not
-/// lengthen it.
-#[inline(always)]
-pub(super) fn append_lanes<V: Reals, const UNCONDITIONAL: usize>(
-    mut lanes: u32,
-    len: &mut usize,
-    mut put: impl FnMut(usize, usize),
-) {
-    let mut step = |lanes: &mut u32| {
-        // The extra bit selects the last lane when the mask is empty.
-        put(*len, (*lanes | 1 << (V::LANES - 1)).trailing_zeros() as usize % V::LANES);
-        *len += usize::from(*lanes != 0);
-        *lanes &= lanes.wrapping_sub(1);
-    };
-    for _ in 0..UNCONDITIONAL {
-        step(&mut lanes);
-    }
-    while lanes != 0 {
-        step(&mut lanes);
-    }
 }
 
 /// Returns a bit mask of the lanes in which `a < b` is false, which includes those with a NaN.

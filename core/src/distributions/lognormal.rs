@@ -2,7 +2,7 @@
 
 use core::ops::RangeInclusive;
 
-use super::formula::Formula;
+use super::formula::{Formula, apply_to_one};
 use super::law::{Description, Law};
 use super::normal::NormalTransform;
 use super::parameter::{Check, SCALE, ValidRange, check, range};
@@ -79,6 +79,11 @@ impl Distribution for Lognormal {
 
     fn transform(&self, simd: Simd, values: &mut [f64]) {
         self.apply(simd, values);
+    }
+
+    #[inline]
+    fn transform_one(&self, simd: Simd, uniform: f64) -> f64 {
+        apply_to_one(self, simd, uniform)
     }
 }
 

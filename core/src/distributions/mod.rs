@@ -72,6 +72,7 @@ mod integers;
 pub(crate) mod keyed;
 mod law;
 mod lognormal;
+mod marks;
 mod normal;
 pub(crate) mod parameter;
 mod pareto;
@@ -128,7 +129,7 @@ pub use ziggurat::Ziggurat;
 
 use self::law::Description;
 use self::sealed::{HostedDebug, Sealed};
-use crate::Simd;
+use crate::{DefaultFloats, Simd};
 
 /// The most uniforms that one sample can take.
 pub(crate) const MAX_UNIFORMS: usize = 8;
@@ -175,6 +176,17 @@ pub trait Distribution: Sealed + HostedDebug + Send + Sync {
     /// from 2^-53 to 1 - 2^-53, or the samples are meaningless.
     fn transform(&self, simd: Simd, values: &mut [f64]);
 
+    /// Turns one uniform into a sample, for a distribution that takes one. The caller has checked
+    /// only the rounding mode, so an override must raise no floating-point exception.
+    #[doc(hidden)]
+    #[inline]
+    fn transform_one(&self, simd: Simd, uniform: f64) -> f64 {
+        let floats = DefaultFloats::enter();
+        let mut values = [uniform];
+        self.transform(simd.one_lane(), &mut values);
+        floats.after(values[0])
+    }
+
     /// Returns the innermost distribution's family and parameters, and the net effect of any
     /// wrappers around it.
     #[doc(hidden)]
@@ -213,14 +225,28 @@ pub trait Distribution: Sealed + HostedDebug + Send + Sync {
 pub(crate) fn draw_one<D: Distribution + ?Sized>(
     distribution: &D,
     simd: Simd,
+    mut uniform: impl FnMut() -> f64,
+) -> f64 {
+    if distribution.uniforms() == 1 && DefaultFloats::rounds_to_nearest() {
+        distribution.transform_one(simd, uniform())
+    } else {
+        draw_one_as_block(distribution, simd, uniform)
+    }
+}
+
+#[inline(never)]
+fn draw_one_as_block<D: Distribution + ?Sized>(
+    distribution: &D,
+    simd: Simd,
     uniform: impl FnMut() -> f64,
 ) -> f64 {
+    let floats = DefaultFloats::enter();
     let mut values = [0.0; MAX_UNIFORMS];
     let count = distribution.uniforms().min(MAX_UNIFORMS);
     values[..count].fill_with(uniform);
     // A constant takes no uniforms, but still needs somewhere to write its sample.
     distribution.transform(simd.one_lane(), &mut values[..count.max(1)]);
-    values[0]
+    floats.after(values[0])
 }
 
 #[cfg(target_os = "none")]
@@ -256,6 +282,11 @@ macro_rules! behind_pointer {
             #[inline]
             fn transform(&self, simd: Simd, values: &mut [f64]) {
                 D::transform(self, simd, values);
+            }
+
+            #[inline]
+            fn transform_one(&self, simd: Simd, uniform: f64) -> f64 {
+                D::transform_one(self, simd, uniform)
             }
 
             fn describe(&self) -> Description<'_> {

@@ -2,7 +2,7 @@
 
 use core::ops::RangeInclusive;
 
-use super::formula::Formula;
+use super::formula::{Formula, apply_to_one};
 use super::law::{Description, Law};
 use super::parameter::{LOCATION, NON_NEGATIVE, check};
 use super::two_paths::TwoPaths;
@@ -61,6 +61,11 @@ impl Distribution for Normal {
     fn transform(&self, simd: Simd, values: &mut [f64]) {
         self.apply(simd, values);
     }
+
+    #[inline]
+    fn transform_one(&self, simd: Simd, uniform: f64) -> f64 {
+        apply_to_one(self, simd, uniform)
+    }
 }
 
 /// A distribution whose sample is a function of one standard normal variate.
@@ -72,7 +77,7 @@ pub(super) trait NormalTransform: Copy {
 
 impl<T: NormalTransform> TwoPaths for T {
     #[inline(always)]
-    fn common<V: Reals>(&self, u: V) -> (V, V::Mask) {
+    fn common<V: Reals>(&self, u: V, _: &[u64]) -> (V, V::Mask) {
         let (z, in_tail) = normal_centre(u);
         (self.of(z), in_tail)
     }

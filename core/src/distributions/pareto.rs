@@ -2,7 +2,7 @@
 
 use core::ops::RangeInclusive;
 
-use super::formula::Formula;
+use super::formula::{Formula, apply_to_one};
 use super::law::{Description, Law};
 use super::parameter::{SCALE, check, range};
 use super::{Distribution, ParameterError, Sealed};
@@ -55,6 +55,11 @@ impl Distribution for Pareto {
 
     fn transform(&self, simd: Simd, values: &mut [f64]) {
         self.apply(simd, values);
+    }
+
+    #[inline]
+    fn transform_one(&self, simd: Simd, uniform: f64) -> f64 {
+        apply_to_one(self, simd, uniform)
     }
 }
 

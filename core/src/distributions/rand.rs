@@ -11,13 +11,12 @@ use super::{
     Hyperexponential, Integer, Integers, Lognormal, Normal, Pareto, Poisson, Shifted, Triangular,
     Truncated, Uniform, Weibull, Ziggurat, draw_one,
 };
+use crate::Simd;
 use crate::math::uniform_of;
-use crate::{DefaultFloats, Simd};
 
 #[inline]
 fn sample<D: Distribution + ?Sized, R: Rng + ?Sized>(distribution: &D, rng: &mut R) -> f64 {
-    let floats = DefaultFloats::enter();
-    floats.after(draw_one(distribution, Simd::best(), || uniform_of(rng.next_u64())))
+    draw_one(distribution, Simd::best(), || uniform_of(rng.next_u64()))
 }
 
 macro_rules! in_double_precision {
@@ -48,8 +47,7 @@ in_double_precision! {
 impl RandDistribution<f32> for Float32 {
     #[inline]
     fn sample<R: Rng + ?Sized>(&self, rng: &mut R) -> f32 {
-        let floats = DefaultFloats::enter();
-        floats.after(self.draw(Simd::best(), || rng.next_u32()))
+        self.draw(Simd::best(), || rng.next_u32())
     }
 }
 

@@ -29,12 +29,16 @@
 //!    is resolved with, and whether it is drawn alone or in a block.
 //! 3. A sample gets at most [`MAX_ATTEMPTS`] attempts, so the time is bounded.
 
-use super::formula::{Apply, Formula, append_lanes, patch_lanes};
+use super::formula::{Apply, Formula, patch_lanes};
 use super::keyed::{KeyedRng, MAX_ATTEMPTS};
+use super::marks::Marks;
 use crate::simd::{Aligned, Isa, Kernel, MAX_LANES, Reals, Simd};
 
 /// The most pending rejections that are collected before they are resolved.
 const MAX_PENDING: usize = 4 * MAX_LANES;
+
+/// The squeeze is applied to this many samples before its failures are listed.
+type Run = Marks<1>;
 
 /// The outcome of one attempt in each lane.
 pub(super) struct Attempt<V> {
@@ -96,26 +100,35 @@ impl<R: Rejection> Kernel for RejectionBlock<'_, R> {
         let mut block = self.0.into_registers();
         if I::Wide::LANES > 1 && block.values.len() >= MAX_PENDING {
             let Aligned(pending) = &mut Aligned(PendingRejections::<MAX_PENDING>::new());
+            // Only the first run's candidates overwrite uniforms of their own run.
+            let mut first_keys = [[0.0; 2]; Run::SAMPLES];
+            for (copy, key) in first_keys.iter_mut().zip(block.values.as_chunks().0) {
+                *copy = *key;
+            }
+            let mut len = 0;
             loop {
-                // Run the squeeze until the list might overflow, or no whole vector is left.
-                let mut len = 0;
-                while len + I::Wide::LANES <= MAX_PENDING
+                let first = block.done;
+                let mut marks = Run::new();
+                while block.done < first + Run::SAMPLES
                     && let Some(uniforms) = block.next_uniforms::<I::Wide>()
-                    && let Some(keys) =
-                        block.values.as_chunks::<2>().0.get(block.done..block.done + I::Wide::LANES)
                 {
                     let Attempt { candidate, failed } = block.formula.attempt(uniforms, false);
-                    let candidates = candidate.barrier();
-                    // Copy the failed lanes' uniforms before the candidates overwrite the block.
-                    append_lanes::<I::Wide, 3>(failed, &mut len, |entry, lane| {
-                        pending.set(entry, block.done + lane, keys[lane]);
-                    });
-                    block.put(candidates);
+                    marks.set(block.done - first, failed);
+                    block.put(candidate);
                 }
-                if len == 0 {
+                let keys = if first == 0 { &first_keys } else { block.values.as_chunks().0 };
+                for index in marks.map(|index| first + index) {
+                    pending.set(len, index, keys.get(index).copied().unwrap_or_default());
+                    len += 1;
+                }
+                let is_last = block.done < first + Run::SAMPLES;
+                if len > 0 && (is_last || len + Run::SAMPLES > MAX_PENDING) {
+                    pending.resolve::<I::Vector>(len, block.formula, block.values);
+                    len = 0;
+                }
+                if is_last {
                     break;
                 }
-                pending.resolve::<I::Vector>(len, block.formula, block.values);
             }
         }
         block.finish::<I>();

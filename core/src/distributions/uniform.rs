@@ -2,7 +2,7 @@
 
 use core::ops::RangeInclusive;
 
-use super::formula::Formula;
+use super::formula::{Formula, apply_to_one};
 use super::law::{Description, Law};
 use super::parameter::Check;
 use super::{Distribution, ParameterError, Sealed};
@@ -64,6 +64,11 @@ impl Distribution for Uniform {
         if *self != Self::STANDARD {
             self.apply(simd, values);
         }
+    }
+
+    #[inline]
+    fn transform_one(&self, simd: Simd, uniform: f64) -> f64 {
+        if *self == Self::STANDARD { uniform } else { apply_to_one(self, simd, uniform) }
     }
 }
 

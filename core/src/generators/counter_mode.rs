@@ -15,7 +15,7 @@ use core::marker::PhantomData;
 
 use super::Address;
 use crate::math;
-use crate::simd::{Bits, Reals, Simd};
+use crate::simd::{Bits, MAX_LANES, Reals, Simd};
 
 /// A cipher from an address and a block number to 128 random bits.
 pub(super) trait BlockCipher {
@@ -52,26 +52,31 @@ impl Item for f64 {
     }
 }
 
+/// Single words come from a buffer of this many cipher blocks. With vectors, four take little longer
+/// than one.
+const BUFFERED_BLOCKS: usize = if MAX_LANES > 1 { 4 } else { 1 };
+const BUFFERED_WORDS: usize = 4 * BUFFERED_BLOCKS;
+
 /// A position in one stream of the cipher `C`.
 #[derive(Clone, Debug)]
 pub(super) struct CounterMode<C> {
     pub(super) address: Address,
-    /// The counter of the next block.
+    /// The counter of the next block to encipher.
     counter: u64,
-    /// The block before `counter`. Its last `unread` words have not been returned yet.
-    block: [u64; 2],
-    unread: u8,
+    /// The words just before that block. The last `unread` of them have not been returned yet.
+    words: [u32; BUFFERED_WORDS],
+    unread: usize,
     cipher: PhantomData<C>,
 }
 
 impl<C: BlockCipher> CounterMode<C> {
     pub(super) const fn new(address: Address) -> Self {
-        Self { address, counter: 0, block: [0; 2], unread: 0, cipher: PhantomData }
+        Self { address, counter: 0, words: [0; _], unread: 0, cipher: PhantomData }
     }
 
     #[inline]
     pub(super) fn position(&self) -> u128 {
-        (u128::from(self.counter) * 4).wrapping_sub(self.unread.into()) % (1 << 66)
+        (u128::from(self.counter) * 4).wrapping_sub(self.unread as u128) % (1 << 66)
     }
 
     #[inline]
@@ -79,33 +84,35 @@ impl<C: BlockCipher> CounterMode<C> {
         self.counter = (position / 4) as u64;
         self.unread = 0;
         if !position.is_multiple_of(4) {
-            self.next_block();
-            self.unread -= (position % 4) as u8;
+            self.buffer_one_block();
+            self.unread -= (position % 4) as usize;
         }
     }
 
     #[inline]
     pub(super) fn word(&mut self) -> u32 {
         if self.unread == 0 {
-            self.next_block();
+            self.fill_buffer();
         }
+        let index = BUFFERED_WORDS.wrapping_sub(self.unread) % BUFFERED_WORDS;
         self.unread -= 1;
-        let index = 3 - usize::from(self.unread) % 4;
-        (self.block[index / 2] >> (32 * (index % 2))) as u32
+        self.words[index]
     }
 
     #[inline]
     pub(super) fn uniform(&mut self) -> f64 {
         if self.unread == 0 {
-            self.next_block();
+            self.fill_buffer();
         }
         // A stream that is used only for uniforms is always at an even position.
-        math::uniform_of(if self.unread.is_multiple_of(2) {
+        let [low, high] = if self.unread.is_multiple_of(2) {
+            let index = BUFFERED_WORDS.wrapping_sub(self.unread) % BUFFERED_WORDS;
             self.unread -= 2;
-            self.block[usize::from(self.unread == 0)]
+            self.words.as_chunks().0[index / 2]
         } else {
             self.two_words()
-        })
+        };
+        math::uniform_of(u64::from(high) << 32 | u64::from(low))
     }
 
     /// Returns the stream's uniform number `index`, without moving.
@@ -116,17 +123,30 @@ impl<C: BlockCipher> CounterMode<C> {
     }
 
     #[cold]
-    fn two_words(&mut self) -> u64 {
-        let low = self.word();
-        u64::from(self.word()) << 32 | u64::from(low)
+    fn two_words(&mut self) -> [u32; 2] {
+        [self.word(), self.word()]
     }
 
-    /// Enciphers the next block into `self.block`.
+    /// Enciphers the next block into the end of the buffer.
     #[inline]
-    fn next_block(&mut self) {
-        self.block = C::block(&self.address, self.counter);
+    fn buffer_one_block(&mut self) {
+        let [first, second] = C::block(&self.address, self.counter);
+        let words = [first as u32, (first >> 32) as u32, second as u32, (second >> 32) as u32];
+        self.words.as_chunks_mut().0[BUFFERED_BLOCKS - 1] = words;
         self.counter = self.counter.wrapping_add(1);
         self.unread = 4;
+    }
+
+    #[inline(never)]
+    fn fill_buffer(&mut self) {
+        // Whole buffers start at multiples of their size, so the counter's high half never changes
+        // within one.
+        if BUFFERED_BLOCKS == 1 || !self.counter.is_multiple_of(BUFFERED_BLOCKS as u64) {
+            return self.buffer_one_block();
+        }
+        C::blocks(Simd::best().up_to_four_lanes(), self.address, self.counter, &mut self.words);
+        self.counter = self.counter.wrapping_add(BUFFERED_BLOCKS as u64);
+        self.unread = BUFFERED_WORDS;
     }
 
     /// Fills `out`. Whole cipher blocks go through the kernel, and the items before and after them

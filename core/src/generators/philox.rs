@@ -11,7 +11,7 @@
 
 use super::Address;
 use super::counter_mode::{BlockCipher, CounterMode, Item, counter_based};
-use crate::simd::{Bits, Isa, Kernel, Lane, Reals, Register, Simd};
+use crate::simd::{Bits, Isa, Kernel, Reals, Register, Simd};
 
 const MULTIPLIERS: [u64; 2] = [0xD251_1F53, 0xCD9E_8D57];
 /// What each round adds to the two halves of the key.
@@ -42,9 +42,21 @@ struct Philox4x32;
 impl BlockCipher for Philox4x32 {
     #[inline]
     fn block(address: &Address, counter: u64) -> [u64; 2] {
-        let [[Lane(first), Lane(second)]] =
-            Cipher::new(*address, counter).encipher([Lane(counter)], false);
-        [first, second]
+        // One block gains nothing from the kernel's paired keys, which would not fit in registers.
+        let mut x = [counter as u32, (counter >> 32) as u32, address.stream, address.replication];
+        let mut key = [address.seed as u32, (address.seed >> 32) as u32];
+        for _ in 0..2 * ROUND_PAIRS {
+            let p = u64::from(x[0]) * MULTIPLIERS[0];
+            let q = u64::from(x[2]) * MULTIPLIERS[1];
+            x = [
+                (q >> 32) as u32 ^ (x[1] ^ key[0]),
+                q as u32,
+                (p >> 32) as u32 ^ (x[3] ^ key[1]),
+                p as u32,
+            ];
+            key = [key[0].wrapping_add(KEY_STEPS[0]), key[1].wrapping_add(KEY_STEPS[1])];
+        }
+        [u64::from(x[1]) << 32 | u64::from(x[0]), u64::from(x[3]) << 32 | u64::from(x[2])]
     }
 
     #[inline(always)]

@@ -7,6 +7,8 @@
 
 use core::f32::consts::{FRAC_1_SQRT_2, LN_2, LOG2_E};
 
+use crate::simd::sqrt_f32;
+
 /// The largest magnitude that [`exp`] accepts. Within it, every result is a normal `f32`.
 pub(crate) const EXP_LIMIT: f32 = 87.0;
 
@@ -16,8 +18,9 @@ const LN_SERIES: [f32; 4] = [2.0, 0.66666776, 0.3997754, 0.2987184];
 /// The coefficients of (e^r - 1 - r) / r², for |r| ≤ ln(2) / 2. The error of the fit is 3e-9.
 const EXP_SERIES: [f32; 5] = [0.49999994, 0.16666521, 0.04166839, 0.008368716, 0.0013814602];
 
-/// The normal quantile's centre is where u(1 - u) is at least this.
-const CENTRE: f32 = 1.0 / 512.0;
+/// The fractions that are within this of either end lie in the normal quantile's tails. In the rest,
+/// its centre, u(1 - u) is at least 1/512.
+const TAIL: u32 = 8_405_057;
 
 /// In the centre, quantile / (u - ½) is a ratio of these polynomials in u(1 - u). The error of the
 /// fit is 9e-8.
@@ -34,14 +37,16 @@ const TAIL_DENOMINATOR: [f32; 3] = [1.0, 0.5064839, 0.057922386];
 /// 2^-32, the unit of a fraction.
 const UNIT: f32 = 1.0 / (1u64 << 32) as f32;
 
-/// Evaluates a polynomial by Horner's rule. The coefficients run from the constant term up.
+/// Evaluates a polynomial of at most 8 coefficients, which run from the constant term up. Estrin's
+/// scheme combines them in pairs, which makes a chain half as long as Horner's rule does.
 #[inline(always)]
 fn polynomial<const N: usize>(x: f32, coefficients: &[f32; N]) -> f32 {
-    let mut sum = coefficients[N - 1];
-    for i in 2..N + 1 {
-        sum = sum * x + coefficients[N - i];
-    }
-    sum
+    let square = x * x;
+    let two = |i: usize| {
+        if i + 1 < N { coefficients[i] + coefficients[i + 1] * x } else { coefficients[i] }
+    };
+    let four = |i: usize| if i + 2 < N { two(i) + two(i + 2) * square } else { two(i) };
+    if N > 4 { four(0) + four(4) * (square * square) } else { four(0) }
 }
 
 /// Returns the lesser of two numbers. Unlike `f32::min`, it is one instruction.
@@ -62,17 +67,31 @@ pub(crate) fn uniform(fraction: u32) -> f32 {
     f32::from_bits(fraction >> 9 | 1f32.to_bits()) - (1.0 - f32::EPSILON / 2.0)
 }
 
-/// Returns ln(`high` + `low`), by the method of [`super::ln`]. The sum is never rounded before its
-/// power of two is subtracted, so a result near zero keeps its relative accuracy.
+/// Reduces `high` + `low` to the s and k × 2^23 of [`super::ln`]. The sum is never rounded before its
+/// power of two is subtracted, so a logarithm near zero keeps its relative accuracy.
 #[inline(always)]
-fn ln_of_sum(high: f32, low: f32) -> f32 {
+fn reduce_sum(high: f32, low: f32) -> [f32; 2] {
     let x = high + low;
     let power_bits =
         x.to_bits().wrapping_add(1f32.to_bits() - FRAC_1_SQRT_2.to_bits()) & 0xff80_0000;
     let power = f32::from_bits(power_bits);
-    let s = ((high - power) + low) / (x + power);
-    // This is the exponent times 2^23, which spares a shift.
-    let exponent = power_bits.wrapping_sub(1f32.to_bits()) as i32 as f32;
+    [((high - power) + low) / (x + power), power_bits.wrapping_sub(1f32.to_bits()) as i32 as f32]
+}
+
+/// Reduces 1 - u for u = (`fraction` + ½) / 2^32, using all 32 bits.
+#[inline(always)]
+pub(crate) fn reduce_complement(fraction: u32) -> [f32; 2] {
+    // Split u after 23 bits. Each part becomes the fraction field of a constant, so that both
+    // subtractions are exact.
+    let high = 2.0 - f32::from_bits(fraction >> 9 | 1f32.to_bits());
+    const BASE: f32 = UNIT * (1 << 23) as f32;
+    let low = (BASE - UNIT / 2.0) - f32::from_bits(fraction & 0x1ff | BASE.to_bits());
+    reduce_sum(high, low)
+}
+
+/// Returns the logarithm of a number that has been reduced.
+#[inline(always)]
+pub(crate) fn ln_of_reduced([s, exponent]: [f32; 2]) -> f32 {
     s * polynomial(s * s, &LN_SERIES) + exponent * (LN_2 / (1 << 23) as f32)
 }
 
@@ -80,19 +99,13 @@ fn ln_of_sum(high: f32, low: f32) -> f32 {
 #[inline(always)]
 pub(crate) fn ln(x: f32) -> f32 {
     // Adding -0 changes no number, so the compiler leaves it out.
-    ln_of_sum(x, -0.0)
+    ln_of_reduced(reduce_sum(x, -0.0))
 }
 
-/// Returns ln(1 - u) for u = (`fraction` + ½) / 2^32, using all 32 bits. It lies from -22.9 to
-/// -1.2e-10.
+/// Returns ln(1 - u) for u = (`fraction` + ½) / 2^32. It lies from -22.9 to -1.2e-10.
 #[inline(always)]
 pub(crate) fn ln_complement(fraction: u32) -> f32 {
-    // Split u after 23 bits. Each part becomes the fraction field of a constant, so that both
-    // subtractions are exact.
-    let high = 2.0 - f32::from_bits(fraction >> 9 | 1f32.to_bits());
-    const BASE: f32 = UNIT * (1 << 23) as f32;
-    let low = (BASE - UNIT / 2.0) - f32::from_bits(fraction & 0x1ff | BASE.to_bits());
-    ln_of_sum(high, low)
+    ln_of_reduced(reduce_complement(fraction))
 }
 
 /// Returns e^x, for |x| ≤ [`EXP_LIMIT`], by the method of [`super::exp`].
@@ -109,20 +122,29 @@ pub(crate) fn exp(x: f32) -> f32 {
     f32::from_bits(near_one.to_bits().wrapping_add(rounded.to_bits() << 23))
 }
 
-/// Returns the lesser of u and 1 - u, for u = (`fraction` + ½) / 2^32.
+/// Returns the distance of `fraction` from the nearer end of its range.
 #[inline(always)]
-fn tail_probability(fraction: u32) -> f32 {
-    let folded = fraction as i32 ^ (fraction as i32 >> 31);
-    (folded as f32 + 0.5) * UNIT
+fn fold(fraction: u32) -> i32 {
+    fraction as i32 ^ (fraction as i32 >> 31)
 }
 
-/// Returns the centre's approximation to the standard normal quantile of (`fraction` + ½) / 2^32,
-/// and whether [`normal_tail`] is needed instead.
+/// Returns whether the normal quantile of `fraction` needs [`normal_tail`].
 #[inline(always)]
-pub(crate) fn normal_centre(fraction: u32) -> (f32, bool) {
-    let p = tail_probability(fraction);
-    let x = p - p * p;
-    let offset = (fraction ^ 1 << 31) as i32 as f32 + 0.5;
+pub(crate) fn is_in_tail(fraction: u32) -> bool {
+    fraction.wrapping_add(TAIL) < 2 * TAIL
+}
+
+/// Returns u(1 - u) and (u - ½) × 2^32, for u = (`fraction` + ½) / 2^32 in the centre.
+#[inline(always)]
+pub(crate) fn reduce_centre(fraction: u32) -> [f32; 2] {
+    // In the centre, the half is lost in rounding p.
+    let p = fold(fraction) as f32 * UNIT;
+    [p - p * p, (fraction ^ 1 << 31) as i32 as f32 + 0.5]
+}
+
+/// Returns the standard normal quantile of a fraction in the centre, which has been reduced.
+#[inline(always)]
+pub(crate) fn normal_centre([x, offset]: [f32; 2]) -> f32 {
     let numerator = const {
         let mut scaled = CENTRE_NUMERATOR;
         let mut i = 0;
@@ -132,13 +154,13 @@ pub(crate) fn normal_centre(fraction: u32) -> (f32, bool) {
         }
         scaled
     };
-    (offset * polynomial(x, &numerator) / polynomial(x, &CENTRE_DENOMINATOR), x < CENTRE)
+    offset * polynomial(x, &numerator) / polynomial(x, &CENTRE_DENOMINATOR)
 }
 
 /// Returns the quantile of a `fraction` that lies outside the centre. Its magnitude is below 6.34.
 #[inline]
 pub(crate) fn normal_tail(fraction: u32) -> f32 {
-    let depth = libm::sqrtf(-ln(tail_probability(fraction))) - 2.5;
+    let depth = sqrt_f32(-ln((fold(fraction) as f32 + 0.5) * UNIT)) - 2.5;
     let magnitude = polynomial(depth, &TAIL_NUMERATOR) / polynomial(depth, &TAIL_DENOMINATOR);
     if fraction >> 31 == 0 { -magnitude } else { magnitude }
 }
@@ -146,8 +168,9 @@ pub(crate) fn normal_tail(fraction: u32) -> f32 {
 /// Returns the standard normal quantile of (`fraction` + ½) / 2^32.
 #[inline]
 pub(crate) fn normal_quantile(fraction: u32) -> f32 {
-    match normal_centre(fraction) {
-        (centre, false) => centre,
-        (_, true) => normal_tail(fraction),
+    if is_in_tail(fraction) {
+        normal_tail(fraction)
+    } else {
+        normal_centre(reduce_centre(fraction))
     }
 }

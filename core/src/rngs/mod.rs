@@ -60,8 +60,8 @@ impl Rngs {
         if *state == self.planted[usize::from(self.selected.wrapping_add(1))] {
             self.overrun.get_or_insert(self.selected);
         }
-        *state = FAMILY.step(*state);
-        f64::from(*state) / f64::from(FAMILY.modulus())
+        *state = step(*state);
+        over_modulus(*state)
     }
 
     /// Puts stream 0 in state `seed`, and each other stream 8,367,782 draws after the one before,
@@ -123,6 +123,41 @@ impl Default for Rngs {
     }
 }
 
+/// Does what [`LehmerFamily::step`] does for this family, in fewer cycles. Since 2^31 is 1 modulo
+/// 2^31 - 1, the bits above the 31st are added back in.
+#[inline(always)]
+fn step(state: u32) -> u32 {
+    let product = u64::from(state) * 48_271;
+    let sum = (product as u32 & FAMILY.modulus()) + (product >> 31) as u32;
+    sum.min(sum.wrapping_sub(FAMILY.modulus()))
+}
+
+/// Returns `state` / (2^31 - 1), correctly rounded, without a division.
+///
+/// The quotient is `state` × (2^-31 + 2^-62 + 2^-93 + ...). The first term is exact, and the others
+/// are accurate enough to decide the rounding for every state.
+#[inline(always)]
+fn over_modulus(state: u32) -> f64 {
+    const UNIT: f64 = 1.0 / (1u64 << 31) as f64;
+    let state = f64::from(state as i32);
+    state * UNIT + state * (UNIT * UNIT * (1.0 + UNIT))
+}
+
 fn check_seed(seed: u32) -> Result<(), ParameterError> {
     Check("rngs").within("seed", seed.into(), range!(1, 2147483646))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_shortcuts_are_exact_for_every_state() {
+        let mut is_exact = true;
+        for state in 1..FAMILY.modulus() {
+            is_exact &= over_modulus(state) == f64::from(state) / f64::from(FAMILY.modulus());
+            is_exact &= step(state) == FAMILY.step(state);
+        }
+        assert!(is_exact);
+    }
 }

@@ -28,6 +28,15 @@ impl DefaultFloats {
         Self { saved: Some(bits) }
     }
 
+    /// Returns whether arithmetic rounds to nearest. This is several times faster than
+    /// [`Self::enter`], and is enough for code that raises no exception.
+    #[inline(always)]
+    pub(crate) fn rounds_to_nearest() -> bool {
+        // Every other mode rounds both sums the same way.
+        let one = register::opaque_one();
+        one + 0.25 * f64::EPSILON < one + 0.75 * f64::EPSILON
+    }
+
     /// Ends the guard once `result` has been computed.
     #[inline(always)]
     pub fn after<T>(self, result: T) -> T {
@@ -66,6 +75,15 @@ mod register {
         // SAFETY: the value is either Rust's default, or the one that the host had set.
         unsafe { asm!("ldmxcsr [{}]", in(reg) &raw const bits, options(nostack)) };
     }
+
+    /// Returns 1, as a value that the compiler must compute with here.
+    #[inline(always)]
+    pub(super) fn opaque_one() -> f64 {
+        let mut one = 1.0;
+        // SAFETY: the assembly is only a comment, so it executes nothing.
+        unsafe { asm!("/* {} */", inout(xmm_reg) one, options(nomem, nostack, preserves_flags)) };
+        one
+    }
 }
 
 /// FPCR.
@@ -90,6 +108,15 @@ mod register {
         // SAFETY: the value is either Rust's default, or the one that the host had set.
         unsafe { asm!("msr fpcr, {}", in(reg) bits, options(nostack, preserves_flags)) };
     }
+
+    /// Returns 1, as a value that the compiler must compute with here.
+    #[inline(always)]
+    pub(super) fn opaque_one() -> f64 {
+        let mut one = 1.0;
+        // SAFETY: the assembly is only a comment, so it executes nothing.
+        unsafe { asm!("/* {:d} */", inout(vreg) one, options(nomem, nostack, preserves_flags)) };
+        one
+    }
 }
 
 #[cfg(not(any(
@@ -107,4 +134,9 @@ mod register {
     }
 
     pub(super) fn write(_bits: Bits) {}
+
+    #[inline(always)]
+    pub(super) fn opaque_one() -> f64 {
+        1.0
+    }
 }

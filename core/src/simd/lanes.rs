@@ -126,14 +126,12 @@ pub(crate) trait Reals:
         gather::<Self, K>(values, offset)
     }
 
-    /// Returns `table[i]` and `table[i + 1]`, where i is each lane of `indices` modulo `N - 1`.
+    /// Returns `table[i]` and `table[i + 1]`, for each i of the first `LANES` `indices`, modulo `N - 1`.
     #[inline(always)]
-    fn look_up_pairs<const N: usize>(table: &[f64; N], indices: Self::Bits) -> [Self; 2] {
-        let mut lanes = [0; MAX_LANES];
-        indices.store(&mut lanes);
+    fn look_up_pairs<const N: usize>(table: &[f64; N], indices: &[u64]) -> [Self; 2] {
         let mut pairs = [[0.0; MAX_LANES]; 2];
         for lane in 0..Self::LANES {
-            let index = lanes[lane] as usize % (N - 1);
+            let index = indices[lane] as usize % (N - 1);
             pairs[0][lane] = table[index];
             pairs[1][lane] = table[index + 1];
         }

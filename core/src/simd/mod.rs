@@ -129,6 +129,16 @@ impl Simd {
         }
     }
 
+    /// Returns the fastest level that this one implies, of those with at most four lanes.
+    #[inline]
+    pub(crate) fn up_to_four_lanes(self) -> Self {
+        match self.0 {
+            #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+            Level::X86(level) => Self(Level::X86(level.up_to_four_lanes())),
+            _ => self,
+        }
+    }
+
     /// Runs `kernel`, compiled for this level.
     #[inline(always)]
     pub(crate) fn run<K: Kernel>(self, kernel: K) -> K::Output {
@@ -197,6 +207,15 @@ impl fmt::Display for SimdError {
 }
 
 crate::impl_error!(SimdError);
+
+/// Returns the square root of `x`.
+#[inline(always)]
+pub(crate) fn sqrt_f32(x: f32) -> f32 {
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+    return x86::sqrt_f32(x);
+    #[cfg(not(all(target_arch = "x86_64", target_feature = "sse2")))]
+    libm::sqrtf(x)
+}
 
 /// Asks the processor to load `item` into its cache, or about the first 384 bytes of a larger one.
 /// The pointer need not be valid. This does nothing except on x86-64.

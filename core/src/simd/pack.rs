@@ -122,8 +122,8 @@ impl<V: Reals, const N: usize> Reals for Pack<V, N> {
     }
 
     #[inline(always)]
-    fn look_up_pairs<const M: usize>(table: &[f64; M], indices: Self::Bits) -> [Self; 2] {
-        let pairs: Pack<_, N> = each!(|i| V::look_up_pairs(table, indices.0[i]));
+    fn look_up_pairs<const M: usize>(table: &[f64; M], indices: &[u64]) -> [Self; 2] {
+        let pairs: Pack<_, N> = each!(|i| V::look_up_pairs(table, &indices[i * V::LANES..]));
         [each!(|i| pairs.0[i][0]), each!(|i| pairs.0[i][1])]
     }
 

@@ -155,9 +155,7 @@ impl<G: Generator, D: Output<G>> Stream<G, D> {
     #[inline]
     pub fn try_sample(&mut self) -> Result<D::Item, G::Error> {
         self.check_remaining(1)?;
-        let floats = DefaultFloats::enter();
-        let simd = self.simd.unwrap_or_default();
-        Ok(floats.after(self.distribution.draw_one(&mut self.generator, simd)))
+        Ok(self.distribution.draw_one(&mut self.generator, self.simd.unwrap_or_default()))
     }
 
     /// Fills `out` with the next samples.

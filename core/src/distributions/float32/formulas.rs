@@ -1,89 +1,44 @@
-//! Turns fractions into samples in single precision.
-//!
-//! A block is transformed in place, as in [`super::super::formula`], and holds each sample's bits.
-//! The loops are plain Rust. [`Simd::run`] compiles them for each level, and the compiler vectorises
-//! them without changing a bit.
+//! Each family's samples in single precision, as a function of fractions.
 
+use super::kernel::{Formula, Parameters};
 use crate::distributions::keyed::{KeyedRng, MAX_ATTEMPTS};
 use crate::math::single::{
-    EXP_LIMIT, exp, ln, ln_complement, max, min, normal_centre, normal_quantile, normal_tail,
-    uniform,
+    EXP_LIMIT, exp, is_in_tail, ln, ln_complement, ln_of_reduced, max, min, normal_centre,
+    normal_quantile, normal_tail, reduce_centre, reduce_complement, uniform,
 };
-use crate::simd::{Isa, Kernel, MAX_LANES, Simd};
-
-/// A distribution's two parameters as they were given, and then a constant derived from them.
-pub(super) type Parameters = [f32; 3];
-
-/// A sample as a function of `K` fractions. Implementations must be `#[inline(always)]`.
-pub(super) trait Formula<const K: usize>: Sized {
-    /// Whether `common` ever asks for `rare`.
-    const HAS_RARE_PATH: bool = false;
-
-    /// Returns the sample, and whether [`Self::rare`] must replace it. This must not branch.
-    fn common(parameters: Parameters, fractions: [u32; K]) -> (f32, bool);
-
-    fn rare(parameters: Parameters, fractions: [u32; K]) -> f32 {
-        Self::common(parameters, fractions).0
-    }
-
-    /// Turns each `K` fractions into a sample, and leaves the samples at the front of `values`.
-    fn transform(parameters: &Parameters, simd: Simd, values: &mut [u32]) {
-        simd.run(Block::<Self, K> { parameters: *parameters, values, formula: Default::default() });
-    }
-}
-
-struct Block<'a, F, const K: usize> {
-    parameters: Parameters,
-    values: &'a mut [u32],
-    formula: core::marker::PhantomData<F>,
-}
-
-impl<F: Formula<K>, const K: usize> Block<'_, F, K> {
-    /// Makes `N` samples at a time from sample `done` on, and returns how many are then done.
-    #[inline(always)]
-    fn fill_groups<const N: usize>(&mut self, mut done: usize) -> usize {
-        let parameters = self.parameters;
-        while let Some(group) =
-            self.values.as_chunks::<K>().0.get(done..).and_then(<[_]>::first_chunk::<N>)
-        {
-            let mut samples = [0; N];
-            let mut rare = 0u64;
-            for i in 0..N {
-                let (sample, is_rare) = F::common(parameters, group[i]);
-                samples[i] = sample.to_bits();
-                rare |= u64::from(is_rare) << i;
-            }
-            while F::HAS_RARE_PATH && rare != 0 {
-                let i = rare.trailing_zeros() as usize % N;
-                samples[i] = F::rare(parameters, group[i]).to_bits();
-                rare &= rare - 1;
-            }
-            if let Some(out) = self.values.get_mut(done..).and_then(<[_]>::first_chunk_mut) {
-                *out = samples;
-            }
-            done += N;
-        }
-        done
-    }
-}
-
-impl<F: Formula<K>, const K: usize> Kernel for Block<'_, F, K> {
-    type Output = ();
-
-    #[inline(always)]
-    fn run<I: Isa>(mut self) {
-        let done = if MAX_LANES > 1 { self.fill_groups::<32>(0) } else { 0 };
-        self.fill_groups::<1>(done);
-    }
-}
+use crate::simd::{Isa, Kernel, Simd};
 
 pub(super) struct Uniform;
 
 impl Formula<1> for Uniform {
     #[inline(always)]
-    fn common([low, high, _]: Parameters, [fraction]: [u32; 1]) -> (f32, bool) {
+    fn first(_: [u32; 1]) -> [f32; 2] {
+        [0.0; 2]
+    }
+
+    #[inline(always)]
+    fn middle([low, high, _]: Parameters, _: [f32; 2], [fraction]: [u32; 1]) -> (f32, bool) {
         // The width may have been rounded up, which could carry a sample past `high`.
         (min(uniform(fraction) * (high - low) + low, high), false)
+    }
+
+    /// So short a formula needs no stages.
+    fn transform(parameters: &Parameters, simd: Simd, values: &mut [u32]) {
+        simd.run(Uniforms(*parameters, values));
+    }
+}
+
+struct Uniforms<'a>(Parameters, &'a mut [u32]);
+
+impl Kernel for Uniforms<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<I: Isa>(self) {
+        let Self(parameters, values) = self;
+        for value in values {
+            *value = Uniform::middle(parameters, [0.0; 2], [*value]).0.to_bits();
+        }
     }
 }
 
@@ -91,42 +46,45 @@ pub(super) struct Exponential;
 
 impl Formula<1> for Exponential {
     #[inline(always)]
-    fn common([mean, ..]: Parameters, [fraction]: [u32; 1]) -> (f32, bool) {
-        (ln_complement(fraction) * -mean, false)
+    fn first([fraction]: [u32; 1]) -> [f32; 2] {
+        reduce_complement(fraction)
+    }
+
+    #[inline(always)]
+    fn middle(_: Parameters, [s, _]: [f32; 2], _: [u32; 1]) -> (f32, bool) {
+        (s, false)
+    }
+
+    #[inline(always)]
+    fn last([mean, ..]: Parameters, s: f32, exponent: f32) -> f32 {
+        ln_of_reduced([s, exponent]) * -mean
     }
 }
 
-pub(super) struct Normal;
+/// The normal distribution, or with `IS_LOG` the lognormal.
+pub(super) struct Normal<const IS_LOG: bool>;
 
-impl Formula<1> for Normal {
+impl<const IS_LOG: bool> Formula<1> for Normal<IS_LOG> {
     const HAS_RARE_PATH: bool = true;
 
     #[inline(always)]
-    fn common([mean, sd, _]: Parameters, [fraction]: [u32; 1]) -> (f32, bool) {
-        let (z, in_tail) = normal_centre(fraction);
-        (z * sd + mean, in_tail)
+    fn first([fraction]: [u32; 1]) -> [f32; 2] {
+        reduce_centre(fraction)
     }
 
     #[inline(always)]
-    fn rare([mean, sd, _]: Parameters, [fraction]: [u32; 1]) -> f32 {
-        normal_tail(fraction) * sd + mean
-    }
-}
-
-pub(super) struct Lognormal;
-
-impl Formula<1> for Lognormal {
-    const HAS_RARE_PATH: bool = true;
-
-    #[inline(always)]
-    fn common(parameters: Parameters, fractions: [u32; 1]) -> (f32, bool) {
-        let (logarithm, in_tail) = Normal::common(parameters, fractions);
-        (exp(logarithm), in_tail)
+    fn middle(_: Parameters, reduced: [f32; 2], [fraction]: [u32; 1]) -> (f32, bool) {
+        (normal_centre(reduced), is_in_tail(fraction))
     }
 
     #[inline(always)]
-    fn rare(parameters: Parameters, fractions: [u32; 1]) -> f32 {
-        exp(Normal::rare(parameters, fractions))
+    fn rare(_: Parameters, [fraction]: [u32; 1]) -> f32 {
+        normal_tail(fraction)
+    }
+
+    #[inline(always)]
+    fn last([mean, sd, _]: Parameters, z: f32, _: f32) -> f32 {
+        if IS_LOG { exp(z * sd + mean) } else { z * sd + mean }
     }
 }
 
@@ -142,8 +100,18 @@ pub(super) struct Weibull;
 
 impl Formula<1> for Weibull {
     #[inline(always)]
-    fn common([_, scale, root]: Parameters, [fraction]: [u32; 1]) -> (f32, bool) {
-        (times_exp(scale, ln(-ln_complement(fraction)) * root), false)
+    fn first([fraction]: [u32; 1]) -> [f32; 2] {
+        [ln_complement(fraction), 0.0]
+    }
+
+    #[inline(always)]
+    fn middle([.., root]: Parameters, [logarithm, _]: [f32; 2], _: [u32; 1]) -> (f32, bool) {
+        (ln(-logarithm) * root, false)
+    }
+
+    #[inline(always)]
+    fn last([_, scale, _]: Parameters, logarithm: f32, _: f32) -> f32 {
+        times_exp(scale, logarithm)
     }
 }
 
@@ -177,10 +145,15 @@ impl Formula<2> for Gamma {
     const HAS_RARE_PATH: bool = true;
 
     #[inline(always)]
-    fn common(parameters: Parameters, [first, second]: [u32; 2]) -> (f32, bool) {
-        let (x, in_tail) = normal_centre(first);
-        let (candidate, is_accepted) = Self::squeeze(parameters, x, uniform(second));
-        (candidate, in_tail | !is_accepted)
+    fn first([first, _]: [u32; 2]) -> [f32; 2] {
+        reduce_centre(first)
+    }
+
+    #[inline(always)]
+    fn middle(parameters: Parameters, reduced: [f32; 2], [first, second]: [u32; 2]) -> (f32, bool) {
+        let (candidate, is_accepted) =
+            Self::squeeze(parameters, normal_centre(reduced), uniform(second));
+        (candidate, is_in_tail(first) | !is_accepted)
     }
 
     #[inline(never)]
@@ -209,8 +182,17 @@ impl Formula<3> for Gamma {
     const HAS_RARE_PATH: bool = true;
 
     #[inline(always)]
-    fn common(parameters: Parameters, [first, second, third]: [u32; 3]) -> (f32, bool) {
-        let (boosted, is_rare) = Self::common(parameters, [first, second]);
+    fn first([first, ..]: [u32; 3]) -> [f32; 2] {
+        reduce_centre(first)
+    }
+
+    #[inline(always)]
+    fn middle(
+        parameters: Parameters,
+        reduced: [f32; 2],
+        [first, second, third]: [u32; 3],
+    ) -> (f32, bool) {
+        let (boosted, is_rare) = Self::middle(parameters, reduced, [first, second]);
         (Self::unboost(parameters[0], boosted, third), is_rare)
     }
 

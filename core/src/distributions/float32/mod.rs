@@ -1,14 +1,15 @@
 //! Distributions in single precision.
 
 mod formulas;
+mod kernel;
 
 use core::fmt;
 
-use self::formulas::{Formula, Parameters};
+use self::kernel::{Formula, Parameters};
 use super::law::{Description, Law};
 use super::parameter::{ValidRange, check, range};
 use super::{Distribution, NotInversion, ParameterError};
-use crate::Simd;
+use crate::{DefaultFloats, Simd};
 
 // Within these ranges, no formula overflows.
 const LOCATION: ValidRange<f32> = range!(f32: -1e20, 1e20);
@@ -92,7 +93,7 @@ impl Float32 {
     #[inline]
     pub const fn normal(mean: f32, sd: f32) -> Result<Self, ParameterError> {
         check!(within_f32 "normal": mean in LOCATION, sd in range!(f32: 0, 1e20));
-        Ok(Self::new::<formulas::Normal, 1>(Family::Normal, [mean, sd, 0.0]))
+        Ok(Self::new::<formulas::Normal<false>, 1>(Family::Normal, [mean, sd, 0.0]))
     }
 
     /// Creates the lognormal distribution, whose logarithm has mean `mu` and standard deviation
@@ -105,7 +106,7 @@ impl Float32 {
     #[inline]
     pub const fn lognormal(mu: f32, sigma: f32) -> Result<Self, ParameterError> {
         check!(within_f32 "lognormal": mu in range!(f32: -50, 50), sigma in range!(f32: 0, 4));
-        Ok(Self::new::<formulas::Lognormal, 1>(Family::Lognormal, [mu, sigma, 0.0]))
+        Ok(Self::new::<formulas::Normal<true>, 1>(Family::Lognormal, [mu, sigma, 0.0]))
     }
 
     /// Creates the Weibull distribution. Samples reach `scale` × 22.9^(1 / `shape`).
@@ -177,11 +178,12 @@ impl Float32 {
     /// Draws one sample, from the fractions that `fraction` supplies.
     #[inline]
     pub(crate) fn draw(&self, simd: Simd, fraction: impl FnMut() -> u32) -> f32 {
+        let floats = DefaultFloats::enter();
         let mut values = [0; Self::MAX_WORDS];
         let fractions = &mut values[..self.words()];
         fractions.fill_with(fraction);
         self.transform(simd.one_lane(), fractions);
-        f32::from_bits(values[0])
+        floats.after(f32::from_bits(values[0]))
     }
 
     /// Turns each group of [`Self::words`] fractions into the bits of a sample, and leaves those at

@@ -89,15 +89,20 @@ ziggurats!(Exponential, Normal);
 
 impl TwoPaths for Ziggurat<Exponential> {
     #[inline(always)]
-    fn common<V: Reals>(&self, u: V) -> (V, V::Mask) {
-        let point = Point::new(u, &layers::EXPONENTIAL);
+    fn index<V: Reals>(u: V) -> Option<V::Bits> {
+        Some(layer_index(u))
+    }
+
+    #[inline(always)]
+    fn common<V: Reals>(&self, u: V, indices: &[u64]) -> (V, V::Mask) {
+        let point = Point::new(u, indices, &layers::EXPONENTIAL);
         let x = point.one_sided();
         (x * V::splat(self.0.scale()), point.core.lt(x))
     }
 
     #[inline(always)]
     fn rare<V: Reals>(&self, u: V) -> V {
-        let point = Point::new(u, &layers::EXPONENTIAL);
+        let point = Point::new(u, &Self::indices(u), &layers::EXPONENTIAL);
         let x = point.one_sided();
         let [height, fresh] = keyed_uniforms(u);
         let is_tail = point.is_in_base();
@@ -110,15 +115,20 @@ impl TwoPaths for Ziggurat<Exponential> {
 
 impl TwoPaths for Ziggurat<Normal> {
     #[inline(always)]
-    fn common<V: Reals>(&self, u: V) -> (V, V::Mask) {
-        let point = Point::new(u, &layers::NORMAL);
+    fn index<V: Reals>(u: V) -> Option<V::Bits> {
+        Some(layer_index(u))
+    }
+
+    #[inline(always)]
+    fn common<V: Reals>(&self, u: V, indices: &[u64]) -> (V, V::Mask) {
+        let point = Point::new(u, indices, &layers::NORMAL);
         let x = point.two_sided();
         (self.0.of(x), point.core.lt(abs(x)))
     }
 
     #[inline(always)]
     fn rare<V: Reals>(&self, u: V) -> V {
-        let point = Point::new(u, &layers::NORMAL);
+        let point = Point::new(u, &Self::indices(u), &layers::NORMAL);
         let x = point.two_sided();
         let [height, fresh] = keyed_uniforms(u);
         let is_tail = point.is_in_base();
@@ -135,11 +145,17 @@ impl TwoPaths for Ziggurat<Normal> {
     }
 }
 
+/// Returns the number of the layer that `u` chooses, in the low bits of each lane.
+#[inline(always)]
+fn layer_index<V: Reals>(u: V) -> V::Bits {
+    ((u * V::splat(LAYERS as f64)).floor() + V::splat(ROUNDER)).to_bits()
+}
+
 /// The layer, and the place across it, that a uniform chooses.
 struct Point<V> {
     layer: V,
-    /// The place, from -½ to ½.
-    offset: V,
+    /// The place, from 0 to 1.
+    place: V,
     width: V,
     /// The width of the layer above.
     core: V,
@@ -147,25 +163,23 @@ struct Point<V> {
 
 impl<V: Reals> Point<V> {
     #[inline(always)]
-    fn new(u: V, widths: &Widths) -> Self {
-        // Rounding u·LAYERS - ½ to the nearest integer gives the layer.
-        let scaled = u.mul_add(V::splat(LAYERS as f64), V::splat(-0.5));
-        let rounded = scaled + V::splat(ROUNDER);
-        let layer = rounded - V::splat(ROUNDER);
-        let [width, core] = V::look_up_pairs(widths, rounded.to_bits());
-        Self { layer, offset: scaled - layer, width, core }
+    fn new(u: V, indices: &[u64], widths: &Widths) -> Self {
+        let scaled = u * V::splat(LAYERS as f64);
+        let layer = scaled.floor();
+        let [width, core] = V::look_up_pairs(widths, indices);
+        Self { layer, place: scaled - layer, width, core }
     }
 
     /// Returns the candidate from 0 to the layer's width.
     #[inline(always)]
     fn one_sided(&self) -> V {
-        (self.offset + V::splat(0.5)) * self.width
+        self.place * self.width
     }
 
     /// Returns the candidate of either sign, up to the layer's width in magnitude.
     #[inline(always)]
     fn two_sided(&self) -> V {
-        (self.offset + self.offset) * self.width
+        self.place.mul_add(V::splat(2.0), V::splat(-1.0)) * self.width
     }
 
     #[inline(always)]

@@ -9,7 +9,7 @@ use crate::simd::pack::Pack;
 use crate::simd::scalar::{Scalar, ScalarOps};
 
 #[derive(Clone, Copy)]
-pub(super) struct F64x4(__m256d);
+pub(super) struct F64x4(pub(super) __m256d);
 
 #[derive(Clone, Copy)]
 pub(super) struct U64x4(pub(super) __m256i);
@@ -103,9 +103,15 @@ impl Reals for F64x4 {
         Self(intrinsic!(_mm256_blendv_pd(if_clear.0, if_set.0, mask)))
     }
 
+    /// The barrier stops the compiler from packing two masks into one register first, which is slower.
     #[inline(always)]
     fn bitmask(mask: __m256d) -> u32 {
-        intrinsic!(_mm256_movemask_pd(mask)) as u32
+        let mut bits = intrinsic!(_mm256_movemask_pd(mask)) as u32;
+        // SAFETY: the assembly is only a comment, so it executes nothing.
+        unsafe {
+            core::arch::asm!("/* {:e} */", inout(reg) bits, options(pure, nomem, nostack, preserves_flags))
+        };
+        bits
     }
 
     #[inline(always)]
@@ -129,37 +135,24 @@ impl Reals for F64x4 {
         Self(intrinsic!(_mm256_permute4x64_pd::<0b11_01_10_00>(mixed)))
     }
 
+    /// Four plain loads of a pair are faster than two gather instructions.
     #[inline(always)]
-    fn look_up_pairs<const N: usize>(table: &[f64; N], indices: U64x4) -> [Self; 2] {
-        let mut lanes = [0; 4];
-        (indices & U64x4::splat(N as u64 - 2)).store(&mut lanes);
-        load_pairs(table, &lanes)
+    fn look_up_pairs<const N: usize>(table: &[f64; N], indices: &[u64]) -> [Self; 2] {
+        let mut pairs = [table.as_ptr(); 4];
+        for lane in 0..4 {
+            pairs[lane] = table[indices[lane] as usize % (N - 1)..][..2].as_ptr();
+        }
+        let even = intrinsic!(_mm256_loadu2_m128d(pairs[2], pairs[0]));
+        let odd = intrinsic!(_mm256_loadu2_m128d(pairs[3], pairs[1]));
+        [
+            Self(intrinsic!(_mm256_unpacklo_pd(even, odd))),
+            Self(intrinsic!(_mm256_unpackhi_pd(even, odd))),
+        ]
     }
 
     #[inline(always)]
     fn barrier(self) -> Self {
         Self(intrinsic!(barrier!("avx", ymm_reg, __m256d)(self.0)))
-    }
-}
-
-/// Reads `table[i]` and `table[i + 1]` for four `indices`, each of which must be below `N - 1`.
-///
-/// Four plain loads of a pair are faster than two gather instructions. The indices are read from
-/// memory, because to extract them from a register would occupy the vector units.
-#[inline(always)]
-fn load_pairs<const N: usize>(table: &[f64; N], indices: &[u64; 4]) -> [F64x4; 2] {
-    const { assert!((N - 1).is_power_of_two()) };
-    let mut pairs = [table.as_ptr(); 4];
-    for lane in 0..4 {
-        // SAFETY: a reference is valid to read.
-        let index = unsafe { core::ptr::read_volatile(&indices[lane]) };
-        pairs[lane] = pairs[lane].wrapping_add(index as usize);
-    }
-    // SAFETY: the only caller has masked the indices, so each pair lies inside the table.
-    unsafe {
-        let even = _mm256_loadu2_m128d(pairs[2], pairs[0]);
-        let odd = _mm256_loadu2_m128d(pairs[3], pairs[1]);
-        [F64x4(_mm256_unpacklo_pd(even, odd)), F64x4(_mm256_unpackhi_pd(even, odd))]
     }
 }
 

@@ -3,6 +3,7 @@
 use core::arch::x86_64::*;
 
 use super::Fused;
+use super::avx2::F64x4;
 use crate::simd::Simd;
 use crate::simd::lanes::{Bits, Isa, Reals, Register, gather, operators};
 use crate::simd::pack::Pack;
@@ -146,6 +147,16 @@ impl Reals for F64x8 {
         let back = Self::load(&values[Self::LANES..]).0;
         let indices = U64x8::load(&[0, 2, 4, 6, 8, 10, 12, 14]) + U64x8::splat(offset as u64);
         Self(intrinsic!(_mm512_permutex2var_pd(front, indices.0, back)))
+    }
+
+    #[inline(always)]
+    fn look_up_pairs<const N: usize>(table: &[f64; N], indices: &[u64]) -> [Self; 2] {
+        let low = F64x4::look_up_pairs(table, indices);
+        let high = F64x4::look_up_pairs(table, &indices[4..]);
+        [
+            Self(intrinsic!(_mm512_insertf64x4::<1>(_mm512_castpd256_pd512(low[0].0), high[0].0))),
+            Self(intrinsic!(_mm512_insertf64x4::<1>(_mm512_castpd256_pd512(low[1].0), high[1].0))),
+        ]
     }
 
     #[inline(always)]

@@ -33,7 +33,8 @@ mod avx2;
 mod avx512;
 
 use core::arch::x86_64::{
-    _mm_cvtsd_f64, _mm_floor_pd, _mm_fmadd_sd, _mm_set_sd, _mm_set1_pd, _mm_sqrt_pd,
+    _mm_cvtsd_f64, _mm_cvtss_f32, _mm_floor_pd, _mm_fmadd_sd, _mm_set_sd, _mm_set_ss, _mm_set1_pd,
+    _mm_sqrt_pd, _mm_sqrt_ss,
 };
 
 use super::scalar::{Scalar, ScalarOps};
@@ -81,6 +82,11 @@ impl Level {
         Self(InstructionSet::Fma)
     }
 
+    #[inline]
+    pub(super) fn up_to_four_lanes(self) -> Self {
+        if self.0 == InstructionSet::Avx512 { Self(InstructionSet::Avx2) } else { self }
+    }
+
     #[inline(always)]
     pub(super) fn run<K: Kernel>(self, kernel: K) -> K::Output {
         // SAFETY: `self` exists, so its instruction set was detected.
@@ -113,6 +119,12 @@ fn with_avx2<K: Kernel>(kernel: K) -> K::Output {
 #[target_feature(enable = "avx2,fma,avx512f,avx512dq,avx512vl")]
 fn with_avx512<K: Kernel>(kernel: K) -> K::Output {
     kernel.run::<avx512::F64x8>()
+}
+
+/// `libm` writes this instruction in its SSE form, which stalls among a kernel's AVX instructions.
+#[inline(always)]
+pub(super) fn sqrt_f32(x: f32) -> f32 {
+    intrinsic!(_mm_cvtss_f32(_mm_sqrt_ss(_mm_set_ss(x))))
 }
 
 /// Takes the one-lane operations from the processor, including its fused multiply-add.
