@@ -139,8 +139,11 @@ fn step(state: u32) -> u32 {
 #[inline(always)]
 fn over_modulus(state: u32) -> f64 {
     const UNIT: f64 = 1.0 / (1u64 << 31) as f64;
-    let state = f64::from(state as i32);
-    state * UNIT + state * (UNIT * UNIT * (1.0 + UNIT))
+    // The last place of this number is 2^-31. A conversion instruction would wait for its register's
+    // previous value, and so for the previous call.
+    const BASE: f64 = (1 << 21) as f64;
+    let first = f64::from_bits(BASE.to_bits() | u64::from(state)) - BASE;
+    first + first * (UNIT * (1.0 + UNIT))
 }
 
 fn check_seed(seed: u32) -> Result<(), ParameterError> {
