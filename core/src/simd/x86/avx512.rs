@@ -13,7 +13,7 @@ use crate::simd::scalar::{Scalar, ScalarOps};
 pub(super) struct F64x8(__m512d);
 
 #[derive(Clone, Copy)]
-pub(super) struct U64x8(__m512i);
+pub(super) struct U64x8(pub(super) __m512i);
 
 impl Isa for F64x8 {
     type One = Scalar<Fused>;
