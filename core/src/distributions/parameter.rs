@@ -81,6 +81,7 @@ macro_rules! check {
     };
     ($within:ident $name:literal: $($parameter:ident in $range:expr),*) => {{$(
         let check = $crate::distributions::parameter::Check($name);
+        #[allow(clippy::question_mark, reason = "other callers are `const`")]
         if let Err(error) = check.$within(stringify!($parameter), $parameter, $range) {
             return Err(error);
         }

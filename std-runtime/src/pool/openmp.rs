@@ -24,8 +24,8 @@ pub(super) fn cpus() -> Vec<usize> {
     use nix::libc::{RTLD_DEFAULT, dlsym};
 
     type Symbol = *mut c_void;
-    // SAFETY: the name ends with a zero byte.
     let find = |name: &CStr| {
+        // SAFETY: the name ends with a zero byte.
         Some(unsafe { dlsym(RTLD_DEFAULT, name.as_ptr()) }).filter(|found| !found.is_null())
     };
     // LLVM's and Intel's runtimes pin nothing while loading, but a query would make them pin.

@@ -35,7 +35,7 @@ static S_BOX: [u8; 256] = {
 /// Multiplies each of four bytes by 2 in GF(2^8), whose modulus is x^8 + x^4 + x^3 + x + 1.
 #[inline(always)]
 const fn doubled(bytes: u32) -> u32 {
-    (bytes & 0x7f7f_7f7f) << 1 ^ (bytes >> 7 & 0x0101_0101) * 0x1b
+    ((bytes & 0x7f7f_7f7f) << 1) ^ ((bytes >> 7 & 0x0101_0101) * 0x1b)
 }
 
 /// One AES state. Row r of a column is its byte r, counted from the low end.
