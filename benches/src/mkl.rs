@@ -11,10 +11,17 @@ use crate::{Comparison, Side, Sides, external_peer, valid};
 
 /// Starts the `program` of peers/mkl.c, limited to the instructions of `simd`. Its `output` is
 /// `words` or a distribution's name.
+///
+/// Some of MKL's kernels are faster with AVX2 than with AVX-512, so it gets the faster of the two.
 pub(crate) fn side(program: &Path, generator: &str, output: &str, simd: Simd) -> Side {
-    let mut command = Command::new(program);
-    command.args([generator, output]).env("MKL_ENABLE_INSTRUCTIONS", simd.name().to_uppercase());
-    external_peer::side(&mut command)
+    let levels = if simd.name() == "avx512" { &["AVX512_E1", "AVX2"][..] } else { &["AVX2"] };
+    let timed = levels.iter().map(|level| {
+        let mut command = Command::new(program);
+        command.args([generator, output]).env("MKL_ENABLE_INSTRUCTIONS", level);
+        let mut side = external_peer::side(&mut command);
+        ((0..5).map(|_| side(200)).fold(f64::INFINITY, f64::min), side)
+    });
+    timed.min_by(|a, b| a.0.total_cmp(&b.0)).expect("there is a level").1
 }
 
 fn arng_side<G: Generator>(generator: G, output: impl Output<G> + 'static, simd: Simd) -> Side {

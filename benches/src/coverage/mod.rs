@@ -174,7 +174,8 @@ mod tests {
     fn an_infinite_variance_is_found_in_the_data() {
         assert_eq!(study("Loop: Pareto(1.5)", 0.05, 8, 16).0.intervals, 0);
         // A single test of one engine lets about one run in five through.
-        assert!(study("Loop: Pareto(1.5)", 0.5, 1, 32).0.intervals <= 1);
+        let (found, _) = study("Loop: Pareto(1.5)", 0.5, 1, 32);
+        assert!(found.intervals <= 1, "{found:?}");
     }
 
     /// With a coverage of 0.94, fewer than 365 of 400 has a chance of 1 in 90, and fewer than 92 of

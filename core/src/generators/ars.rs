@@ -55,9 +55,11 @@ struct RoundKeys<A>([A; ROUNDS + 1]);
 impl<A: AesBlocks> RoundKeys<A> {
     #[inline(always)]
     fn new(seed: u64) -> Self {
-        let mut keys = [A::splat([seed, 0]); ROUNDS + 1];
-        for round in 1..=ROUNDS {
-            keys[round] = keys[round - 1].add(A::splat(KEY_STEPS));
+        let mut next = A::splat([seed, 0]);
+        let mut keys = [next; ROUNDS + 1];
+        for key in &mut keys {
+            *key = next;
+            next = next.add(A::splat(KEY_STEPS));
         }
         Self(keys)
     }

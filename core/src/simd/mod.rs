@@ -68,6 +68,27 @@ enum Level {
     Neon,
 }
 
+/// A level, or else the fastest one, which a constant cannot detect. On a target that has only one
+/// level, the array is empty, so the choice takes no memory and no code.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct SimdChoice([Option<Simd>; (MAX_LANES > 1) as usize]);
+
+impl SimdChoice {
+    pub(crate) const FASTEST: Self = Self([None; _]);
+
+    #[inline(always)]
+    pub(crate) fn level(self) -> Simd {
+        self.0.first().copied().flatten().unwrap_or_default()
+    }
+}
+
+impl From<Simd> for SimdChoice {
+    #[inline(always)]
+    fn from(level: Simd) -> Self {
+        Self([Some(level); _])
+    }
+}
+
 impl Simd {
     const NAMES: [&str; 4] = ["scalar", "avx2", "avx512", "neon"];
 

@@ -60,6 +60,7 @@ use core::convert::Infallible;
 pub use self::buffered::Buffered;
 use self::convert::Convert;
 pub use self::iterator::IntoIter;
+use crate::simd::SimdChoice;
 use crate::{DefaultFloats, Distribution, Float32, Generator, Integers, Simd};
 
 /// The samples of a distribution from one stream of a generator.
@@ -85,14 +86,13 @@ pub struct Stream<G, D> {
     distribution: D,
     /// The generator's position at sample 0.
     origin: u128,
-    /// `None` stands for the fastest level, which a constant cannot detect.
-    simd: Option<Simd>,
+    simd: SimdChoice,
 }
 
 impl<G: Generator, D: Output<G>> Stream<G, D> {
     /// Creates a stream whose sample 0 is drawn from the current position of `generator`.
     pub fn new(generator: G, distribution: D) -> Self {
-        Self { origin: generator.position(), generator, distribution, simd: Some(Simd::best()) }
+        Self { origin: generator.position(), generator, distribution, simd: Simd::best().into() }
     }
 
     /// Creates a stream in a constant or a `static`. Its sample 0 is at position 0 of `generator`,
@@ -109,7 +109,7 @@ impl<G: Generator, D: Output<G>> Stream<G, D> {
     /// assert!(GAPS.lock().unwrap().sample() > 0.0);
     /// ```
     pub const fn const_new(generator: G, distribution: D) -> Self {
-        Self { origin: 0, generator, distribution, simd: None }
+        Self { origin: 0, generator, distribution, simd: SimdChoice::FASTEST }
     }
 
     /// Returns the stream behind a buffer, from which single samples come at the speed of blocks.
@@ -121,7 +121,7 @@ impl<G: Generator, D: Output<G>> Stream<G, D> {
     /// Makes the stream compute with `simd` instead of the fastest level. No sample changes.
     #[must_use]
     pub fn with_simd(self, simd: Simd) -> Self {
-        Self { simd: Some(simd), ..self }
+        Self { simd: simd.into(), ..self }
     }
 
     /// Returns the generator, which is positioned at the next sample. To save the stream's
@@ -155,7 +155,7 @@ impl<G: Generator, D: Output<G>> Stream<G, D> {
     #[inline]
     pub fn try_sample(&mut self) -> Result<D::Item, G::Error> {
         self.check_remaining(1)?;
-        Ok(self.distribution.draw_one(&mut self.generator, self.simd.unwrap_or_default()))
+        Ok(self.distribution.draw_one(&mut self.generator, self.simd.level()))
     }
 
     /// Fills `out` with the next samples.
@@ -220,7 +220,7 @@ impl<G: Generator, D: Output<G>> Stream<G, D> {
     #[inline]
     fn draw_block(&mut self, out: &mut [D::Item]) {
         let _floats = DefaultFloats::enter();
-        self.distribution.draw_block(&mut self.generator, self.simd.unwrap_or_default(), out);
+        self.distribution.draw_block(&mut self.generator, self.simd.level(), out);
     }
 }
 
