@@ -98,7 +98,7 @@ pub fn growth_to_mix<'s>(engines: impl Iterator<Item = &'s Summary> + Clone) -> 
 /// With a finite variance, skewness falls with the root of the run's length. With an infinite one, it only
 /// comes and goes, and one of many tests would miss it. So a clear excess calls for growth. Very few engines
 /// have too few batches to rule out a heavy tail at once. From their `first_test`, and again from each
-/// that they fail, one engine must pass the tests while it grows 16-fold, and two while they grow 4-fold.
+/// clear excess, one engine must pass the tests while it grows 16-fold, and two while they grow 4-fold.
 pub fn growth_for_heavy_tail<'s>(
     engines: impl Iterator<Item = &'s Summary> + Clone,
     first_test: bool,
@@ -107,7 +107,7 @@ pub fn growth_for_heavy_tail<'s>(
     let excess = excess_skewness(&pooled);
     let for_excess = if excess > CLEAR_EXCESS { excess * excess } else { 1.0 };
     let scarcity = f64::from(MIN_ENGINES_FOR_TAIL) / pooled.engines();
-    let for_scarcity = if first_test || excess > 1.0 { scarcity * scarcity } else { 1.0 };
+    let for_scarcity = if first_test || excess > CLEAR_EXCESS { scarcity * scarcity } else { 1.0 };
     Some(for_excess.max(for_scarcity).min(2.0 * MAX_GROWTH))
 }
 
