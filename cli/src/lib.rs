@@ -35,6 +35,12 @@ use output::check_stdout;
 pub fn main(name: &'static str, cluster: &mut Cluster) -> ExitCode {
     let is_root = cluster.rank() == 0;
     let mut program = Arguments::command().name(name);
+    if name == "arng-mpi" {
+        // That program carries this command out itself. It is listed here for the help.
+        let about =
+            "Show the MPI library, the launcher and each rank's CPUs, and name what is wrong";
+        program = program.subcommand(clap::Command::new("doctor").about(about));
+    }
     let matches = program.try_get_matches_from_mut(std::env::args_os());
     let command = match matches.and_then(|matches| Arguments::from_arg_matches(&matches)) {
         Ok(arguments) => arguments.command,

@@ -14,7 +14,10 @@
 //! To run several experiments in one job, call [`world`] once and pass the cluster to
 //! [`Experiment::run_on`]. A program that is started without `mpirun` runs as a single rank.
 
-mod request;
+mod closing;
+#[doc(hidden)]
+pub mod launcher;
+mod raw;
 mod transport;
 
 use std::fmt;
@@ -35,6 +38,7 @@ use arng::{Cluster, Entity, Experiment, ExperimentError, Model, Report};
 /// - [`Error::AlreadyStarted`] if an earlier call initialised MPI, or if MPI has been finalised.
 /// - [`Error::Threading`] if MPI does not allow other threads, or if it allows calls only from its
 ///   main thread and this is another thread.
+/// - [`Error::Alone`] if the launcher started several tasks, but MPI does not connect them.
 ///
 /// # Panics
 ///
@@ -71,6 +75,7 @@ pub fn world() -> Result<Cluster, Error> {
 ///
 /// - [`Error::AlreadyStarted`] if MPI has already been initialised.
 /// - [`Error::Threading`] if the MPI library does not allow other threads.
+/// - [`Error::Alone`] if the launcher started several tasks, but MPI does not connect them.
 /// - [`Error::Experiment`] if the experiment fails.
 ///
 /// # Panics
@@ -136,6 +141,8 @@ pub enum Error {
     Threading,
     /// The experiment failed.
     Experiment(ExperimentError),
+    /// The launcher started several tasks, but MPI takes each for a job of its own.
+    Alone,
 }
 
 impl fmt::Display for Error {
@@ -148,6 +155,9 @@ impl fmt::Display for Error {
                 "MPI does not allow threads here; start it with MPI_THREAD_FUNNELED or more, and call from that thread",
             ),
             Self::Experiment(error) => error.fmt(f),
+            Self::Alone => {
+                write!(f, "this task is one of several, but MPI finds it alone; {}", launcher::CURE)
+            }
         }
     }
 }

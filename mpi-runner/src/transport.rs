@@ -14,23 +14,14 @@
 //! # Closing
 //!
 //! The MPI standard requires every message to be received, and every request to be complete, before
-//! `MPI_Finalize`. A closing rank therefore sends `CLOSE` to each peer that it has exchanged
-//! messages with, and waits for a `CLOSE` from each. A rank answers `CLOSE` as soon as it receives
-//! one, even if it is not closing itself.
+//! `MPI_Finalize`. Closing is therefore the non-blocking consensus of Hoefler, Siebert & Lumsdaine (2010):
 //!
-//! ```text
-//! rank 0                          rank 1
-//!   | -- MORE (4 MiB) ------------> |
-//!   | -- MORE (1 MiB) ------------> |
-//!   | -- LAST (empty) ------------> |  try_receive returns the 5 MiB
-//!   | -- CLOSE -------------------> |  nothing more will come from rank 0
-//!   | <------------------- CLOSE -- |  later sends to rank 0 are dropped
-//! finalise
-//! ```
+//! 1. A rank sends `CLOSE` to each rank that it has sent to. That send is synchronous, and messages do not
+//!    overtake each other, so once it is complete, all earlier ones have been matched.
+//! 2. When all its sends are complete, the rank enters a non-blocking barrier.
+//! 3. It keeps receiving until the barrier and its receives are complete. Nothing is in transit then.
 //!
-//! MPI's messages between two ranks do not overtake each other, so nothing is in transit once
-//! `CLOSE` has gone both ways. The wait has a time limit, because a peer may have died, or may have
-//! closed before it first heard from this rank.
+//! If a rank never takes part, the requests are given up, and [`closing`] ends the job.
 //!
 //! # Invariants
 //!
@@ -44,18 +35,19 @@
 
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::{Duration, Instant};
-use std::{mem, process, thread};
+use std::{mem, thread};
 
 use arng::Transport;
 use mpi::environment::{self, Universe};
 use mpi::topology::SimpleCommunicator;
-use mpi::traits::{Communicator, Source};
+use mpi::traits::{Communicator, CommunicatorCollectives, Source};
 use mpi::{Tag, Threading};
 
 use crate::Error;
-use crate::request::{self, PendingRequest};
+use crate::closing::{self, Role};
+use crate::launcher::Launcher;
+use crate::raw::{self, PendingRequest};
 
 /// The maximum size of one MPI message. MPI counts bytes in an `int`, so long messages must be
 /// split.
@@ -115,9 +107,7 @@ struct Chunk {
 struct Peer {
     /// The chunks received so far of the peer's present message.
     partial_message: Vec<u8>,
-    /// Whether any chunk has been sent to the peer or received from it.
-    is_connected: bool,
-    sent_close: bool,
+    has_been_sent_to: bool,
     received_close: bool,
 }
 
@@ -138,12 +128,18 @@ impl MpiTransport {
         }
         match environment::threading_support() {
             Threading::Single => return Err(Error::Threading),
-            Threading::Funneled | Threading::Serialized if !request::is_main_thread() => {
+            Threading::Funneled | Threading::Serialized if !raw::is_main_thread() => {
                 return Err(Error::Threading);
             }
             _ => (),
         }
-        let communicator = SimpleCommunicator::world().duplicate();
+        let world = SimpleCommunicator::world();
+        if world.size() == 1 && Launcher::detect().is_some_and(|launcher| launcher.tasks > 1) {
+            return Err(Error::Alone);
+        }
+        let communicator = world.duplicate();
+        // The duplicate inherits the program's handler, which may only return error codes.
+        raw::make_errors_fatal(&communicator);
         Ok(Self {
             outgoing: BTreeMap::new(),
             incoming: Vec::new(),
@@ -154,16 +150,10 @@ impl MpiTransport {
         })
     }
 
-    /// Queues a chunk for the rank `to`. The chunk is dropped if `CLOSE` has been sent to that
-    /// rank.
+    /// Queues a chunk for the rank `to`.
     fn enqueue(&mut self, to: usize, tag: Tag, bytes: Vec<u8>) {
         debug_assert!(bytes.len() <= MAX_CHUNK_BYTES);
-        let peer = &mut self.peers[to];
-        if peer.sent_close {
-            return;
-        }
-        peer.is_connected = true;
-        peer.sent_close = tag == CLOSE;
+        self.peers[to].has_been_sent_to = true;
         self.outgoing.entry(to).or_default().queued.push_back((tag, bytes));
     }
 
@@ -205,26 +195,37 @@ impl MpiTransport {
         }
     }
 
-    /// Returns whether any send or receive is unfinished.
-    fn is_busy(&self) -> bool {
-        !(self.outgoing.is_empty() && self.incoming.is_empty())
-    }
-
-    /// Sends `CLOSE` to every connected peer. Then waits, for at most `timeout`, until all have
-    /// answered and every request is complete. Messages that arrive meanwhile are discarded.
-    fn exchange_closes(&mut self, timeout: Duration) {
+    /// Takes part in the consensus, for at most `timeout`, and returns whether it was reached. Messages that
+    /// arrive meanwhile are discarded.
+    fn agree_to_close(&mut self, timeout: Duration) -> bool {
         for to in 0..self.size() {
-            if self.peers[to].is_connected {
+            if self.peers[to].has_been_sent_to {
                 self.enqueue(to, CLOSE, Vec::new());
             }
         }
         let started = Instant::now();
-        let is_awaited = |peer: &Peer| peer.is_connected && !peer.received_close;
-        while (self.is_busy() || self.peers.iter().any(is_awaited)) && started.elapsed() < timeout {
-            if self.try_receive().is_none() {
-                thread::sleep(Duration::from_micros(100));
+        let mut poll_until = |is_done: &mut dyn FnMut(&Self) -> bool| loop {
+            while self.try_receive().is_some() {}
+            if is_done(self) {
+                return true;
+            } else if started.elapsed() >= timeout {
+                return false;
             }
-        }
+            self.rest((started.elapsed() / 16).min(Duration::from_millis(10)));
+        };
+        let mut barrier = None;
+        let has_passed = poll_until(&mut |transport| {
+            let Some(communicator) = &transport.communicator else { return true };
+            if !transport.outgoing.is_empty() {
+                return false;
+            }
+            barrier =
+                barrier.take().unwrap_or_else(|| communicator.immediate_barrier()).test().err();
+            barrier.is_none()
+        });
+        // The standard offers no way to cancel or free a collective operation.
+        mem::forget(barrier);
+        has_passed && poll_until(&mut |transport| transport.incoming.is_empty())
     }
 }
 
@@ -236,7 +237,10 @@ impl Outgoing {
                 && let Some((tag, bytes)) = self.queued.pop_front()
             {
                 let receiver = communicator.process_at_rank(to as i32);
-                self.pending.push_back(PendingRequest::send(bytes, &receiver, tag));
+                self.pending.push_back(match tag {
+                    CLOSE => PendingRequest::send_synchronous(&receiver, tag),
+                    _ => PendingRequest::send(bytes, &receiver, tag),
+                });
             }
             let Some(oldest) = self.pending.front_mut() else { break };
             if oldest.try_complete().is_none() {
@@ -247,21 +251,6 @@ impl Outgoing {
         debug_assert!(self.pending.len() <= MAX_PENDING_SENDS);
         debug_assert!(self.queued.is_empty() || self.pending.len() == MAX_PENDING_SENDS);
     }
-}
-
-/// Starts a thread that ends the process with status 1, unless the returned sender is dropped
-/// within `timeout`. Only the root rank prints a warning.
-fn start_watchdog(timeout: Duration, is_root: bool) -> mpsc::Sender<()> {
-    let (sender, receiver) = mpsc::channel();
-    let _ = thread::Builder::new().spawn(move || {
-        if receiver.recv_timeout(timeout) == Err(RecvTimeoutError::Timeout) {
-            if is_root {
-                eprintln!("warning: a rank has stalled, so the job is ended without it");
-            }
-            process::exit(1);
-        }
-    });
-    sender
 }
 
 impl Transport for MpiTransport {
@@ -291,7 +280,6 @@ impl Transport for MpiTransport {
             let Chunk { from, tag, bytes } = self.next_chunk()?;
             let peer = &mut self.peers[from];
             debug_assert!(!peer.received_close, "no chunk follows CLOSE");
-            peer.is_connected = true;
             match tag {
                 MORE => peer.partial_message.extend(bytes),
                 LAST if peer.partial_message.is_empty() => return Some((from, bytes)),
@@ -302,8 +290,6 @@ impl Transport for MpiTransport {
                 _ => {
                     debug_assert!(tag == CLOSE && peer.partial_message.is_empty());
                     peer.received_close = true;
-                    self.enqueue(from, CLOSE, Vec::new());
-                    self.advance_sends();
                 }
             }
         }
@@ -315,6 +301,10 @@ impl Transport for MpiTransport {
         thread::sleep(if self.is_busy() { max.min(Duration::from_micros(50)) } else { max });
     }
 
+    fn is_busy(&self) -> bool {
+        !(self.outgoing.is_empty() && self.incoming.is_empty())
+    }
+
     /// Closes the connections as the module comment describes, and finalises MPI if the transport
     /// initialised it. `all_responding` is false if the cluster has lost a rank.
     fn close(&mut self, all_responding: bool, timeout: Duration) {
@@ -322,17 +312,25 @@ impl Transport for MpiTransport {
         if thread::panicking() && self.size() > 1 {
             SimpleCommunicator::world().abort(101);
         }
-        // A lost rank will never answer, so the wait is then short.
-        self.exchange_closes(if all_responding { timeout } else { timeout / 20 });
-
-        // Finalising ignores a rank that has died, but waits for ever for one that has stalled.
-        let watchdog =
-            if all_responding { None } else { Some(start_watchdog(timeout, self.rank == 0)) };
-        // The requests and the communicator must be freed before MPI is finalised.
+        // Finalising would wait for a rank that is merely late too, so that wait needs no limit.
+        let is_patient = all_responding && self.universe.is_some();
+        if self.agree_to_close(if is_patient { Duration::MAX } else { timeout }) {
+            // The communicator must be freed before MPI is finalised.
+            self.communicator = None;
+            self.universe = None;
+            return;
+        }
         self.outgoing.clear();
         self.incoming.clear();
-        self.communicator = None;
-        self.universe = None;
-        drop(watchdog);
+        // Freeing it is a collective operation, which may wait for the missing rank.
+        mem::forget(self.communicator.take());
+        if let Some(universe) = self.universe.take() {
+            mem::forget(universe);
+            closing::end_job_at_exit(match (self.rank, self.peers[0].received_close) {
+                (0, _) => Role::Root,
+                (_, true) => Role::WaitsForRoot,
+                (_, false) => Role::HasLostRoot,
+            });
+        }
     }
 }

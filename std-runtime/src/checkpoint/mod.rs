@@ -7,17 +7,20 @@
 //!   └────────────┴─────────┴──────────┴────────────────────┴─────────────────────────┘
 //! ```
 //!
-//! The format and the hash are little-endian. Only the latest format is written, but every later release
-//! must read every format, by migrating it. The files in cli/tests/fixtures test that.
+//! The format and the hash are little-endian. Format 3 is format 2 with [`Parts`] after the state, and is
+//! written only if there are parts. Every later release must read every format, by migrating it. The files
+//! in cli/tests/fixtures test that.
 
 mod fingerprint;
 mod format1;
 mod format2;
+mod lock;
+mod parts;
 
 use std::collections::BTreeMap;
 use std::fs::{self, File};
 use std::io::{self, Read, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
@@ -27,11 +30,12 @@ use crate::analysis::Analysis;
 use crate::experiment::{CheckpointError, ExperimentError, Plan};
 
 pub(crate) use fingerprint::fingerprint;
+pub(crate) use lock::Lock;
+pub(crate) use parts::Parts;
 
 const MAGIC: &[u8; 8] = b"ARNGCKPT";
-const LATEST_FORMAT: u32 = 2;
 
-/// The model and the settings that decide an experiment's result. Formats 1 and 2 both store this, so the
+/// The model and the settings that decide an experiment's result. Every format stores this, so the
 /// order and the types of its fields must never change.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Header {
@@ -95,11 +99,13 @@ pub(crate) struct ExperimentState {
     /// The saved states, by replication. A state may be old or missing, since what follows it can be
     /// computed again. But an engine's must not have passed a point whose result the analysis lacks.
     pub(crate) replications: BTreeMap<u32, Vec<u8>>,
+    /// Where the entities and events of one of those states are, if it lacks them.
+    pub(crate) parts: Option<Parts>,
 }
 
 impl ExperimentState {
     pub(crate) fn new(plan: &Plan<'_>) -> Self {
-        Self { analysis: Analysis::new(plan), replications: BTreeMap::new() }
+        Self { analysis: Analysis::new(plan), replications: BTreeMap::new(), parts: None }
     }
 }
 
@@ -112,15 +118,17 @@ pub(crate) struct Checkpoint {
 enum StoredState {
     Format1(format1::State),
     Format2(format2::State),
+    Format3((format2::State, Parts)),
 }
 
 impl StoredState {
     fn restore(self, plan: &Plan<'_>) -> ExperimentState {
-        let format2::State { analysis, replications } = match self {
-            Self::Format1(state) => state.migrate(plan.model.schedule),
-            Self::Format2(state) => state,
+        let (format2::State { analysis, replications }, parts) = match self {
+            Self::Format1(state) => (state.migrate(plan.model.schedule), None),
+            Self::Format2(state) => (state, None),
+            Self::Format3((state, parts)) => (state, Some(parts)),
         };
-        ExperimentState { analysis: analysis.restore(), replications }
+        ExperimentState { analysis: analysis.restore(), replications, parts }
     }
 }
 
@@ -142,7 +150,8 @@ fn read_file(path: &Path) -> Result<Checkpoint, CheckpointError> {
     let (format, body) = after_magic.split_first_chunk().ok_or(CheckpointError::Damaged)?;
     match u32::from_le_bytes(*format) {
         1 => decode(body, StoredState::Format1),
-        LATEST_FORMAT => decode(body, StoredState::Format2),
+        2 => decode(body, StoredState::Format2),
+        3 => decode(body, StoredState::Format3),
         format => Err(CheckpointError::Newer(format)),
     }
 }
@@ -166,6 +175,20 @@ fn begins_as_checkpoint(path: &Path) -> io::Result<bool> {
     Ok(MAGIC.starts_with(&start))
 }
 
+/// Returns the folder of parts that the checkpoint at `path` needs, if any.
+fn folder_of(path: &Path) -> Option<String> {
+    // Only a checkpoint with parts is read whole, and it is small.
+    let mut start = [0; MAGIC.len() + 4];
+    File::open(path).ok()?.read_exact(&mut start).ok()?;
+    if start[MAGIC.len()..] != 3u32.to_le_bytes() {
+        return None;
+    }
+    match read_file(path).ok()?.state {
+        StoredState::Format3((_, parts)) => Some(parts.folder),
+        _ => None,
+    }
+}
+
 /// Writes an experiment's checkpoints.
 #[derive(Debug)]
 pub(crate) struct CheckpointWriter<'a> {
@@ -173,11 +196,13 @@ pub(crate) struct CheckpointWriter<'a> {
     header: Header,
     /// When the writer was made or last tried to write.
     last_write: Instant,
+    /// The folder of the state that was last given to `write`, which may differ from the file's.
+    folder_in_use: Option<String>,
 }
 
 impl<'a> CheckpointWriter<'a> {
     pub(crate) fn new(path: &'a Path, header: Header) -> Self {
-        Self { path, header, last_write: Instant::now() }
+        Self { path, header, last_write: Instant::now(), folder_in_use: None }
     }
 
     /// Checks that `checkpoint` belongs to this experiment, and returns the state to resume from.
@@ -208,15 +233,15 @@ impl<'a> CheckpointWriter<'a> {
     /// it. Refuses to replace any other kind of file.
     fn set_aside_old_file(&self) -> Result<(), CheckpointError> {
         match begins_as_checkpoint(self.path) {
-            Ok(true) => {
-                let mut old = self.path.as_os_str().to_owned();
-                old.push(".old");
-                fs::rename(self.path, old).map_err(CheckpointError::Write)
-            }
+            Ok(true) => fs::rename(self.path, self.old_path()).map_err(CheckpointError::Write),
             Ok(false) => Err(CheckpointError::NoCheckpoint),
             Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(()),
             Err(error) => Err(CheckpointError::Write(error)),
         }
+    }
+
+    fn old_path(&self) -> PathBuf {
+        self.path.with_added_extension("old")
     }
 
     /// Returns whether it is time for the next checkpoint.
@@ -227,17 +252,44 @@ impl<'a> CheckpointWriter<'a> {
     /// Replaces the file atomically, so that a crash leaves either the old checkpoint or the new one.
     pub(crate) fn write(&mut self, state: &ExperimentState) -> Result<(), ExperimentError> {
         let written = self.write_file(state);
-        // After a failure too, the next attempt waits for a whole interval.
-        self.last_write = Instant::now();
+        self.folder_in_use = state.parts.as_ref().map(|parts| parts.folder.clone());
+        self.end_attempt();
         written.map_err(|error| self.error(CheckpointError::Write(error)))
     }
 
+    /// Creates a folder for the parts of the next checkpoint, and returns its name.
+    pub(crate) fn create_folder_of_parts(&mut self) -> Result<String, ExperimentError> {
+        Parts::create_folder(self.path).map_err(|cause| self.give_up(cause))
+    }
+
+    /// Ends an attempt to save whose parts could not be written, and returns the error.
+    pub(crate) fn give_up(&mut self, cause: io::Error) -> ExperimentError {
+        self.end_attempt();
+        self.error(CheckpointError::Write(cause))
+    }
+
+    /// Removes the parts that nothing needs any more.
+    fn end_attempt(&mut self) {
+        let needed =
+            [self.folder_in_use.clone(), folder_of(self.path), folder_of(&self.old_path())];
+        Parts::remove_folders(
+            self.path,
+            &needed.iter().flatten().map(String::as_str).collect::<Vec<_>>(),
+        );
+        // After a failure too, the next attempt waits for a whole interval.
+        self.last_write = Instant::now();
+    }
+
     fn write_file(&self, state: &ExperimentState) -> io::Result<()> {
-        let prefix = [&MAGIC[..], &LATEST_FORMAT.to_le_bytes()].concat();
+        let format: u32 = if state.parts.is_some() { 3 } else { 2 };
+        let prefix = [&MAGIC[..], &format.to_le_bytes()].concat();
         // The last two are the fields of `format2::State`. Building one would copy every replication.
         let body =
             (&self.header, format2::Analysis::from_live(&state.analysis), &state.replications);
         let mut bytes = postcard::to_extend(&body, prefix).map_err(io::Error::other)?;
+        if let Some(parts) = &state.parts {
+            bytes = postcard::to_extend(parts, bytes).map_err(io::Error::other)?;
+        }
         bytes.extend(xxh3_64(&bytes).to_le_bytes());
         let mut file = atomic_write_file::AtomicWriteFile::open(self.path)?;
         file.write_all(&bytes)?;

@@ -15,7 +15,9 @@ use serde::{Serialize, de::DeserializeOwned};
 use super::plan::ModelInfo;
 use super::{ExperimentError, Plan, PortableError, Settings};
 use crate::analysis::Outcome;
-use crate::checkpoint::{self, Checkpoint, CheckpointWriter, ExperimentState, Header, fingerprint};
+use crate::checkpoint::{
+    self, Checkpoint, CheckpointWriter, ExperimentState, Header, Lock, fingerprint,
+};
 use crate::report::{ExecutionCounters, Report};
 use crate::transport::{Cluster, ClusterError, Session};
 use crate::{partition, replications};
@@ -49,7 +51,6 @@ pub(super) fn run_model<E>(
 where
     E: Entity<Event: Send> + Send + Sync,
 {
-    let started = Instant::now();
     if let Some(reason) = model.unsteady()
         && settings.is_steady(model.is_finite())
     {
@@ -57,68 +58,61 @@ where
     }
     let info = ModelInfo::new(model, settings)?;
     let fingerprint = |max_entities: u32| fingerprint(model, max_entities);
-    let replicate = |settings: &Settings, cluster: &mut Cluster| {
-        let report = run(settings, cluster, &info, &fingerprint, &|plan, session, root| {
-            replications::run(plan, session, &replications::model_opener(plan, model), root)
-        })?;
-        Ok(report.ok_or(ClusterError::Garbled)?)
-    };
-    let Some(mode) = settings.partition else { return replicate(settings, cluster) };
-
-    let report = run(settings, cluster, &info, &fingerprint, &|plan, session, root| {
-        partition::run(plan, session, model, mode, root)
-    })?;
-    if let Some(report) = report {
-        return Ok(report);
-    }
-    // A partitioned run went over the limit on events. Only a sequential run can stop exactly there.
-    let sequential = Settings {
-        partition: None,
-        balance: false,
-        optimism: None,
-        resume: settings.checkpoint.is_some(),
-        ..settings.clone()
-    };
-    let mut report: Report = replicate(&sequential, cluster)?;
-    let warning = "the run went past the limit on events, and was made again in one piece to stop exactly there";
-    report.execution.warnings.push(warning.into());
-    report.execution.seconds = started.elapsed().as_secs_f64();
-    Ok(report)
+    run(settings, cluster, &info, &fingerprint, &|plan, session, mut root| {
+        if let Some(mode) = settings.partition {
+            return partition::run(plan, session, model, mode, root);
+        }
+        if let Some(Root { state, .. }) = &mut root
+            && let Some((parts, path)) = state.parts.take().zip(settings.checkpoint.as_ref())
+            && let Some(stored) = state.replications.get_mut(&parts.run)
+        {
+            *stored = partition::join_parts(model, path, stored, &parts)
+                .map_err(|error| ExperimentError::Checkpoint(path.clone(), error))?;
+        }
+        replications::run(plan, session, &replications::model_opener(plan, model), root)
+    })
 }
 
-/// Runs an experiment with `executor`. Returns `None` if the executor has no outcome on rank 0 either.
+/// Runs an experiment with `executor`.
 pub(super) fn run(
     settings: &Settings,
     cluster: &mut Cluster,
     model: &ModelInfo<'_>,
     fingerprint: &Fingerprint<'_>,
     executor: &Executor<'_>,
-) -> Result<Option<Report>, ExperimentError> {
+) -> Result<Report, ExperimentError> {
     let started = Instant::now();
     let is_root = cluster.rank() == 0;
-    let (settings, resumed) = resolve_defaults(settings.clone(), cluster, model)?;
+    let mut lock = None;
+    let (settings, resumed) = resolve_defaults(settings.clone(), cluster, model, &mut lock)?;
 
     let mut session = cluster.begin();
     let plan = Plan::new(&settings, model, session.ranks())?;
     let result = introduce(&mut session, &plan, fingerprint).and_then(|()| {
-        let root = if is_root { Some(prepare_root(&plan, fingerprint, resumed)?) } else { None };
-        executor(&plan, &mut session, root)
+        let root = is_root.then(|| prepare_root(&plan, fingerprint, resumed, &mut lock));
+        let mut outcome = executor(&plan, &mut session, root.transpose()?)?;
+        if let Some((_, counters)) = &mut outcome {
+            counters.lock_warning = lock.take().and_then(|mut lock| lock.warning.take());
+        }
+        Ok(outcome)
     });
     // A rank that cannot start its workers must not wait for the outcome, since rank 0 is waiting for those
     // workers. Once this rank has left, rank 0 does without them.
-    if !is_root && matches!(result, Err(ExperimentError::Spawn(_))) {
-        return result.map(|_| None);
-    }
-    let result = broadcast(session, result)?;
-    Ok(result.map(|(outcome, counters)| Report::new(&plan, outcome, counters, started.elapsed())))
+    let result = match result {
+        Err(error @ ExperimentError::Spawn(_)) if !is_root => return Err(error),
+        result => result,
+    };
+    let (outcome, counters) = broadcast(session, result)?.ok_or(ClusterError::Garbled)?;
+    Ok(Report::new(&plan, outcome, counters, started.elapsed()))
 }
 
 /// Fills in the defaults that depend on the checkpoint or on the model. On rank 0, it also returns the
-/// checkpoint to resume from.
+/// checkpoint to resume from, and takes its `lock` before reading it.
 fn resolve_defaults(
     mut settings: Settings,
     cluster: &mut Cluster,
     model: &ModelInfo<'_>,
+    lock: &mut Option<Lock>,
 ) -> Result<(Settings, Option<Checkpoint>), ExperimentError> {
     let mut resumed = None;
     let mut stored_max_events = 0;
@@ -127,7 +121,8 @@ fn resolve_defaults(
     {
         let mut stored = Ok((0, 0));
         if cluster.rank() == 0 {
-            match checkpoint::read(path) {
+            let locked = Lock::take(path).map(|taken| *lock = Some(taken));
+            match locked.and_then(|()| checkpoint::read(path)) {
                 Ok(checkpoint) => {
                     stored = Ok((checkpoint.header.replications, checkpoint.header.max_events));
                     resumed = Some(checkpoint);
@@ -164,7 +159,7 @@ fn introduce(
         let mode = partition.map(|mode| mode.name());
         let experiment = (header, plan.threads, mode, balance, env!("CARGO_PKG_VERSION"));
         let bytes = postcard::to_allocvec(&experiment).map_err(|_| ClusterError::Garbled)?;
-        session.introduce(xxhash_rust::xxh3::xxh3_64(&bytes));
+        session.introduce(xxhash_rust::xxh3::xxh3_64(&bytes) as u32);
     }
     Ok(())
 }
@@ -173,11 +168,15 @@ fn prepare_root<'a>(
     plan: &Plan<'a>,
     fingerprint: &Fingerprint<'_>,
     resumed: Option<Checkpoint>,
+    lock: &mut Option<Lock>,
 ) -> Result<Root<'a>, ExperimentError> {
     plan.check_memory()?;
     let Some(path) = &plan.settings.checkpoint else {
         return Ok(Root { state: ExperimentState::new(plan), checkpoint: None });
     };
+    if lock.is_none() {
+        *lock = Some(Lock::take(path)?);
+    }
     let mut writer = CheckpointWriter::new(path, Header::new(plan, fingerprint(u32::MAX)?));
     let state = match resumed {
         Some(checkpoint) => writer.resume(plan, checkpoint)?,

@@ -94,6 +94,8 @@ pub enum CheckpointError {
     OtherModel,
     /// The file was written with another value of this setting.
     OtherSetting(&'static str),
+    /// Another experiment is using the file.
+    InUse,
 }
 
 impl fmt::Display for ExperimentError {
@@ -154,7 +156,10 @@ impl fmt::Display for CheckpointError {
             Self::Read(cause) => {
                 write!(f, "cannot be read: {cause}; check the path, or start without resuming")
             }
-            Self::Write(cause) => write!(f, "cannot be written: {cause}; choose another path"),
+            Self::InUse => f.write_str(
+                "is in use by another job; wait for that job to end, or choose another path",
+            ),
+            Self::Write(cause) => write!(f, "cannot be written: {cause}; make room, or choose another path"),
             Self::NoCheckpoint => f.write_str("is some other kind of file; choose another path"),
             Self::Damaged => f.write_str("is damaged; use a copy, or start without resuming"),
             Self::Newer(format) => {

@@ -9,7 +9,7 @@ use super::plan::ModelInfo;
 use super::{ExecutorResult, Experiment, ExperimentError, Plan, Root, Settings, driver};
 use crate::replications::{self, Replication};
 use crate::report::Report;
-use crate::transport::{Cluster, ClusterError, Session};
+use crate::transport::{Cluster, Session};
 
 impl Experiment {
     /// Estimates the steady-state means of `measures` from a simulation of your own.
@@ -87,11 +87,9 @@ fn run(
     };
     // A loop's code cannot be compared between ranks, but the names of its measures can.
     let fingerprint = xxhash_rust::xxh3::xxh3_64(measures.join(",").as_bytes());
-    let report =
-        driver::run(settings, cluster, &info, &|_| Ok(fingerprint), &|plan, session, root| {
-            execute(plan, session, root, simulate)
-        })?;
-    Ok(report.ok_or(ClusterError::Garbled)?)
+    driver::run(settings, cluster, &info, &|_| Ok(fingerprint), &|plan, session, root| {
+        execute(plan, session, root, simulate)
+    })
 }
 
 /// Runs the replications, with a thread for each engine's loop.

@@ -11,7 +11,7 @@
 //!
 //! # Invariants
 //!
-//! - Every worker has the same reports, so each comes to the same transfers without a further message.
+//! - Every worker has the same loads, so each comes to the same transfers without a further message.
 //! - A worker takes part in at most one transfer at a time.
 //! - Entities move only between epochs, with their events and accumulators, so no result changes.
 
@@ -21,9 +21,9 @@ use std::time::Duration;
 use arng_des::Entity;
 
 use super::graph::Graph;
-use super::message::EpochReport;
-use super::router::Location;
+use super::locations::Location;
 use super::state::PartitionState;
+use super::totals::Load;
 
 /// The weight of the latest epoch in the smoothed idle fraction, which is the paper's α.
 const SMOOTHING: f64 = 0.4;
@@ -62,22 +62,22 @@ impl Balancer {
         Self { idle: vec![0.0; workers], threshold: MIN_THRESHOLD, since_move: Duration::ZERO }
     }
 
-    /// Takes each worker's report of an epoch, and returns the transfers to make before the next.
-    pub(super) fn decide(&mut self, reports: &[EpochReport]) -> Vec<Transfer> {
-        let duration = reports[0].duration;
+    /// Takes each worker's load in an epoch, and returns the transfers to make before the next.
+    pub(super) fn decide(&mut self, loads: &[Load]) -> Vec<Transfer> {
+        let duration = loads[0].duration;
         let weight = SMOOTHING * duration.div_duration_f64(FULL_EPOCH).min(1.0);
-        for (idle, report) in self.idle.iter_mut().zip(reports) {
-            *idle += weight * (idle_fraction(report) - *idle);
+        for (idle, load) in self.idle.iter_mut().zip(loads) {
+            *idle += weight * (idle_fraction(load) - *idle);
         }
         self.since_move += duration;
 
-        let mut busiest_first: Vec<usize> = (0..reports.len()).collect();
+        let mut busiest_first: Vec<usize> = (0..loads.len()).collect();
         busiest_first.sort_by(|a, b| self.idle[*a].total_cmp(&self.idle[*b]));
-        let pairs = busiest_first.iter().zip(busiest_first.iter().rev()).take(reports.len() / 2);
+        let pairs = busiest_first.iter().zip(busiest_first.iter().rev()).take(loads.len() / 2);
         let mut transfers = Vec::new();
         for (&from, &to) in pairs {
             debug_assert_ne!(from, to);
-            if let Some(fraction) = self.fraction_to_move(from, to, reports) {
+            if let Some(fraction) = self.fraction_to_move(from, to, loads) {
                 transfers.push(Transfer { from, to, fraction });
                 // The pair's past no longer says anything about it.
                 self.idle[to] = self.idle[from];
@@ -93,20 +93,19 @@ impl Balancer {
     }
 
     /// Returns the fraction of its events that worker `from` should give to worker `to`, if any.
-    fn fraction_to_move(&self, from: usize, to: usize, reports: &[EpochReport]) -> Option<f64> {
+    fn fraction_to_move(&self, from: usize, to: usize, loads: &[Load]) -> Option<f64> {
         let smoothed_gap = self.idle[to] - self.idle[from];
-        let latest_gap = idle_fraction(&reports[to]) - idle_fraction(&reports[from]);
-        let move_time =
-            reports.iter().map(|report| report.migration_time).max().unwrap_or_default();
+        let latest_gap = idle_fraction(&loads[to]) - idle_fraction(&loads[from]);
+        let move_time = loads.iter().map(|load| load.migration_time).max().unwrap_or_default();
         let pays = self.since_move.mul_f64(smoothed_gap.max(0.0)) >= MIN_PAYBACK * move_time;
-        let giver_events = reports[from].epoch_events;
+        let giver_events = loads[from].epoch_events;
         if smoothed_gap.min(latest_gap) < self.threshold || !pays || giver_events == 0 {
             return None;
         }
         // This is the time that one event takes a worker, as a fraction of the epoch. A nearly idle worker's
         // figure is unreliable, so the receiver's is kept close to the giver's.
         let cost = |worker: usize| {
-            (1.0 - idle_fraction(&reports[worker])) / reports[worker].epoch_events as f64
+            (1.0 - idle_fraction(&loads[worker])) / loads[worker].epoch_events as f64
         };
         let receiver_cost = cost(to).clamp(cost(from) / 4.0, cost(from));
         // Each event that moves narrows the gap from both sides.
@@ -116,8 +115,8 @@ impl Balancer {
     }
 }
 
-fn idle_fraction(report: &EpochReport) -> f64 {
-    report.wasted.div_duration_f64(report.duration).min(0.999)
+fn idle_fraction(load: &Load) -> f64 {
+    load.wasted.div_duration_f64(load.duration).min(0.999)
 }
 
 /// Returns the entities to give away in `transfer`.
@@ -135,7 +134,12 @@ pub(super) fn choose<E: Entity>(
     let initial_gain = |id: u32| -> i64 {
         let gain =
             |owner: usize| i64::from(owner == transfer.to) - i64::from(owner == transfer.from);
-        graph.neighbours.of(id).iter().map(|neighbour| gain(router.owner(*neighbour))).sum()
+        graph
+            .neighbours
+            .of(id)
+            .iter()
+            .map(|neighbour| gain(router.locations.owner(*neighbour)))
+            .sum()
     };
     // A slot is pushed again whenever its gain rises, and counts only the first time that it is popped.
     let active = (0..).zip(slots).filter(|(_, slot)| slot.work > 0);
@@ -156,7 +160,7 @@ pub(super) fn choose<E: Entity>(
         work_to_move -= f64::from(slot.work);
         chosen.push(slot.id);
         for &neighbour in graph.neighbours.of(slot.id) {
-            if let Location::Local { slot: index } = router.locate(neighbour)
+            if let Location::Local { slot: index } = router.locations.locate(neighbour)
                 && slots[index as usize].work > 0
             {
                 // One link has changed from the giver to the receiver.

@@ -1,16 +1,17 @@
-//! A worker's end of the transport: packets, rounds of time bounds, and collective operations.
+//! A worker's end of the transport: packets, rounds, and the blocking operations that are built on rounds.
 //!
-//! A collective operation is also a barrier that flushes the channels. Messages between two workers arrive
-//! in order, so once a worker has another's contribution, it has all that the other sent before. What the
-//! other sends afterwards belongs to the time after the operation, and is deferred until then.
+//! A blocking operation is also a barrier that flushes the channels. A worker that has passed it may send
+//! to one that has not. Such a message belongs to the time after the operation, and is deferred until then.
 
 use std::collections::VecDeque;
+use std::mem;
 
 use arng_des::Entity;
-use arng_des::internal::Key;
 
-use super::message::{Contribution, Message, Packet};
+use super::message::{Message, Packet, Parcel};
+use super::reduction::Reduction;
 use super::router::Router;
+use super::totals::{Notice, Totals};
 use super::waiter::Waiter;
 use crate::experiment::{ExperimentError, PortableError};
 use crate::transport::{ClusterError, Transport};
@@ -23,55 +24,45 @@ pub(super) struct Communicator<'t, E: Entity> {
     /// This worker's number.
     pub(super) me: usize,
     pub(super) workers: usize,
-    /// Each worker's contribution to the next collective operation, once it has arrived.
-    contributions: Vec<Option<Contribution<E>>>,
-    /// What workers have sent since their contributions.
+    reduction: Reduction,
+    is_blocking: bool,
+    /// The parcels of the present exchange, each with its sender.
+    parcels: Vec<(usize, Parcel<E>)>,
+    /// What has been sent after the present blocking operation.
     deferred: VecDeque<(usize, Message<E>)>,
     /// Messages that were deferred, and now come before any from the transport.
     released: VecDeque<(usize, Message<E>)>,
-    /// Each worker's time bounds, for the rounds that are not yet complete.
-    bounds: Vec<VecDeque<Key>>,
     is_shut_down: bool,
     pub(super) waiter: Waiter,
 }
 
 impl<'t, E: Entity> Communicator<'t, E> {
     pub(super) fn new(transport: &'t mut dyn Transport<Message<E>>, waiter: Waiter) -> Self {
+        let me = transport.index();
         let workers = transport.size();
         Self {
-            me: transport.index(),
             transport,
+            me,
             workers,
-            contributions: (0..workers).map(|_| None).collect(),
+            reduction: Reduction::new(me, workers),
+            is_blocking: false,
+            parcels: Vec::new(),
             deferred: VecDeque::new(),
             released: VecDeque::new(),
-            bounds: vec![VecDeque::new(); workers],
             is_shut_down: false,
             waiter,
         }
     }
 
-    /// Returns the other workers. Each worker's list begins after itself, so that not all send to the same
-    /// one first.
-    pub(super) fn others(&self) -> impl Iterator<Item = usize> + use<E> {
-        (self.me + 1..self.workers).chain(0..self.me)
-    }
-
     pub(super) fn send(&mut self, to: usize, packet: Packet<E::Event>) {
-        self.transport.send(to, Message::Packet(packet));
+        let round = self.reduction.count_sent(to);
+        self.transport.send(to, Message::Packet(round, packet));
     }
 
-    /// Sends what is in the outboxes of `router`. A `time_bound` goes to every worker, this one included.
-    pub(super) fn send_outboxes(
-        &mut self,
-        router: &mut Router<'_, E::Event>,
-        time_bound: Option<Key>,
-    ) {
-        self.add_bound(self.me, time_bound);
-        for to in self.others() {
-            if time_bound.is_some() || router.has_outgoing(to) {
-                self.send(to, router.take_outbox(to, time_bound));
-            }
+    /// Sends the outboxes of `router` that are not empty.
+    pub(super) fn send_outboxes(&mut self, router: &mut Router<'_, E::Event>) {
+        while let Some((to, packet)) = router.take_any_outbox() {
+            self.send(to, packet);
         }
     }
 
@@ -87,75 +78,94 @@ impl<'t, E: Entity> Communicator<'t, E> {
                     self.is_shut_down = true;
                     return Err(ExperimentError::Panic("in another worker".into()));
                 }
-                _ if self.contributions[from].is_some() => self.deferred.push_back((from, message)),
-                Message::Collective(contribution) => self.contributions[from] = Some(*contribution),
-                Message::Packet(packet) => return Ok(Some((from, packet))),
+                Message::Partial(partial) => self.reduction.take_partial(from, partial),
+                Message::Packet(round, _) | Message::Parcel(round, _)
+                    if self.is_blocking && round > self.reduction.round() =>
+                {
+                    self.deferred.push_back((from, message));
+                }
+                Message::Parcel(round, parcel) => {
+                    self.reduction.count_arrived(round);
+                    self.parcels.push((from, *parcel));
+                }
+                Message::Packet(round, packet) => {
+                    self.reduction.count_arrived(round);
+                    return Ok(Some((from, packet)));
+                }
             }
         }
         Ok(None)
     }
 
-    /// Records the time bound of worker `from`, if it gave one. Every worker gives one in each round.
-    pub(super) fn add_bound(&mut self, from: usize, time_bound: Option<Key>) {
-        self.bounds[from].extend(time_bound);
-        debug_assert!(self.bounds[from].len() <= 2, "no worker is more than one round ahead");
+    /// Begins a round, in which this worker gives these `totals`.
+    pub(super) fn begin_round(&mut self, totals: Totals) {
+        self.reduction.begin(totals);
     }
 
-    /// Ends the oldest round and returns its lowest bound, once all its bounds have arrived.
-    pub(super) fn take_lowest_bound(&mut self) -> Option<Key> {
-        if self.bounds.iter().any(VecDeque::is_empty) {
-            return None;
-        }
-        self.bounds.iter_mut().filter_map(VecDeque::pop_front).min()
+    /// Does this worker's share of the round, and returns the totals of all if it has ended. Call it
+    /// whenever [`Self::receive`] has nothing more.
+    pub(super) fn advance_round(&mut self) -> Option<Totals> {
+        self.reduction.advance(|to, partial| self.transport.send(to, Message::Partial(partial)))
     }
 
-    /// Waits for all workers, and gives `take` every packet that was sent before they got here.
-    pub(super) fn flush(
+    /// Makes a whole round, and gives `take` every packet that was sent before it.
+    pub(super) fn reduce(
         &mut self,
-        take: impl FnMut(Packet<E::Event>),
-    ) -> Result<(), ExperimentError> {
-        self.collective(|_| Contribution::default(), take).map(drop)
-    }
-
-    /// Gives each worker the `contribution` for it, and returns those of all workers for this one. No packet
-    /// may be under way.
-    pub(super) fn all_to_all(
-        &mut self,
-        contribution: impl FnMut(usize) -> Contribution<E>,
-    ) -> Result<Vec<Contribution<E>>, ExperimentError> {
-        self.collective(contribution, |_| debug_assert!(false, "the channels have been flushed"))
-    }
-
-    /// Gives `contribution` to worker 0, which alone gets anything back.
-    pub(super) fn gather(
-        &mut self,
-        contribution: Contribution<E>,
-    ) -> Result<Vec<Contribution<E>>, ExperimentError> {
-        let mut contribution = Some(contribution);
-        self.all_to_all(|to| contribution.take_if(|_| to == 0).unwrap_or_default())
-    }
-
-    fn collective(
-        &mut self,
-        mut contribution: impl FnMut(usize) -> Contribution<E>,
+        totals: Totals,
         mut take: impl FnMut(Packet<E::Event>),
-    ) -> Result<Vec<Contribution<E>>, ExperimentError> {
-        for to in self.others() {
-            self.transport.send(to, Message::Collective(Box::new(contribution(to))));
-        }
-        self.contributions[self.me] = Some(contribution(self.me));
-        loop {
+    ) -> Result<Totals, ExperimentError> {
+        self.begin_round(totals);
+        self.is_blocking = true;
+        let totals = loop {
             while let Some((_, packet)) = self.receive()? {
                 take(packet);
             }
-            if self.contributions.iter().all(Option::is_some) {
-                break;
+            match self.advance_round() {
+                Some(totals) => break totals,
+                None => self.wait(),
             }
-            self.wait();
-        }
+        };
         self.waiter.stop();
+        self.is_blocking = false;
         self.released.append(&mut self.deferred);
-        Ok(self.contributions.iter_mut().filter_map(Option::take).collect())
+        Ok(totals)
+    }
+
+    /// Makes a whole round between two epochs, where no packet is under way.
+    pub(super) fn combine(&mut self, totals: Totals) -> Result<Totals, ExperimentError> {
+        self.reduce(totals, |_| debug_assert!(false, "the channels have been flushed"))
+    }
+
+    /// Returns the sum of all workers' counts.
+    pub(super) fn sum(&mut self, count: u64) -> Result<u64, ExperimentError> {
+        Ok(self.combine(Totals { count, ..Totals::default() })?.count)
+    }
+
+    /// Returns the notices of all workers, in no particular order.
+    pub(super) fn announce(
+        &mut self,
+        notices: impl IntoIterator<Item = Notice>,
+    ) -> Result<Vec<Notice>, ExperimentError> {
+        let notices = notices.into_iter().collect();
+        Ok(self.combine(Totals { notices, ..Totals::default() })?.notices)
+    }
+
+    /// Sends each of the `parcels` to its worker. Returns those for this one, in the order of their senders.
+    pub(super) fn exchange(
+        &mut self,
+        parcels: impl IntoIterator<Item = (usize, Parcel<E>)>,
+    ) -> Result<Vec<Parcel<E>>, ExperimentError> {
+        for (to, parcel) in parcels {
+            if to == self.me {
+                self.parcels.push((to, parcel));
+            } else {
+                let round = self.reduction.count_sent(to);
+                self.transport.send(to, Message::Parcel(round, Box::new(parcel)));
+            }
+        }
+        self.combine(Totals::default())?;
+        self.parcels.sort_by_key(|(from, _)| *from);
+        Ok(mem::take(&mut self.parcels).into_iter().map(|(_, parcel)| parcel).collect())
     }
 
     /// Passes a little time, since there is nothing to do until a message arrives.
@@ -177,11 +187,15 @@ impl<'t, E: Entity> Communicator<'t, E> {
 
     /// Drops whatever arrives, until this worker is shut down or rank 0 is lost.
     pub(super) fn wait_for_shutdown(&mut self) {
-        while !self.is_shut_down {
-            match self.receive() {
-                Err(ExperimentError::Cluster(_)) => return,
-                Ok(None) => self.wait(),
-                _ => (),
+        if self.is_shut_down {
+            return;
+        }
+        loop {
+            match self.transport.try_receive() {
+                Some((_, Message::Shutdown)) => return,
+                Some((_, Message::Abort(PortableError(ExperimentError::Cluster(_))))) => return,
+                Some(_) => (),
+                None => self.wait(),
             }
         }
     }

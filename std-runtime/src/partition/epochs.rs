@@ -1,41 +1,36 @@
 //! One partitioned run: its epochs, and what is decided between them.
 //!
-//! After each epoch, every worker gets the [`EpochReport`]s of all. Each decision is a pure function of
-//! those reports, so all workers make the same one, and enter the same collective operations.
+//! After each epoch, every worker gets the same [`EpochReport`] of all. Each decision is a pure function of
+//! that report, so all workers make the same one, and enter the same rounds.
 
 use std::time::{Duration, Instant};
 
-use arng_des::internal::Clock;
+use arng_des::internal::{Clock, EMPTY_DIGEST, fold};
 use arng_des::{Entity, Halt, SimulationError};
 
 use super::balance::{self, Balancer, Transfer};
 use super::communicator::Communicator;
 use super::graph::Lookaheads;
 use super::leader::Leader;
-use super::message::{Contribution, Control, EpochReport, RunReport};
+use super::locations::Location;
+use super::message::{Details, Parcel, RunReport};
+use super::pace::{Epoch, Pace};
 use super::state::PartitionState;
 use super::time_warp::TimeWarp;
+use super::totals::{EpochReport, Load, Notice, Totals};
 use super::worker::Setup;
-use super::{null_message, window};
+use super::{null_message, saving, window};
 use crate::experiment::{ExperimentError, Partition, PortableError};
 use crate::report::{Partitioning, Stop};
-
-/// An epoch should take about this long.
-const TARGET_DURATION: Duration = Duration::from_millis(20);
-
-/// A run has at least about this many epochs. Otherwise a quiet stretch could make an epoch so long that
-/// a busy one could not be interrupted.
-const MIN_EPOCHS: f64 = 64.0;
 
 /// The default number of events that a Time Warp worker keeps ready to roll back.
 const DEFAULT_OPTIMISM: usize = 4096;
 
-/// A stretch of simulated time. No event anywhere is before its `start`.
-#[derive(Clone, Copy)]
-pub(super) struct Epoch {
-    pub(super) start: f64,
-    pub(super) end: f64,
-}
+/// The same in the guarded epochs of a conservative run, whose entities may be too large for many copies.
+const GUARDED_OPTIMISM: usize = 64;
+
+/// Worker 0 collects the digests of this many entities at a time.
+const DIGESTS_AT_ONCE: u32 = 1 << 17;
 
 /// One worker's part of a run.
 pub(super) struct Run<'r, 'a, 'l, E: Entity> {
@@ -61,9 +56,13 @@ impl<'r, 'a, 'l, E: Entity> Run<'r, 'a, 'l, E> {
         index: u32,
         state: PartitionState<'a, E>,
     ) -> Self {
+        let optimism = match setup.protocol {
+            Partition::TimeWarp => setup.plan.settings.optimism.unwrap_or(DEFAULT_OPTIMISM),
+            _ => GUARDED_OPTIMISM,
+        };
         Self {
-            lookaheads: setup.graph.lookaheads(&state.router),
-            time_warp: TimeWarp::new(setup.plan.settings.optimism.unwrap_or(DEFAULT_OPTIMISM)),
+            lookaheads: setup.graph.lookaheads(&state.router.locations),
+            time_warp: TimeWarp::new(optimism),
             balancer: Balancer::new(communicator.workers),
             counts: Partitioning::default(),
             migration_time: Duration::ZERO,
@@ -76,93 +75,80 @@ impl<'r, 'a, 'l, E: Entity> Run<'r, 'a, 'l, E> {
         }
     }
 
-    /// Runs on from the whole run's `clock`. Returns false if that takes more events than the budget allows.
-    pub(super) fn execute(mut self, mut clock: Clock) -> Result<bool, ExperimentError> {
-        let plan = self.setup.plan;
+    /// Runs on from the whole run's `clock`, with [guarded](super::pace) epochs from the time `guarded_from`.
+    ///
+    /// A burst of events can carry an epoch that is not guarded past the limit. Then this returns the start
+    /// of that epoch, and the run must be made again.
+    pub(super) fn execute(
+        mut self,
+        mut clock: Clock,
+        guarded_from: f64,
+    ) -> Result<Option<f64>, ExperimentError> {
+        let Setup { plan, protocol, .. } = *self.setup;
         let until = plan.until();
         let earlier_events = clock.events;
+        let mut pace = Pace { until, guarded_from, length: None };
         // The first pass has no epoch. It delivers what entities sent at their start, and finds the time of
         // the first event.
         let mut epoch = None;
-        let mut length = 0.0;
         let halt = loop {
-            let reports = self.run_epoch(epoch)?;
-            let events: u64 = reports.iter().map(|report| report.events).sum();
-            let next_time =
-                reports.iter().map(|report| report.next_time).fold(f64::INFINITY, f64::min);
-            clock.events = earlier_events + events;
-            clock.now = reports.iter().map(|report| report.last_time).fold(clock.now, f64::max);
-
-            let faults =
-                reports.iter().zip(0..).filter_map(|(report, at)| Some((report.fault?, at)));
-            if events > self.state.budget {
-                return Ok(false);
-            } else if let Some((_, worker)) = faults.min() {
-                self.raise_fault_of(worker)?;
-                return Ok(false);
-            } else if next_time >= until {
+            let mut report = self.run_epoch(epoch)?;
+            clock.events = earlier_events + report.events;
+            clock.now = clock.now.max(report.last_time);
+            let unguarded =
+                epoch.filter(|epoch| !epoch.is_guarded && protocol != Partition::TimeWarp);
+            if let Some(epoch) = unguarded
+                && report.events > self.state.budget
+            {
+                if let Some(leader) = self.leader {
+                    leader.counters.has_repeated_a_run = true;
+                }
+                return Ok(Some(epoch.start));
+            } else if let Some((_, worker)) = report.fault {
+                return Err(self.fault_of(worker)?);
+            } else if report.next_time >= until {
                 break if until == f64::INFINITY { Halt::Drained } else { Halt::Until };
             }
 
+            let events_left = self.state.budget.saturating_sub(report.events);
+            let interruption = report.interruption.map(|(_, stop)| stop);
+            let is_ending = events_left == 0 || interruption.is_some();
             if let Some(leader) = &mut self.leader {
                 leader.show_status(clock);
+                leader.interruption = interruption;
             }
-            let interruption = reports.iter().find_map(|report| report.interruption);
-            let saves = match interruption {
-                // Saving takes more memory, so the last checkpoint must do.
-                Some(Stop::Memory) => false,
-                Some(_) => plan.settings.checkpoint.is_some(),
-                None => reports[0].is_checkpoint_due,
-            };
-            if saves {
-                self.save(clock)?;
+            // Saving takes more memory, so if that is short, the last checkpoint must do.
+            let saves_at_end = is_ending && plan.settings.checkpoint.is_some();
+            if (report.is_checkpoint_due || saves_at_end) && interruption != Some(Stop::Memory) {
+                let leader = self.leader.as_deref_mut();
+                saving::save(
+                    self.setup,
+                    self.communicator,
+                    leader,
+                    self.index,
+                    clock,
+                    &self.state,
+                )?;
             }
-            if interruption.is_some() {
-                if let Some(leader) = &mut self.leader {
-                    leader.interruption = interruption;
-                }
+            if is_ending {
                 break Halt::Limit;
             }
             if plan.settings.balance && epoch.is_some() {
-                self.balance(&reports)?;
+                report.loads.sort_unstable_by_key(|load| load.worker);
+                self.balance(&report.loads)?;
             }
-            length = self.next_length(epoch.map(|_| length), next_time, &reports);
-            epoch = Some(Epoch { start: next_time, end: (next_time + length).min(until) });
+            let window = if protocol == Partition::Window { self.lookaheads.min } else { 0.0 };
+            epoch = Some(pace.next_epoch(&report, events_left, window));
         };
         if halt == Halt::Until {
             clock.now = until;
         }
         self.finish(halt, clock)?;
-        Ok(true)
+        Ok(None)
     }
 
-    /// Returns the length of the epoch that begins at `start`, given the length of the `previous` one.
-    fn next_length(&self, previous: Option<f64>, start: f64, reports: &[EpochReport]) -> f64 {
-        let until = self.setup.plan.until();
-        let length = match previous {
-            // The model's time scale is not known yet, so the first epoch is very short.
-            None => start.max(1e-3 * until.min(1.0)) * 1e-3,
-            // A shorter epoch jumps over empty time sooner.
-            Some(length) if reports.iter().any(|report| report.has_excess_null_messages) => {
-                length / 2.0
-            }
-            Some(length) => {
-                length * TARGET_DURATION.div_duration_f64(reports[0].duration).clamp(0.25, 2.0)
-            }
-        };
-        // The lower limits make the epoch's end differ from its start.
-        let max_length = until / MIN_EPOCHS;
-        let length = length.min(max_length).max(start * f64::EPSILON).max(f64::MIN_POSITIVE);
-        // An epoch that is shorter than a window would only add barriers.
-        let window = self.lookaheads.min;
-        if self.setup.protocol == Partition::Window && window < max_length {
-            return length.max(window);
-        }
-        length
-    }
-
-    /// Executes the events of `epoch`, if there is one, and returns every worker's report.
-    fn run_epoch(&mut self, epoch: Option<Epoch>) -> Result<Vec<EpochReport>, ExperimentError> {
+    /// Executes the events of `epoch`, if there is one, and returns the report of all workers.
+    fn run_epoch(&mut self, epoch: Option<Epoch>) -> Result<EpochReport, ExperimentError> {
         let started = Instant::now();
         let events_before = self.state.clock.events;
         let undone_before = self.time_warp.undone;
@@ -172,34 +158,36 @@ impl<'r, 'a, 'l, E: Entity> Run<'r, 'a, 'l, E> {
             self.run_protocol(epoch)?;
         }
         let Self { setup, communicator, state, time_warp, .. } = self;
-        communicator.send_outboxes(&mut state.router, None);
-        communicator.flush(|packet| time_warp.receive(state, packet))?;
+        communicator.send_outboxes(&mut state.router);
+        communicator.reduce(Totals::default(), |packet| time_warp.receive(state, packet))?;
 
-        let duration = started.elapsed();
+        let me = communicator.me;
+        let duration = started.elapsed().max(Duration::from_nanos(1));
         let epoch_events = state.clock.events - events_before;
         let undone = time_warp.undone - undone_before;
         let undone_fraction = undone as f64 / (epoch_events + undone).max(1) as f64;
         let waited = communicator.waiter.waited;
+        let wasted = waited + duration.saturating_sub(waited).mul_f64(undone_fraction);
+        let migration_time = self.migration_time;
+        let load = Load { worker: me, epoch_events, duration, wasted, migration_time };
         let null_messages = self.counts.null_messages - null_messages_before;
         let report = EpochReport {
             events: state.clock.events,
             epoch_events,
             last_time: state.clock.now,
             next_time: state.router.next_key().time(),
-            fault: state.fault.map(|fault| fault.key),
-            duration: duration.max(Duration::from_nanos(1)),
-            wasted: waited + duration.saturating_sub(waited).mul_f64(undone_fraction),
-            migration_time: self.migration_time,
+            fault: state.fault.map(|fault| (fault.key, me)),
+            duration: if me == 0 { duration } else { Duration::ZERO },
             has_excess_null_messages: null_messages > 64 + 16 * epoch_events,
-            interruption: setup.plan.interruption(),
+            interruption: setup.plan.interruption().map(|stop| (me, stop)),
             is_checkpoint_due: self
                 .leader
                 .as_ref()
                 .is_some_and(|leader| leader.is_checkpoint_due()),
+            loads: if setup.plan.settings.balance { vec![load] } else { Vec::new() },
         };
-        let contributions = communicator
-            .all_to_all(|_| Contribution::of(Control { report, ..Control::default() }))?;
-        Ok(contributions.into_iter().map(|contribution| contribution.control.report).collect())
+        let totals = Totals { report: Some(Box::new(report)), ..Totals::default() };
+        Ok(*communicator.combine(totals)?.report.unwrap_or_default())
     }
 
     fn run_protocol(&mut self, epoch: Epoch) -> Result<(), ExperimentError> {
@@ -213,6 +201,7 @@ impl<'r, 'a, 'l, E: Entity> Run<'r, 'a, 'l, E> {
                 let requirement = "has a lookahead that is lost to rounding at the time that the run has come to; use time-warp";
                 return Err(ExperimentError::Setting { name: "partition", requirement });
             }
+            _ if epoch.is_guarded => self.time_warp.run(state, communicator, epoch.end)?,
             Partition::Window => {
                 let windows = window::run(state, communicator, lookaheads.min, epoch)?;
                 // All workers run the same windows, so one counts them.
@@ -227,36 +216,50 @@ impl<'r, 'a, 'l, E: Entity> Run<'r, 'a, 'l, E> {
         Ok(())
     }
 
-    /// Makes worker 0 fail with the fault of `worker`.
-    fn raise_fault_of(&mut self, worker: usize) -> Result<(), ExperimentError> {
-        let fault =
-            self.state.fault.map(|fault| PortableError(SimulationError::from(fault).into()));
-        let mut contributions =
-            self.communicator.gather(Contribution::of(Control { fault, ..Control::default() }))?;
-        contributions.swap_remove(worker).control.fault.map_or(Ok(()), |error| Err(error.0))
+    /// Returns the fault of `worker` on worker 0, which ends the run with it.
+    fn fault_of(&mut self, worker: usize) -> Result<ExperimentError, ExperimentError> {
+        let own = self.state.fault.filter(|_| worker == self.communicator.me);
+        let parcel = own.map(|fault| {
+            let fault = Some(PortableError(SimulationError::from(fault).into()));
+            (0, Parcel::of(Details { fault, ..Details::default() }))
+        });
+        match self.communicator.exchange(parcel)?.pop().and_then(|parcel| parcel.details.fault) {
+            Some(error) => Ok(error.0),
+            // Worker 0 never joins this round, so it ends when this worker is shut down.
+            None => self.communicator.sum(0).map(|_| unreachable!("worker 0 has failed")),
+        }
     }
 
-    fn save(&mut self, clock: Clock) -> Result<(), ExperimentError> {
-        let contributions = self.communicator.gather(Contribution {
-            control: Control { writers: self.state.writers(), ..Control::default() },
-            snapshot: Some(self.state.snapshot()),
-        })?;
-        let Some(leader) = &mut self.leader else { return Ok(()) };
-        let initial = &self.state.router.accumulators;
-        leader.save_run(self.setup.model, self.index, clock, initial, contributions)
+    /// Returns the run's digest on worker 0. It depends on the entities' order, so it cannot be reduced.
+    fn digest(&mut self) -> Result<u64, ExperimentError> {
+        let PartitionState { slots, router, .. } = &self.state;
+        let mut digest = EMPTY_DIGEST;
+        for first in (0..self.setup.graph.entities).step_by(DIGESTS_AT_ONCE as usize) {
+            let local = router.locations.local(first..first + DIGESTS_AT_ONCE);
+            let digests: Vec<_> =
+                local.map(|(id, slot)| (id, slots[slot as usize].process.digest())).collect();
+            let parcel = (!digests.is_empty())
+                .then(|| (0, Parcel::of(Details { digests, ..Details::default() })));
+            let parcels = self.communicator.exchange(parcel)?;
+            let mut all: Vec<_> =
+                parcels.into_iter().flat_map(|parcel| parcel.details.digests).collect();
+            all.sort_by_key(|(id, _)| *id);
+            digest = all.into_iter().map(|(_, digest)| digest).fold(digest, fold);
+        }
+        Ok(digest)
     }
 
-    fn finish(self, halt: Halt, clock: Clock) -> Result<(), ExperimentError> {
+    fn finish(mut self, halt: Halt, clock: Clock) -> Result<(), ExperimentError> {
+        let digest = self.digest()?;
         let Self { setup, state, mut counts, .. } = self;
         counts.rollbacks = self.time_warp.rollbacks;
         counts.rolled_back = self.time_warp.undone;
         counts.committed = state.clock.events;
         if self.communicator.me == 0 {
-            counts.cut_edges = setup.graph.cut_edges(&state.router);
+            counts.cut_edges = setup.graph.cut_edges(&state.router.locations);
         }
         let was_short_of_memory = setup.plan.memory.was_short();
         let run_report = RunReport {
-            digests: state.slots.iter().map(|slot| (slot.id, slot.process.digest())).collect(),
             stream_usage: state.samples.usage(),
             counts,
             unfinished: state.unfinished(setup.model),
@@ -266,22 +269,21 @@ impl<'r, 'a, 'l, E: Entity> Run<'r, 'a, 'l, E> {
                 None
             },
         };
-        let contributions = self.communicator.gather(Contribution {
-            control: Control { writers: state.writers(), run_report, ..Control::default() },
-            snapshot: Some(state.results()),
-        })?;
+        let details = Details { writers: state.writers(), run_report, ..Details::default() };
+        let parcel = Parcel { details, snapshot: Some(state.results()) };
+        let parcels = self.communicator.exchange([(0, parcel)])?;
         let Some(leader) = self.leader else { return Ok(()) };
         let initial = &state.router.accumulators;
-        leader.count_run(setup.model, self.index, halt, clock, initial, contributions)
+        leader.count_run(setup.model, self.index, (halt, clock, digest), initial, parcels)
     }
 
-    fn balance(&mut self, reports: &[EpochReport]) -> Result<(), ExperimentError> {
-        let transfers = self.balancer.decide(reports);
+    fn balance(&mut self, loads: &[Load]) -> Result<(), ExperimentError> {
+        let transfers = self.balancer.decide(loads);
         if !transfers.is_empty() {
             self.migrate(&transfers)?;
         }
         // Old work decays as often as a pass over the slots can be afforded: once in 16 events for each.
-        self.events_since_decay += reports[self.communicator.me].epoch_events;
+        self.events_since_decay += loads[self.communicator.me].epoch_events;
         if self.events_since_decay >= 16 * self.state.slots.len() as u64 {
             for slot in &mut self.state.slots {
                 slot.work /= 4;
@@ -300,33 +302,18 @@ impl<'r, 'a, 'l, E: Entity> Run<'r, 'a, 'l, E> {
             let chosen = balance::choose(state, &setup.graph, transfer);
             moves.extend(chosen.into_iter().map(|id| (id, transfer.to as u32)));
         }
-        for &(id, worker) in &moves {
-            state.router.set_owner(id, worker);
-        }
-        let leaving = if moves.is_empty() { Vec::new() } else { state.evict() };
-        let mut leaving: Vec<_> = leaving.into_iter().map(Some).collect();
-
         // Every worker is told of every move, since it may send to any entity.
-        let contributions = communicator.all_to_all(|to| {
-            let mut contribution =
-                Contribution::of(Control { moves: moves.clone(), ..Control::default() });
-            if let Some(migrants) = leaving.get_mut(to).and_then(Option::take)
-                && !migrants.snapshot.processes.is_empty()
-            {
-                contribution.control.writers = migrants.writers;
-                contribution.snapshot = Some(migrants.snapshot);
-            }
-            contribution
-        })?;
-        for Contribution { control, snapshot } in contributions {
-            for (id, worker) in control.moves {
-                state.router.set_owner(id, worker);
-            }
-            if let Some(snapshot) = snapshot {
-                state.admit(snapshot, &control.writers);
+        let notices = moves.iter().map(|&(id, worker)| Notice::Move(id, worker));
+        for notice in communicator.announce(notices)? {
+            if let Notice::Move(id, worker) = notice {
+                state.router.locations.set(id, Location::Remote { worker: worker as usize });
             }
         }
-        self.lookaheads = setup.graph.lookaheads(&state.router);
+        let leaving = (!moves.is_empty()).then(|| state.evict());
+        for Parcel { details, snapshot } in communicator.exchange(leaving.into_iter().flatten())? {
+            state.admit(snapshot.unwrap_or_default(), &details.writers);
+        }
+        self.lookaheads = setup.graph.lookaheads(&state.router.locations);
         self.counts.migrations += moves.len() as u64;
         self.migration_time = started.elapsed();
         Ok(())

@@ -1,8 +1,10 @@
 //! A model's links, arranged for looking up.
 
+use std::collections::BTreeMap;
+
 use arng_des::{Entity, EntityId, Model};
 
-use super::router::Router;
+use super::locations::Locations;
 use crate::experiment::{ExperimentError, Partition};
 
 /// A list of items for each entity, in compressed sparse rows. With no items, it takes no memory.
@@ -48,10 +50,13 @@ pub(super) struct Graph {
     pub(super) neighbours: AdjacencyLists<u32>,
 }
 
-/// The smallest lookahead from one worker to each worker, from each worker to it, and between any two.
+/// The smallest lookaheads between workers.
 pub(super) struct Lookaheads {
-    pub(super) to: Vec<f64>,
-    pub(super) from: Vec<f64>,
+    /// From this worker to each worker that it can send to.
+    pub(super) to: BTreeMap<usize, f64>,
+    /// To this worker from each worker that can send to it.
+    pub(super) from: BTreeMap<usize, f64>,
+    /// Between any two workers.
     pub(super) min: f64,
 }
 
@@ -107,45 +112,53 @@ impl Graph {
             .map_or(self.default_lookahead, |index| links[index].1)
     }
 
+    /// Returns whether every entity may send to every other.
+    pub(super) fn links_all(&self) -> bool {
+        self.default_lookahead < f64::INFINITY
+    }
+
     /// Returns each link between entities of different workers, as those workers and its lookahead.
-    fn cut<Event: Clone>(
-        &self,
-        router: &Router<'_, Event>,
-    ) -> impl Iterator<Item = (usize, usize, f64)> {
+    fn cut(&self, locations: &Locations) -> impl Iterator<Item = (usize, usize, f64)> {
         let senders = 0..if self.links.is_empty() { 0 } else { self.entities };
         let links = senders.flat_map(move |from| {
             let links = self.links.of(from).iter();
-            links.map(move |(to, lookahead)| (router.owner(from), router.owner(*to), *lookahead))
+            links.map(move |(to, lookahead)| {
+                (locations.owner(from), locations.owner(*to), *lookahead)
+            })
         });
         links.filter(|(from, to, _)| from != to)
     }
 
-    /// Returns the lookaheads of the worker that has this `router`.
-    pub(super) fn lookaheads<Event: Clone>(&self, router: &Router<'_, Event>) -> Lookaheads {
-        let mut to = vec![self.default_lookahead; router.workers()];
-        to[router.me] = f64::INFINITY;
+    /// Returns the lookaheads of the worker that has these `locations`.
+    pub(super) fn lookaheads(&self, locations: &Locations) -> Lookaheads {
+        let &Locations { me, workers, .. } = locations;
+        let linked = (0..workers).filter(|worker| self.links_all() && *worker != me);
+        let mut to: BTreeMap<_, _> =
+            linked.map(|worker| (worker, self.default_lookahead)).collect();
         let mut from = to.clone();
-        let mut min = if router.workers() > 1 { self.default_lookahead } else { f64::INFINITY };
-        for (sender, receiver, lookahead) in self.cut(router) {
+        let mut min = if workers > 1 { self.default_lookahead } else { f64::INFINITY };
+        for (sender, receiver, lookahead) in self.cut(locations) {
             min = min.min(lookahead);
-            if sender == router.me {
-                to[receiver] = to[receiver].min(lookahead);
-            } else if receiver == router.me {
-                from[sender] = from[sender].min(lookahead);
-            }
+            let smallest = if sender == me {
+                to.entry(receiver).or_insert(lookahead)
+            } else if receiver == me {
+                from.entry(sender).or_insert(lookahead)
+            } else {
+                continue;
+            };
+            *smallest = smallest.min(lookahead);
         }
         Lookaheads { to, from, min }
     }
 
     /// Returns the number of links between entities of different workers, counting each direction.
-    pub(super) fn cut_edges<Event: Clone>(&self, router: &Router<'_, Event>) -> u64 {
-        if self.default_lookahead == f64::INFINITY {
-            return self.cut(router).count() as u64;
+    pub(super) fn cut_edges(&self, locations: &Locations) -> u64 {
+        if !self.links_all() {
+            return self.cut(locations).count() as u64;
         }
-        // Every entity may send to every other.
-        let mut sizes = vec![0u64; router.workers()];
+        let mut sizes = vec![0u64; locations.workers];
         for entity in 0..self.entities {
-            sizes[router.owner(entity)] += 1;
+            sizes[locations.owner(entity)] += 1;
         }
         sizes.iter().map(|size| size * (u64::from(self.entities) - size)).sum()
     }

@@ -1,12 +1,16 @@
 //! What worker 0 does besides running its partition: it starts the runs, joins their results, and writes
 //! the checkpoints.
 
+use std::{io, mem};
+
 use arng_des::analysis::Summary;
-use arng_des::internal::{Accumulator, Clock, EventFault, Key, Snapshot, StreamUsage, digest_of};
+use arng_des::internal::{Accumulator, Clock, EventFault, Key, Snapshot, StreamUsage};
 use arng_des::{Entity, EntityId, Fault, Halt, Line, Model, SimulationError};
 
-use super::message::{Contribution, NextRun};
+use super::message::Parcel;
+use super::totals::{NextRun, Resumed};
 use crate::analysis::{Analysis, FinalResult, FiniteAnalysis, LocalResult, Outcome};
+use crate::checkpoint::Parts;
 use crate::experiment::{CheckpointError, ExperimentError, Plan, Root};
 use crate::report::{ExecutionCounters, Stop};
 
@@ -14,7 +18,7 @@ pub(super) struct Leader<'a> {
     plan: &'a Plan<'a>,
     root: Root<'a>,
     pub(super) interruption: Option<Stop>,
-    counters: ExecutionCounters,
+    pub(super) counters: ExecutionCounters,
 }
 
 impl<'a> Leader<'a> {
@@ -29,27 +33,41 @@ impl<'a> Leader<'a> {
         }
     }
 
-    /// Returns the run to make next, unless the experiment is over.
-    pub(super) fn next_run(&mut self) -> Result<Option<NextRun>, ExperimentError> {
+    /// Returns the run to make next, unless the experiment is over. If that run was saved, it also returns
+    /// what the checkpoint itself holds of it.
+    pub(super) fn next_run<E: Entity>(
+        &mut self,
+        model: &Model<E>,
+    ) -> Result<(Option<NextRun>, Option<Snapshot<E>>), ExperimentError> {
         let plan = self.plan;
         let is_interrupted = self.interruption.is_some();
         let analysis = self.analysis();
         // A checkpoint that unpartitioned workers wrote may hold runs that have ended out of turn.
         analysis.count_in_order(plan)?;
-        let goes_on = analysis.ending(plan).is_none() && !is_interrupted;
-        Ok(goes_on.then(|| NextRun { index: analysis.runs, budget: analysis.budget(plan) }))
+        if is_interrupted || analysis.ending(plan).is_some() {
+            return Ok((None, None));
+        }
+        let mut run =
+            NextRun { index: analysis.runs, budget: analysis.budget(plan), resumed: None };
+        let Some(bytes) = self.root.state.replications.get(&run.index) else {
+            return Ok((Some(run), None));
+        };
+        let Some(mut stored) = model.codec().and_then(|codec| codec.decode(model, bytes)) else {
+            return Err(self.error(CheckpointError::OtherModel));
+        };
+        run.resumed = Some(Resumed {
+            clock: stored.clock,
+            accumulators: mem::take(&mut stored.accumulators),
+            parts: self.root.state.parts.clone().filter(|parts| parts.run == run.index),
+        });
+        Ok((Some(run), Some(stored)))
     }
 
-    /// Returns the state in which run `index` was saved, if it was.
-    pub(super) fn saved_run<E: Entity>(
-        &self,
-        model: &Model<E>,
-        index: u32,
-    ) -> Result<Option<Snapshot<E>>, ExperimentError> {
-        let Some(bytes) = self.root.state.replications.get(&index) else { return Ok(None) };
-        let path = self.plan.settings.checkpoint.clone().unwrap_or_default();
-        let snapshot = model.codec().and_then(|codec| codec.decode_whole(model, bytes));
-        snapshot.map(Some).ok_or(ExperimentError::Checkpoint(path, CheckpointError::OtherModel))
+    fn error(&self, error: CheckpointError) -> ExperimentError {
+        ExperimentError::Checkpoint(
+            self.plan.settings.checkpoint.clone().unwrap_or_default(),
+            error,
+        )
     }
 
     pub(super) fn is_checkpoint_due(&self) -> bool {
@@ -63,18 +81,37 @@ impl<'a> Leader<'a> {
         }
     }
 
-    /// Saves run `index` in the form that a sequential run has, so that any number of workers can resume it.
+    /// Returns the name of a new folder for the workers' parts, or warns that there can be none.
+    pub(super) fn create_folder_of_parts(&mut self) -> Option<String> {
+        let created = self.root.checkpoint.as_mut()?.create_folder_of_parts();
+        created.map_err(|error| self.counters.record_checkpoint(Err(error))).ok()
+    }
+
+    /// Saves run `index`. The `parcels` hold its entities and events, unless the workers have written those
+    /// to a `folder`.
     pub(super) fn save_run<E: Entity>(
         &mut self,
         model: &Model<E>,
         index: u32,
         clock: Clock,
         initial: &[Accumulator],
-        contributions: Vec<Contribution<E>>,
+        folder: Option<String>,
+        mut parcels: Vec<Parcel<E>>,
     ) -> Result<(), ExperimentError> {
-        let whole = join(clock, initial, contributions)?;
-        if let Some(bytes) = model.codec().and_then(|codec| (codec.encode)(&whole)) {
+        let written = parcels.iter_mut().filter_map(|parcel| parcel.details.part.take());
+        let hashes = match written.collect() {
+            Ok(hashes) => hashes,
+            Err::<_, String>(cause) => {
+                if let Some(writer) = &mut self.root.checkpoint {
+                    self.counters.record_checkpoint(Err(writer.give_up(io::Error::other(cause))));
+                }
+                return Ok(());
+            }
+        };
+        let stored = join(clock, initial, parcels)?;
+        if let Some(bytes) = model.codec().and_then(|codec| (codec.encode)(&stored)) {
             self.root.state.replications.insert(index, bytes);
+            self.root.state.parts = folder.map(|folder| Parts { run: index, folder, hashes });
         }
         self.write_checkpoint();
         Ok(())
@@ -91,32 +128,27 @@ impl<'a> Leader<'a> {
         &mut self,
         model: &Model<E>,
         index: u32,
-        halt: Halt,
-        clock: Clock,
+        (halt, clock, digest): (Halt, Clock, u64),
         initial: &[Accumulator],
-        mut contributions: Vec<Contribution<E>>,
+        mut parcels: Vec<Parcel<E>>,
     ) -> Result<(), ExperimentError> {
-        let mut digests = vec![0; model.entity_count() as usize];
         let mut stream_usage = StreamUsage::default();
         let mut unfinished = Vec::new();
         let mut largest_queue = None;
-        for contribution in &mut contributions {
-            let report = std::mem::take(&mut contribution.control.run_report);
-            for (id, digest) in report.digests {
-                digests[id as usize] = digest;
-            }
+        for parcel in &mut parcels {
+            let report = mem::take(&mut parcel.details.run_report);
             stream_usage = stream_usage.max(report.stream_usage);
             unfinished.extend(report.unfinished);
             largest_queue = largest_queue.max(report.largest_queue);
             self.counters.partitioning.get_or_insert_default().add(&report.counts);
         }
-        let Snapshot { accumulators, lines, .. } = join(clock, initial, contributions)?;
+        let Snapshot { accumulators, lines, .. } = join(clock, initial, parcels)?;
         let accumulators: Vec<Accumulator> =
             accumulators.into_iter().map(|(_, accumulator)| accumulator).collect();
         let result = FinalResult {
             halt,
             events: clock.events,
-            digest: digest_of(digests.into_iter()),
+            digest,
             summaries: Summary::of_run(model, &accumulators, clock.now, unfinished),
             stream_usage,
             lines,
@@ -125,9 +157,10 @@ impl<'a> Leader<'a> {
 
         let plan = self.plan;
         self.analysis().take(plan, index, LocalResult::Final(result))?;
-        // An interrupted run has just been saved, and must stay in the checkpoint.
-        if self.interruption.is_none() {
+        // A run that was cut short has just been saved, and must stay in the checkpoint.
+        if halt != Halt::Limit {
             self.root.state.replications.remove(&index);
+            self.root.state.parts = None;
             if self.is_checkpoint_due() || self.analysis().ending(plan).is_some() {
                 self.write_checkpoint();
             }
@@ -147,17 +180,17 @@ impl<'a> Leader<'a> {
 fn join<E: Entity>(
     clock: Clock,
     initial: &[Accumulator],
-    contributions: Vec<Contribution<E>>,
+    parcels: Vec<Parcel<E>>,
 ) -> Result<Snapshot<E>, ExperimentError> {
     let accumulators = (0..).zip(initial.iter().copied()).collect();
     let mut whole = Snapshot { clock, accumulators, ..Snapshot::default() };
     let mut is_fed = vec![false; initial.len()];
-    for Contribution { control, snapshot } in contributions {
+    for Parcel { details, snapshot } in parcels {
         let Some(part) = snapshot else { continue };
         whole.processes.extend(part.processes);
         whole.events.extend(part.events);
         whole.lines.extend(part.lines);
-        for ((index, accumulator), writer) in part.accumulators.into_iter().zip(control.writers) {
+        for ((index, accumulator), writer) in part.accumulators.into_iter().zip(details.writers) {
             // Each worker has seen only one writer, so two on different workers are noticed here.
             if is_fed[index as usize] {
                 let key = Key::at(clock.now);

@@ -1,19 +1,20 @@
 //! What the workers of a partitioned run tell each other.
 
-use std::time::Duration;
-
-use arng_des::internal::{Key, LargestQueue, ScheduledEvent, Snapshot, StreamUsage};
+use arng_des::internal::{LargestQueue, ScheduledEvent, Snapshot, StreamUsage};
 use arng_des::{Entity, Model};
 use serde::{Deserialize, Serialize};
 
+use super::reduction::Partial;
 use crate::experiment::PortableError;
-use crate::report::{Partitioning, Stop};
+use crate::report::Partitioning;
 use crate::transport::{ClusterError, MessageCodec};
 
+/// A packet or a parcel goes straight to its receiver. Its number is the [round](super::reduction) that
+/// counts it.
 pub(super) enum Message<E: Entity> {
-    Packet(Packet<E::Event>),
-    /// The sender has entered a collective operation.
-    Collective(Box<Contribution<E>>),
+    Packet(u64, Packet<E::Event>),
+    Parcel(u64, Box<Parcel<E>>),
+    Partial(Partial),
     /// The run cannot go on.
     Abort(PortableError),
     Shutdown,
@@ -22,86 +23,50 @@ pub(super) enum Message<E: Entity> {
 /// Cancels the event with the same key and incarnation.
 pub(super) type AntiMessage = ScheduledEvent<()>;
 
-/// Events for another worker's entities, and what the protocol needs to know with them.
+/// Events for another worker's entities.
 pub(super) struct Packet<Event> {
     pub(super) events: Vec<ScheduledEvent<Event>>,
     /// They cancel events of this packet or of earlier ones.
     pub(super) anti_messages: Vec<AntiMessage>,
-    /// A lower bound on what the sender will still do or send. Each protocol defines its own.
-    pub(super) time_bound: Option<Key>,
+    /// With [null messages](super::null_message), the time before which the sender will send nothing more.
+    pub(super) promise: Option<f64>,
 }
 
-/// What one worker gives another in a collective operation.
-pub(super) struct Contribution<E: Entity> {
-    pub(super) control: Control,
+/// What one worker gives another between epochs.
+pub(super) struct Parcel<E: Entity> {
+    pub(super) details: Details,
     pub(super) snapshot: Option<Snapshot<E>>,
 }
 
-impl<E: Entity> Contribution<E> {
-    pub(super) fn of(control: Control) -> Self {
-        Self { control, snapshot: None }
+impl<E: Entity> Parcel<E> {
+    pub(super) fn of(details: Details) -> Self {
+        Self { details, snapshot: None }
+    }
+
+    /// `writers` gives the entity that feeds each accumulator of `snapshot`.
+    pub(super) fn of_snapshot(snapshot: Snapshot<E>, writers: Vec<u32>) -> Self {
+        Self { details: Details { writers, ..Details::default() }, snapshot: Some(snapshot) }
     }
 }
 
-impl<E: Entity> Default for Contribution<E> {
-    fn default() -> Self {
-        Self::of(Control::default())
-    }
-}
-
-/// The small part of a contribution. Each collective operation uses some of these fields.
+/// The part of a parcel that does not depend on the model's types. Each exchange uses some of these fields.
 #[derive(Default, Serialize, Deserialize)]
-pub(super) struct Control {
-    /// From worker 0, before a run: the run to make, unless the experiment is over.
-    pub(super) next_run: Option<NextRun>,
-    /// To all, after an epoch.
-    pub(super) report: EpochReport,
+pub(super) struct Details {
     /// To worker 0: the sender's fault.
     pub(super) fault: Option<PortableError>,
-    /// To all, when entities migrate: the number of each, and its new worker.
-    pub(super) moves: Vec<(u32, u32)>,
     /// With a snapshot: the entity that feeds each of its accumulators.
     pub(super) writers: Vec<u32>,
+    /// To worker 0: what became of the sender's part of a checkpoint.
+    pub(super) part: Option<Result<u64, String>>,
+    /// To worker 0, after a run: the number and the digest of some entities.
+    pub(super) digests: Vec<(u32, u64)>,
     /// To worker 0, after a run.
     pub(super) run_report: RunReport,
 }
 
-#[derive(Clone, Copy, Serialize, Deserialize)]
-pub(super) struct NextRun {
-    pub(super) index: u32,
-    /// The number of events that the run may execute.
-    pub(super) budget: u64,
-}
-
-/// Where a worker stands after an epoch.
-#[derive(Clone, Copy, Default, Serialize, Deserialize)]
-pub(super) struct EpochReport {
-    /// The numbers of events that the worker has committed in this run, and in this epoch.
-    pub(super) events: u64,
-    pub(super) epoch_events: u64,
-    /// The times of its last event, and of its next.
-    pub(super) last_time: f64,
-    pub(super) next_time: f64,
-    /// The key of its fault, if it has one.
-    pub(super) fault: Option<Key>,
-    /// How long the epoch took, and how much of that went into waiting or into events that were undone.
-    pub(super) duration: Duration,
-    pub(super) wasted: Duration,
-    /// How long the last migration took.
-    pub(super) migration_time: Duration,
-    /// Whether it sent far more null messages than it executed events, as happens when the epoch spans an
-    /// empty stretch that is many lookaheads long.
-    pub(super) has_excess_null_messages: bool,
-    pub(super) interruption: Option<Stop>,
-    /// Whether a checkpoint is due. Only worker 0 knows.
-    pub(super) is_checkpoint_due: bool,
-}
-
-/// What a worker has to add to a run's result, besides its accumulators.
+/// What a worker has to add to a run's result, besides its accumulators and digests.
 #[derive(Default, Serialize, Deserialize)]
 pub(super) struct RunReport {
-    /// The number and the digest of each of its entities.
-    pub(super) digests: Vec<(u32, u64)>,
     pub(super) stream_usage: StreamUsage,
     pub(super) counts: Partitioning,
     pub(super) unfinished: Vec<(usize, i64)>,
@@ -111,8 +76,9 @@ pub(super) struct RunReport {
 /// A message without its events or its snapshot.
 #[derive(Serialize, Deserialize)]
 enum Trailer {
-    Packet(Vec<AntiMessage>, Option<Key>),
-    Collective(Box<Control>),
+    Packet(u64, Vec<AntiMessage>, Option<f64>),
+    Parcel(u64, Box<Details>),
+    Partial(Partial),
     Abort(PortableError),
 }
 
@@ -126,13 +92,15 @@ impl<E: Entity<Event: Send> + Send + Sync> MessageCodec for Codec<'_, E> {
     fn encode(&self, message: Message<E>) -> Option<Vec<u8>> {
         let codec = self.0.codec()?;
         let (body, trailer) = match message {
-            Message::Packet(Packet { events, anti_messages, time_bound }) => {
-                ((codec.encode_events)(&events)?, Trailer::Packet(anti_messages, time_bound))
+            Message::Packet(round, Packet { events, anti_messages, promise }) => {
+                ((codec.encode_events)(&events)?, Trailer::Packet(round, anti_messages, promise))
             }
-            Message::Collective(contribution) => {
-                let body = contribution.snapshot.as_ref().map_or(Some(Vec::new()), codec.encode)?;
-                (body, Trailer::Collective(Box::new(contribution.control)))
+            Message::Parcel(round, parcel) => {
+                let body = parcel.snapshot.as_ref().map_or(Some(Vec::new()), codec.encode)?;
+                (body, Trailer::Parcel(round, Box::new(parcel.details)))
             }
+            // The room is for the trailer and the frame.
+            Message::Partial(partial) => (Vec::with_capacity(128), Trailer::Partial(partial)),
             Message::Abort(error) => (Vec::new(), Trailer::Abort(error)),
             Message::Shutdown => return None,
         };
@@ -148,15 +116,16 @@ impl<E: Entity<Event: Send> + Send + Sync> MessageCodec for Codec<'_, E> {
         let (body, trailer) =
             bytes.split_at_checked(u64::from_le_bytes(*body_len).try_into().ok()?)?;
         Some(match postcard::from_bytes(trailer).ok()? {
-            Trailer::Packet(anti_messages, time_bound) => {
+            Trailer::Packet(round, anti_messages, promise) => {
                 let events = (codec.decode_events)(body)?;
-                Message::Packet(Packet { events, anti_messages, time_bound })
+                Message::Packet(round, Packet { events, anti_messages, promise })
             }
-            Trailer::Collective(control) => {
+            Trailer::Parcel(round, details) => {
                 let snapshot =
                     if body.is_empty() { None } else { Some(codec.decode(self.0, body)?) };
-                Message::Collective(Box::new(Contribution { control: *control, snapshot }))
+                Message::Parcel(round, Box::new(Parcel { details: *details, snapshot }))
             }
+            Trailer::Partial(partial) => Message::Partial(partial),
             Trailer::Abort(error) => Message::Abort(error),
         })
     }

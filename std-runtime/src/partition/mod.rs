@@ -9,7 +9,7 @@
 //! The run advances in [`epochs`] of about 20 ms. Within an epoch, the protocol executes every event before
 //! the epoch's end. Between two, no message is under way and nothing can be rolled back. There the workers
 //! decide together whether to stop, to save the run, or to [`balance`] the load, so the protocols know
-//! nothing of these.
+//! nothing of these. Whatever concerns all workers is combined by a [`reduction`] along a tree.
 //!
 //! ```text
 //!   worker 0   ── protocol ──┤ flush, report, decide ├── protocol ──┤ ...    also the leader
@@ -23,11 +23,16 @@ mod communicator;
 mod epochs;
 mod graph;
 mod leader;
+mod locations;
 mod message;
 mod null_message;
+mod pace;
+mod reduction;
 mod router;
+mod saving;
 mod state;
 mod time_warp;
+mod totals;
 mod waiter;
 mod window;
 mod worker;
@@ -40,12 +45,10 @@ use crate::transport::{Session, Transport, run_endpoints};
 use graph::Graph;
 use leader::Leader;
 use message::{Codec, Message};
+pub(crate) use saving::join_parts;
 use worker::{Setup, Worker};
 
 /// Runs this rank's workers. Only rank 0 is given the `root`, and returns an outcome.
-///
-/// Rank 0 too returns no outcome if a run goes over the limit on events. Only a sequential run can tell
-/// which events come before the limit, so the experiment must then be made again without partitions.
 pub(crate) fn run<E>(
     plan: &Plan<'_>,
     session: &mut Session<'_>,
@@ -58,6 +61,14 @@ where
 {
     let workers = plan.threads * plan.ranks;
     let graph = Graph::new(model, protocol)?;
+    // If any entity may send to any other, each worker would owe every other a null message. One round gives
+    // all the same promise for far fewer messages, and that is what a window does.
+    let has_many_neighbours = graph.links_all() && workers - 1 > reduction::FAN_OUT;
+    let protocol = match protocol {
+        Partition::NullMessage if has_many_neighbours => Partition::Window,
+        _ => protocol,
+    };
+    let needs_table = plan.settings.balance || !graph.neighbours.is_empty();
 
     // Workers that wait for each other should not share a CPU. With CPUs to spare, the operating system
     // sees to that, and pinning would only make neighbouring processes collide.
@@ -68,7 +79,7 @@ where
         plan,
         model,
         protocol,
-        owners: bisection::divide(&graph, workers),
+        owners: needs_table.then(|| bisection::divide(&graph, workers)),
         graph,
         samplers: model.sampler_plans().into(),
         has_own_cpus: cpus.is_some() || workers <= affinity::usable(),
@@ -77,8 +88,8 @@ where
     let first = |transport: &mut dyn Transport<Message<E>>| {
         let _pinned = pin(transport.index());
         let mut leader = root.map(|root| Leader::new(plan, root));
-        let is_within_limit = Worker::new(&setup, transport).work(leader.as_mut())?;
-        Ok(leader.filter(|_| is_within_limit).and_then(Leader::conclude))
+        Worker::new(&setup, transport).work(leader.as_mut())?;
+        Ok(leader.and_then(Leader::conclude))
     };
     let other = |transport: &mut dyn Transport<Message<E>>| {
         let _pinned = pin(transport.index());

@@ -15,11 +15,10 @@
 //! - No event is sent for a time before a promise that was made earlier.
 
 use arng_des::Entity;
-use arng_des::internal::Key;
 
 use super::communicator::Communicator;
-use super::epochs::Epoch;
 use super::graph::Lookaheads;
+use super::pace::Epoch;
 use super::state::PartitionState;
 use crate::experiment::ExperimentError;
 
@@ -34,39 +33,38 @@ pub(super) fn run<E: Entity>(
     lookaheads: &Lookaheads,
     epoch: Epoch,
 ) -> Result<u64, ExperimentError> {
-    // These are the workers that this one can send to, each with the last promise that it was given.
-    let is_linked = |worker: &usize| lookaheads.to[*worker] < f64::INFINITY;
-    let mut given: Vec<(usize, f64)> =
-        communicator.others().filter(is_linked).map(|worker| (worker, epoch.start)).collect();
-    // No event anywhere is before the epoch's start, so the first promises need not be sent. A worker with
-    // no link to this one has an infinite lookahead, and never holds it back.
-    let mut held: Vec<f64> =
-        lookaheads.from.iter().map(|lookahead| epoch.start + lookahead).collect();
+    // The last promise to each worker that this one can send to.
+    let mut given = vec![epoch.start; lookaheads.to.len()];
+    // No event anywhere is before the epoch's start, so the first promises need not be sent.
+    let mut held = lookaheads.from.clone();
+    for promise in held.values_mut() {
+        *promise += epoch.start;
+    }
     let mut null_messages = 0;
     loop {
         while let Some((from, packet)) = communicator.receive()? {
             communicator.waiter.stop();
-            debug_assert!(packet.events.iter().all(|event| event.key.time() >= held[from]));
+            debug_assert!(packet.events.iter().all(|event| event.key.time() >= held[&from]));
             state.router.deliver(packet.events);
-            if let Some(promise) = packet.time_bound {
-                debug_assert!(promise.time() >= held[from], "promises never fall");
-                held[from] = promise.time();
+            if let Some(promise) = packet.promise {
+                debug_assert!(promise >= held[&from], "promises never fall");
+                held.insert(from, promise);
             }
         }
-        let safe_until = held.iter().copied().fold(epoch.end, f64::min);
+        let safe_until = held.values().copied().fold(epoch.end, f64::min);
         let executed = state.run(safe_until, SLICE);
 
         // Nothing that this worker executes from now on is earlier than this.
         let local_time =
             if state.is_halted() { epoch.end } else { state.next_time().min(safe_until) };
         let is_done = local_time >= epoch.end;
-        for (worker, last_promise) in &mut given {
-            let promise = if is_done { f64::INFINITY } else { local_time + lookaheads.to[*worker] };
+        for ((worker, lookahead), last_promise) in lookaheads.to.iter().zip(&mut given) {
+            let promise = if is_done { f64::INFINITY } else { local_time + lookahead };
             let has_events = state.router.has_outgoing(*worker);
             // A worker that holds a promise beyond the epoch's end has no use for a later one.
             let is_news = promise > *last_promise && *last_promise < epoch.end;
             if has_events || is_news {
-                let packet = state.router.take_outbox(*worker, Some(Key::at(promise)));
+                let packet = state.router.take_outbox(*worker, Some(promise));
                 communicator.send(*worker, packet);
                 *last_promise = promise;
                 null_messages += u64::from(!has_events);

@@ -9,10 +9,8 @@ use arng_des::{EntityId, Fault, Line};
 
 use super::cancelled::CancelledEvents;
 use super::graph::Graph;
+use super::locations::{Location, Locations};
 use super::message::{AntiMessage, Packet};
-
-/// This bit marks a location that is a worker's number rather than a slot.
-const REMOTE: u32 = 1 << 31;
 
 /// Stands for the writer of an accumulator that none of this worker's entities has fed.
 pub(super) const NO_WRITER: u32 = u32::MAX;
@@ -20,15 +18,14 @@ pub(super) const NO_WRITER: u32 = u32::MAX;
 /// Holds everything that an event can change, apart from its own entity.
 pub(super) struct Router<'a, Event> {
     graph: &'a Graph,
-    /// This worker's number.
-    pub(super) me: usize,
-    /// For each entity of the model, its packed [`Location`].
-    locations: Vec<u32>,
+    pub(super) locations: Locations,
     /// The event list. In it, an event's receiver is a slot.
     pub(super) pending: Calendar<Event>,
     pub(super) cancelled: CancelledEvents,
     /// There is one for each worker.
     outboxes: Vec<Packet<Event>>,
+    /// The workers whose outboxes may have something in them.
+    addressees: Vec<usize>,
     /// The lowest key that has gone into an outbox since [`take_lowest_sent`](Self::take_lowest_sent).
     lowest_sent: Key,
     pub(super) accumulators: Vec<Accumulator>,
@@ -38,62 +35,21 @@ pub(super) struct Router<'a, Event> {
     pub(super) lines: Vec<Line>,
 }
 
-/// Where an entity is.
-pub(super) enum Location {
-    Local { slot: u32 },
-    Remote { worker: usize },
-}
-
 impl<'a, Event: Clone> Router<'a, Event> {
-    /// Returns the router of worker `me`. `owners` gives each entity's worker. No entity has a slot yet.
-    pub(super) fn new(
-        graph: &'a Graph,
-        owners: &[u32],
-        me: usize,
-        workers: usize,
-        accumulators: usize,
-    ) -> Self {
-        let empty = |_| Packet { events: Vec::new(), anti_messages: Vec::new(), time_bound: None };
+    pub(super) fn new(graph: &'a Graph, locations: Locations, accumulators: usize) -> Self {
+        let empty = |_| Packet { events: Vec::new(), anti_messages: Vec::new(), promise: None };
         Self {
             graph,
-            me,
-            locations: owners.iter().map(|owner| REMOTE | owner).collect(),
+            outboxes: (0..locations.workers).map(empty).collect(),
+            locations,
             pending: Calendar::default(),
             cancelled: CancelledEvents::default(),
-            outboxes: (0..workers).map(empty).collect(),
+            addressees: Vec::new(),
             lowest_sent: Key::NEVER,
             accumulators: vec![Accumulator::default(); accumulators],
             writers: vec![NO_WRITER; accumulators],
             lines: Vec::new(),
         }
-    }
-
-    pub(super) fn workers(&self) -> usize {
-        self.outboxes.len()
-    }
-
-    #[inline(always)]
-    pub(super) fn locate(&self, entity: u32) -> Location {
-        match self.locations[entity as usize] {
-            slot @ ..REMOTE => Location::Local { slot },
-            packed => Location::Remote { worker: (packed - REMOTE) as usize },
-        }
-    }
-
-    /// Returns the worker that `entity` belongs to.
-    pub(super) fn owner(&self, entity: u32) -> usize {
-        match self.locate(entity) {
-            Location::Local { .. } => self.me,
-            Location::Remote { worker } => worker,
-        }
-    }
-
-    pub(super) fn set_owner(&mut self, entity: u32, worker: u32) {
-        self.locations[entity as usize] = REMOTE | worker;
-    }
-
-    pub(super) fn set_slot(&mut self, entity: u32, slot: u32) {
-        self.locations[entity as usize] = slot;
     }
 
     /// Checks that `event` may be sent at `now`. Local sends are checked too, so that an error does not
@@ -114,7 +70,7 @@ impl<'a, Event: Clone> Router<'a, Event> {
     /// Puts an event that has been checked into the event list or an outbox.
     #[inline(always)]
     pub(super) fn route(&mut self, event: ScheduledEvent<Event>) {
-        match self.locate(event.receiver) {
+        match self.locations.locate(event.receiver) {
             Location::Local { slot } => {
                 self.pending.insert(ScheduledEvent { receiver: slot, ..event });
             }
@@ -123,7 +79,11 @@ impl<'a, Event: Clone> Router<'a, Event> {
                 if event.key.time_bits <= self.lowest_sent.time_bits {
                     self.lowest_sent = self.lowest_sent.min(event.key);
                 }
-                self.outboxes[worker].events.push(event);
+                let events = &mut self.outboxes[worker].events;
+                if events.is_empty() {
+                    self.addressees.push(worker);
+                }
+                events.push(event);
             }
         }
     }
@@ -131,14 +91,16 @@ impl<'a, Event: Clone> Router<'a, Event> {
     /// Puts `events`, which are all for this worker's entities, into the event list.
     pub(super) fn deliver(&mut self, events: Vec<ScheduledEvent<Event>>) {
         for event in events {
-            let slot = self.locations[event.receiver as usize];
-            debug_assert!(slot < REMOTE, "entities move only while no event is under way");
+            let Location::Local { slot } = self.locations.locate(event.receiver) else {
+                unreachable!("entities move only while no event is under way");
+            };
             self.pending.insert(ScheduledEvent { receiver: slot, ..event });
         }
     }
 
     pub(super) fn send_anti_message(&mut self, worker: usize, anti_message: AntiMessage) {
         self.lowest_sent = self.lowest_sent.min(anti_message.key);
+        self.addressees.push(worker);
         self.outboxes[worker].anti_messages.push(anti_message);
     }
 
@@ -147,12 +109,22 @@ impl<'a, Event: Clone> Router<'a, Event> {
         mem::replace(&mut self.lowest_sent, Key::NEVER)
     }
 
-    /// Empties the outbox for `worker` into a packet with this `time_bound`.
-    pub(super) fn take_outbox(&mut self, worker: usize, time_bound: Option<Key>) -> Packet<Event> {
+    /// Empties the outbox for `worker` into a packet with this `promise`.
+    pub(super) fn take_outbox(&mut self, worker: usize, promise: Option<f64>) -> Packet<Event> {
         let Packet { events, anti_messages, .. } = &mut self.outboxes[worker];
         // The next packet will probably be about as long.
         let events = mem::replace(events, Vec::with_capacity(events.len() * 5 / 4));
-        Packet { events, anti_messages: mem::take(anti_messages), time_bound }
+        Packet { events, anti_messages: mem::take(anti_messages), promise }
+    }
+
+    /// Empties an outbox that has something in it, and returns its worker and the packet.
+    pub(super) fn take_any_outbox(&mut self) -> Option<(usize, Packet<Event>)> {
+        loop {
+            let worker = self.addressees.pop()?;
+            if self.has_outgoing(worker) {
+                return Some((worker, self.take_outbox(worker, None)));
+            }
+        }
     }
 
     pub(super) fn has_outgoing(&self, worker: usize) -> bool {

@@ -1,6 +1,7 @@
 //! The state of one partition: its entities, their events and their accumulators.
 
-use std::mem;
+use std::collections::BTreeMap;
+use std::{iter, mem};
 
 use arng_des::internal::{
     Bounds, Calendar, Clock, Environment, EventFault, EventList, Key, LargestQueue, LogicalProcess,
@@ -9,7 +10,12 @@ use arng_des::internal::{
 use arng_des::{Entity, EntityId, Fault, Model};
 
 use super::cancelled::CancelledEvents;
-use super::router::{Location, NO_WRITER, Router};
+use super::locations::Location;
+use super::message::Parcel;
+use super::router::{NO_WRITER, Router};
+
+/// A piece of a saved partition has at most this many entities, or this many events.
+const PIECE: usize = 4096;
 
 /// Holds one of the partition's entities.
 pub(super) struct Slot<E> {
@@ -49,13 +55,6 @@ impl<E> arng_des::internal::Slot<E> for Slot<E> {
     }
 }
 
-/// Entities on their way to another worker.
-pub(super) struct Migrants<E: Entity> {
-    pub(super) snapshot: Snapshot<E>,
-    /// The entity that feeds each accumulator of the snapshot.
-    pub(super) writers: Vec<u32>,
-}
-
 pub(super) struct PartitionState<'a, E: Entity> {
     pub(super) slots: Vec<Slot<E>>,
     pub(super) router: Router<'a, E::Event>,
@@ -83,12 +82,7 @@ impl<'a, E: Entity> PartitionState<'a, E> {
     /// Makes and starts this worker's entities, and no others.
     pub(super) fn start(&mut self, model: &Model<E>) {
         let Self { slots, router, samples, .. } = self;
-        let ids: Vec<u32> =
-            (0..model.entity_count()).filter(|id| router.owner(*id) == router.me).collect();
-        // All slots are assigned first, since an entity may send to one that has not started yet.
-        for (slot, id) in (0..).zip(&ids) {
-            router.set_slot(*id, slot);
-        }
+        let ids: Vec<u32> = router.locations.local(0..u32::MAX).map(|(id, _)| id).collect();
         slots.reserve_exact(ids.len());
         for id in ids {
             let Some(entity) = model.entity(id) else { continue };
@@ -181,58 +175,91 @@ impl<'a, E: Entity> PartitionState<'a, E> {
         Snapshot { processes, events: self.portable_events().collect(), ..self.results() }
     }
 
-    /// Takes out the entities that have been [given another owner](Router::set_owner), with their events
-    /// and accumulators. Returns what goes to each worker.
-    pub(super) fn evict(&mut self) -> Vec<Migrants<E>> {
+    /// Returns copies of the entities and then of the events, a few at a time.
+    pub(super) fn pieces(&self) -> impl Iterator<Item = Snapshot<E>> {
+        let of_entities = self.slots.chunks(PIECE).map(|slots| Snapshot {
+            processes: slots.iter().map(|slot| (slot.id, slot.process.clone())).collect(),
+            ..Snapshot::default()
+        });
+        let mut events = self.portable_events().fuse();
+        let of_events = iter::from_fn(move || {
+            let events: Vec<_> = events.by_ref().take(PIECE).collect();
+            (!events.is_empty()).then(|| Snapshot { events, ..Snapshot::default() })
+        });
+        of_entities.chain(of_events)
+    }
+
+    /// Takes in some of this worker's entities and events from a saved run, in any order.
+    pub(super) fn restore(&mut self, piece: Snapshot<E>) {
+        if self.slots.capacity() == 0 {
+            self.slots.reserve_exact(self.router.locations.local(0..u32::MAX).count());
+        }
+        self.slots.extend(piece.processes.into_iter().map(|(id, process)| Slot::new(id, process)));
+        self.router.deliver(piece.events);
+    }
+
+    /// Puts the restored entities into their slots. Returns whether each has come exactly once.
+    pub(super) fn finish_restoring(&mut self) -> bool {
+        self.slots.sort_unstable_by_key(|slot| slot.id);
+        let expected = self.router.locations.local(0..u32::MAX).map(|(id, _)| id);
+        self.slots.iter().map(|slot| slot.id).eq(expected)
+    }
+
+    /// Takes out the entities that have been given another owner, with their events and accumulators.
+    /// Returns what goes to each worker.
+    pub(super) fn evict(&mut self) -> impl Iterator<Item = (usize, Parcel<E>)> + use<E> {
         let events: Vec<_> = self.portable_events().collect();
         let Self { slots, router, .. } = self;
-        let nobody = |_| Migrants { snapshot: Snapshot::default(), writers: Vec::new() };
-        let mut leaving: Vec<Migrants<E>> = (0..router.workers()).map(nobody).collect();
-        for slot in slots.extract_if(.., |slot| router.owner(slot.id) != router.me) {
-            leaving[router.owner(slot.id)].snapshot.processes.push((slot.id, slot.process));
+        let locations = &router.locations;
+        // For each worker, a snapshot and the writers of its accumulators.
+        let mut leaving: BTreeMap<usize, (Snapshot<E>, Vec<u32>)> = BTreeMap::new();
+        for slot in slots.extract_if(.., |slot| locations.owner(slot.id) != locations.me) {
+            let (snapshot, _) = leaving.entry(locations.owner(slot.id)).or_default();
+            snapshot.processes.push((slot.id, slot.process));
         }
 
         // The entities that stay have new slots, so the event list is built again.
         for (index, slot) in (0..).zip(&*slots) {
-            router.set_slot(slot.id, index);
+            router.locations.set(slot.id, Location::Local { slot: index });
         }
         router.pending = Calendar::default();
         router.cancelled = CancelledEvents::default();
         for event in events {
-            match router.locate(event.receiver) {
+            match router.locations.locate(event.receiver) {
                 Location::Local { slot } => {
                     router.pending.insert(ScheduledEvent { receiver: slot, ..event });
                 }
-                Location::Remote { worker } => leaving[worker].snapshot.events.push(event),
+                Location::Remote { worker } => {
+                    leaving.entry(worker).or_default().0.events.push(event)
+                }
             }
         }
 
         for index in 0..router.accumulators.len() {
             let writer = router.writers[index];
             if writer != NO_WRITER
-                && let Location::Remote { worker } = router.locate(writer)
+                && let Location::Remote { worker } = router.locations.locate(writer)
             {
-                let migrants = &mut leaving[worker];
-                migrants.snapshot.accumulators.push((index as u32, router.accumulators[index]));
-                migrants.writers.push(writer);
+                let (snapshot, writers) = leaving.entry(worker).or_default();
+                snapshot.accumulators.push((index as u32, router.accumulators[index]));
+                writers.push(writer);
                 router.writers[index] = NO_WRITER;
             }
         }
         leaving
+            .into_iter()
+            .map(|(to, (snapshot, writers))| (to, Parcel::of_snapshot(snapshot, writers)))
     }
 
-    /// Takes in the entities of `snapshot`, with their events and accumulators. `writers` is empty if the
-    /// snapshot is from a checkpoint, which does not store them.
+    /// Takes in what another worker has [evicted](Self::evict).
     pub(super) fn admit(&mut self, snapshot: Snapshot<E>, writers: &[u32]) {
         let Self { slots, router, .. } = self;
         for (id, process) in snapshot.processes {
-            router.set_slot(id, slots.len() as u32);
+            router.locations.set(id, Location::Local { slot: slots.len() as u32 });
             slots.push(Slot::new(id, process));
         }
         router.deliver(snapshot.events);
-        router.lines.extend(snapshot.lines);
-        for (position, (index, accumulator)) in snapshot.accumulators.into_iter().enumerate() {
-            let writer = writers.get(position).copied().unwrap_or(NO_WRITER);
+        for ((index, accumulator), &writer) in snapshot.accumulators.into_iter().zip(writers) {
             router.accumulators[index as usize] = accumulator;
             let earlier_writer = mem::replace(&mut router.writers[index as usize], writer);
             if earlier_writer != NO_WRITER {

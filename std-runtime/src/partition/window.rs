@@ -7,9 +7,9 @@
 //! For example, with L = 2 and next events at 10 and 11.5, both workers run up to 12. If the earliest event
 //! that is then pending or under way is at 30, the next window is from 30 to 32: empty time costs nothing.
 //!
-//! After a window, each worker sends every other one a packet with its events and a *time bound*: the
-//! earliest time that it has pending or has just sent. The lowest bound is the next T. One exchange is thus
-//! both the barrier and the reduction.
+//! After a window, each worker sends its events to their workers. It then gives the earliest time that it has
+//! pending or has just sent to a [round](super::reduction), whose lowest value is the next T. That round is
+//! also the barrier, and ends only when the events have arrived.
 //!
 //! # Invariant
 //!
@@ -19,8 +19,9 @@ use arng_des::Entity;
 use arng_des::internal::Key;
 
 use super::communicator::Communicator;
-use super::epochs::Epoch;
+use super::pace::Epoch;
 use super::state::PartitionState;
+use super::totals::Totals;
 use crate::experiment::ExperimentError;
 
 /// Within a long window, the outboxes are sent after this many events, so that they stay small.
@@ -40,17 +41,22 @@ pub(super) fn run<E: Entity>(
     while start < epoch.end {
         let end = epoch.end.min(start + lookahead);
         while state.run(end, SLICE) >= SLICE {
-            communicator.send_outboxes(&mut state.router, None);
+            communicator.send_outboxes(&mut state.router);
             receive(state, communicator)?;
         }
         let lowest_sent = state.router.take_lowest_sent();
         debug_assert!(lowest_sent.time() >= end, "nothing is sent into the window");
-        let bound = lowest_sent.min(Key::at(state.next_time()));
-        communicator.send_outboxes(&mut state.router, Some(bound));
+        communicator.send_outboxes(&mut state.router);
+        let lowest = lowest_sent.min(Key::at(state.next_time()));
+        communicator.begin_round(Totals { lowest, ..Totals::default() });
+        // The others may be waiting for this worker's partial, so it goes before any event is taken in.
         start = loop {
+            if let Some(totals) = communicator.advance_round() {
+                break totals.lowest.time();
+            }
             receive(state, communicator)?;
-            match communicator.take_lowest_bound() {
-                Some(lowest) => break lowest.time(),
+            match communicator.advance_round() {
+                Some(totals) => break totals.lowest.time(),
                 None => communicator.wait(),
             }
         };
@@ -64,10 +70,9 @@ fn receive<E: Entity>(
     state: &mut PartitionState<'_, E>,
     communicator: &mut Communicator<'_, E>,
 ) -> Result<(), ExperimentError> {
-    while let Some((from, packet)) = communicator.receive()? {
+    while let Some((_, packet)) = communicator.receive()? {
         communicator.waiter.stop();
         state.router.deliver(packet.events);
-        communicator.add_bound(from, packet.time_bound);
     }
     Ok(())
 }

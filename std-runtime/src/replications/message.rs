@@ -16,6 +16,9 @@ pub(super) const ANALYSER: usize = 0;
 /// In [`Command::End`], ends each replication where it stands.
 pub(super) const END_AT_ONCE: u64 = 0;
 
+/// The next analysis point of a worker or a relay that has no engine running.
+pub(super) const NO_POINT: u64 = u64::MAX;
+
 #[derive(Serialize, Deserialize)]
 pub(super) enum Message<'m> {
     Command(Command<'m>),
@@ -24,6 +27,14 @@ pub(super) enum Message<'m> {
     Released(Option<(u32, ReplicationState<'m>)>),
     /// Answers [`Command::Save`] with the number and the state of each replication.
     Saved(Vec<(u32, Vec<u8>)>),
+    /// Commands on their way between relays, each with its worker's address.
+    Downward(Vec<(usize, Message<'m>)>),
+    /// Workers' messages on their way between relays, each with its worker's address. `next_point` is the
+    /// lowest of all the workers below the sender.
+    Upward {
+        messages: Vec<(usize, Message<'m>)>,
+        next_point: u64,
+    },
     /// A rank has been interrupted, or is short of memory.
     Interrupt(Stop),
     ClusterFailure(ClusterError),
@@ -64,6 +75,8 @@ pub(super) struct Workload {
     pub(super) commands_received: u64,
     /// The number of its replications that may run now.
     pub(super) runnable: usize,
+    /// The next analysis point of its slowest engine, or [`NO_POINT`].
+    pub(super) next_point: u64,
     /// Roughly how long its engines will take to reach the run limit.
     pub(super) backlog: Duration,
     /// The mean time of a finite run, once one has ended.

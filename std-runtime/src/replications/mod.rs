@@ -1,7 +1,7 @@
 //! Runs multiple replications in parallel, over any transport.
 //!
-//! Each rank has some [workers](worker), which advance replications, and a first thread, which relays their
-//! messages. The first thread of rank 0 is also the [analyser], whose module describes the protocol.
+//! Each rank has some [workers](worker), which advance replications, and a first thread, which [relays](relay)
+//! their messages. The first thread of rank 0 is the [analyser], whose module describes the protocol.
 //!
 //! A replication is a pure function of its number, so any worker can compute it again. Nothing here can
 //! change a result.
@@ -9,7 +9,9 @@
 mod analyser;
 mod message;
 mod registry;
+mod relay;
 mod replication;
+mod routes;
 mod worker;
 
 use std::time::{Duration, Instant};
@@ -17,9 +19,13 @@ use std::time::{Duration, Instant};
 pub(crate) use replication::{Opener, Replication, model_opener};
 
 use crate::experiment::{ExecutorResult, ExperimentError, Plan, Root};
-use crate::transport::{ClusterError, Session, Transport, run_endpoints};
+use crate::transport::{Session, Transport, run_endpoints};
 use analyser::Analyser;
-use message::{ANALYSER, Message, PostcardCodec};
+use message::{Message, PostcardCodec};
+
+/// A worker that owes a message for this long is presumed lost, or for a tenth of the cluster's timeout if
+/// that is longer.
+const MIN_WORKER_TIMEOUT: Duration = Duration::from_secs(2);
 
 /// Runs this rank's part of the experiment. Only rank 0 is given a `root`, and returns an outcome.
 pub(crate) fn run<'m>(
@@ -29,9 +35,13 @@ pub(crate) fn run<'m>(
     root: Option<Root<'_>>,
 ) -> ExecutorResult {
     let mut all_responding = true;
+    let timeout = MIN_WORKER_TIMEOUT.max(session.timeout() / 10);
     let first_thread = |transport: &mut dyn Transport<Message<'m>>| match root {
-        Some(root) => Analyser::new(plan, transport, root).run(&mut all_responding).map(Some),
-        None => relay(plan, transport).map(|()| None),
+        Some(root) => {
+            Analyser::new(plan, transport, root, timeout).run(&mut all_responding).map(Some)
+        }
+        // A heartbeat may be held at each level of the tree, and must still arrive in good time.
+        None => relay::run(plan, transport, timeout / 40).map(|()| None),
     };
     let worker_thread =
         |transport: &mut dyn Transport<Message<'m>>| worker::run(plan, open, transport);
@@ -39,32 +49,6 @@ pub(crate) fn run<'m>(
     let result = run_endpoints(session, plan.threads + 1, &codec, first_thread, worker_thread);
     session.all_responding &= all_responding;
     result.map_err(ExperimentError::Spawn)?
-}
-
-/// Relays messages until rank 0 has finished, and tells the analyser if this rank is interrupted. The
-/// transport passes the workers' messages on whenever it is polled.
-fn relay(
-    plan: &Plan<'_>,
-    transport: &mut dyn Transport<Message<'_>>,
-) -> Result<(), ExperimentError> {
-    let started = Instant::now();
-    let mut has_sent_interrupt = false;
-    loop {
-        match transport.try_receive() {
-            Some((_, Message::Shutdown)) => return Ok(()),
-            // The analyser ends the experiment with this error, so that every rank reports it.
-            Some((_, Message::ClusterFailure(error @ ClusterError::Garbled))) => {
-                transport.send(ANALYSER, Message::ClusterFailure(error));
-            }
-            Some((_, Message::ClusterFailure(error))) => return Err(error.into()),
-            Some(_) => (),
-            None => transport.rest(poll_interval(plan, started)),
-        }
-        if !has_sent_interrupt && let Some(stop) = plan.interruption() {
-            transport.send(ANALYSER, Message::Interrupt(stop));
-            has_sent_interrupt = true;
-        }
-    }
 }
 
 /// Returns how long a rank's first thread may rest.

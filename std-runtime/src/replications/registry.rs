@@ -1,6 +1,6 @@
 //! What the analyser knows of its workers: which replications each holds, and which have fallen silent.
 //!
-//! The transport gives each thread an *address*, rank by rank. The registry numbers only the workers, and
+//! Each thread has an [address](super::routes). The registry numbers only the workers, and
 //! puts neighbours on different ranks, so that even a few replications are spread over all ranks. With two
 //! ranks of two workers:
 //!
@@ -15,12 +15,9 @@ use std::mem;
 use std::time::Duration;
 
 use super::message::{Command, Message, Workload};
+use super::routes::Routes;
 use crate::experiment::Plan;
 use crate::transport::Transport;
-
-/// A worker that owes a message for this long is presumed lost. The time is doubled whenever such a worker
-/// turns out to have been only slow.
-const INITIAL_TIMEOUT: Duration = Duration::from_secs(2);
 
 #[derive(Default)]
 pub(super) struct WorkerRecord {
@@ -34,6 +31,8 @@ pub(super) struct WorkerRecord {
     silence: Duration,
     /// Whether it is presumed lost. That lasts until it is heard from again.
     pub(super) is_lost: bool,
+    /// The timeout with which it was last presumed lost.
+    lost_after: Duration,
     /// If it has been asked to release an engine, the worker that the engine is for.
     pub(super) releasing_to: Option<usize>,
     /// Whether another worker has been asked to release an engine for this one.
@@ -52,31 +51,40 @@ impl WorkerRecord {
 pub(super) struct WorkerRegistry<'a, 'm> {
     pub(super) transport: &'a mut dyn Transport<Message<'m>>,
     pub(super) workers: Vec<WorkerRecord>,
-    endpoints_per_rank: usize,
+    routes: Routes,
+    /// The commands that wait for [`Self::flush`], each with its worker's address.
+    unsent: Vec<(usize, Message<'m>)>,
+    /// A worker that owes a message for this long is presumed lost. The time is doubled whenever such a
+    /// worker turns out to have been only slow.
     timeout: Duration,
 }
 
 impl<'a, 'm> WorkerRegistry<'a, 'm> {
-    pub(super) fn new(plan: &Plan<'_>, transport: &'a mut dyn Transport<Message<'m>>) -> Self {
-        let endpoints_per_rank = plan.threads + 1;
+    pub(super) fn new(
+        plan: &Plan<'_>,
+        transport: &'a mut dyn Transport<Message<'m>>,
+        timeout: Duration,
+    ) -> Self {
+        let routes = Routes::new(plan);
+        let endpoints_per_rank = routes.endpoints_per_rank;
         let mut workers = Vec::new();
         for thread in 1..endpoints_per_rank {
             for address in (thread..transport.size()).step_by(endpoints_per_rank) {
                 workers.push(WorkerRecord { address, ..WorkerRecord::default() });
             }
         }
-        Self { transport, workers, endpoints_per_rank, timeout: INITIAL_TIMEOUT }
+        Self { transport, workers, routes, unsent: Vec::new(), timeout }
     }
 
     pub(super) fn rank(&self, worker: usize) -> usize {
-        self.workers[worker].address / self.endpoints_per_rank
+        self.routes.rank(self.workers[worker].address)
     }
 
     /// Returns the number of the worker at `address`, or `None` if that is not a worker's.
     pub(super) fn worker_at(&self, address: usize) -> Option<usize> {
-        let ranks = self.transport.size() / self.endpoints_per_rank;
-        let rank = address / self.endpoints_per_rank;
-        let thread = address % self.endpoints_per_rank;
+        let ranks = self.transport.size() / self.routes.endpoints_per_rank;
+        let rank = self.routes.rank(address);
+        let thread = address % self.routes.endpoints_per_rank;
         let worker = thread.checked_sub(1)? * ranks + rank;
         (worker < self.workers.len()).then_some(worker)
     }
@@ -88,7 +96,11 @@ impl<'a, 'm> WorkerRegistry<'a, 'm> {
 
     pub(super) fn send(&mut self, worker: usize, command: Command<'m>) {
         self.workers[worker].commands_sent += 1;
-        self.transport.send(self.workers[worker].address, Message::Command(command));
+        self.unsent.push((self.workers[worker].address, Message::Command(command)));
+    }
+
+    pub(super) fn flush(&mut self) {
+        self.routes.send_down(self.transport, self.unsent.drain(..));
     }
 
     /// Records that a message has come from `worker`. Returns whether it was presumed lost.
@@ -98,7 +110,8 @@ impl<'a, 'm> WorkerRegistry<'a, 'm> {
         let was_lost = mem::take(&mut record.is_lost);
         if was_lost {
             debug_assert!(record.held.is_empty(), "a lost worker holds nothing");
-            self.timeout = self.timeout.saturating_mul(2);
+            // Many workers that were lost together, as below one slow relay, double it only once.
+            self.timeout = self.timeout.max(record.lost_after.saturating_mul(2));
         }
         was_lost
     }
@@ -132,6 +145,7 @@ impl<'a, 'm> WorkerRegistry<'a, 'm> {
         }
         let record = &mut self.workers[worker];
         record.is_lost = true;
+        record.lost_after = self.timeout;
         record.is_saving = false;
         mem::take(&mut record.held)
     }

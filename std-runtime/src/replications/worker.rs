@@ -11,7 +11,8 @@ use std::time::{Duration, Instant};
 
 use arng_des::analysis::Detail;
 
-use super::message::{ANALYSER, Command, Message, ReplicationState, RunProgress, Update, Workload};
+use super::message::{Command, Message, NO_POINT, ReplicationState, RunProgress, Update, Workload};
+use super::routes::Routes;
 use super::{Opener, Replication};
 use crate::analysis::{FinalResult, LocalResult};
 use crate::experiment::{ExperimentError, Plan, PortableError};
@@ -39,6 +40,7 @@ pub(super) fn run<'m>(
     transport: &mut dyn Transport<Message<'m>>,
 ) {
     let started = Instant::now();
+    let relay = Routes::new(plan).above(transport.index());
     let mut worker = Worker::new(plan, open);
     let mut last_update = LastUpdate { time: started, commands_received: 0, was_working: false };
     loop {
@@ -46,8 +48,8 @@ pub(super) fn run<'m>(
             let Message::Command(command) = message else { return };
             if let Some(answer) = worker.obey(command) {
                 // The results go first, so that no state is ahead of the results that the analysis has.
-                transport.send(ANALYSER, worker.take_update());
-                transport.send(ANALYSER, answer);
+                transport.send(relay, worker.take_update());
+                transport.send(relay, answer);
             }
         }
         let is_working = worker.run_slice();
@@ -65,7 +67,7 @@ pub(super) fn run<'m>(
             has_news || last_update.was_working
         };
         if is_update_due {
-            transport.send(ANALYSER, worker.take_update());
+            transport.send(relay, worker.take_update());
             last_update = LastUpdate {
                 time: now,
                 commands_received: worker.commands_received,
@@ -189,7 +191,9 @@ impl<'a, 'm> Worker<'a, 'm> {
 
     /// Returns an update with the results that have not been sent.
     fn take_update(&mut self) -> Message<'m> {
+        let slowest = self.queue.keys().next().filter(|_| self.plan.steady);
         let workload = Workload {
+            next_point: slowest.map_or(NO_POINT, |priority| priority.next_point),
             commands_received: self.commands_received,
             runnable: self.runnable().count(),
             backlog: self.backlog(),

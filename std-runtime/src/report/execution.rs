@@ -39,6 +39,10 @@ impl Execution {
         let pool = &plan.sampling.pool;
         let mut warnings: Vec<String> = pool.warnings().iter().map(ToString::to_string).collect();
         warnings.extend(counters.checkpoint_error);
+        warnings.extend(counters.lock_warning);
+        if counters.has_repeated_a_run {
+            warnings.push("a burst of events went past the limit, so the run was made again to stop exactly there".into());
+        }
         if settings.optimism.is_some() && settings.partition != Some(Partition::TimeWarp) {
             warnings.push("`optimism` has no effect unless `partition` is time-warp".into());
         }
@@ -101,6 +105,9 @@ pub(crate) struct ExecutionCounters {
     pub(crate) taken_over: u64,
     pub(crate) analyser_time: Duration,
     pub(crate) partitioning: Option<Partitioning>,
+    /// Whether a partitioned run overshot the limit on events.
+    pub(crate) has_repeated_a_run: bool,
+    pub(crate) lock_warning: Option<String>,
     /// Why the latest checkpoint was not written.
     checkpoint_error: Option<String>,
 }
@@ -109,6 +116,7 @@ impl ExecutionCounters {
     /// Records whether a checkpoint was `written`. A failure becomes a warning, since it is no reason to
     /// throw the experiment away.
     pub(crate) fn record_checkpoint(&mut self, written: Result<(), ExperimentError>) {
-        self.checkpoint_error = written.err().map(|error| error.to_string());
+        self.checkpoint_error =
+            written.err().map(|error| format!("{error}. The last good checkpoint is still there"));
     }
 }

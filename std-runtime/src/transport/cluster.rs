@@ -1,13 +1,14 @@
 //! Ranks that run experiments together.
 
-use std::collections::VecDeque;
+use std::collections::{BTreeSet, VecDeque};
 use std::fmt;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use serde::{Deserialize, Serialize};
 
 use super::frame::{Frame, Kind};
-use super::{Threads, Transport};
+use super::monitor::STARTUP_TIMEOUTS;
+use super::{Threads, Transport, Tree};
 
 /// The processes that share an experiment, which are its *ranks*. `arng_mpi::world` gives MPI's.
 ///
@@ -36,10 +37,12 @@ pub struct Cluster {
     pub(super) session: u32,
     /// Frames that are kept for a later session, because their senders have already begun it.
     pub(super) early_frames: VecDeque<Frame>,
-    /// Whether each rank has dropped its cluster.
-    pub(super) has_left: Vec<bool>,
+    /// The ranks that are known to have dropped their clusters.
+    pub(super) has_left: BTreeSet<usize>,
     /// Whether all ranks were still answering when the last session ended.
     pub(super) all_responding: bool,
+    /// Whether the last session lost rank 0.
+    pub(super) has_lost_root: bool,
 }
 
 /// The ranks of a [`Cluster`] could not finish together.
@@ -80,12 +83,13 @@ impl Cluster {
     /// Returns the cluster of the ranks that `transport` connects.
     pub fn new(transport: impl Transport + 'static) -> Self {
         Self {
-            has_left: vec![false; transport.size()],
+            has_left: BTreeSet::new(),
             transport: Box::new(transport),
             timeout: Duration::from_secs(20),
             session: 0,
             early_frames: VecDeque::new(),
             all_responding: true,
+            has_lost_root: false,
         }
     }
 
@@ -110,20 +114,54 @@ impl Cluster {
         self.timeout = timeout;
     }
 
-    /// Returns the ranks that this rank monitors. Rank 0 monitors all others, and they monitor rank 0.
-    pub(super) fn peers(&self) -> std::ops::Range<usize> {
-        if self.rank() == 0 { 1..self.ranks() } else { 0..1 }
+    pub(super) fn send(&mut self, frame: Frame) {
+        self.transport.send(frame.rank, frame.into_bytes());
     }
 
-    pub(super) fn send(&mut self, rank: usize, kind: Kind, labels: [u32; 2], payload: Vec<u8>) {
-        self.transport.send(rank, Frame::write(kind, self.session, labels, payload));
+    /// Returns the next frame of any session. Bytes that are not a frame are ignored.
+    pub(super) fn receive(&mut self) -> Option<Frame> {
+        loop {
+            let (rank, bytes) = self.transport.try_receive()?;
+            match Frame::read(rank, bytes) {
+                Some(frame) if frame.kind == Kind::Goodbye => _ = self.has_left.insert(rank),
+                Some(frame) => return Some(frame),
+                None => (),
+            }
+        }
+    }
+
+    /// Rests for a small part of the time since a wait `started`.
+    pub(super) fn rest_since(&mut self, started: Instant) {
+        let rest = started.elapsed() / 16;
+        self.transport.rest(rest.clamp(Duration::from_micros(20), Duration::from_millis(10)));
+    }
+
+    fn wait_for_root_to_leave(&mut self) {
+        let started = Instant::now();
+        let limit = self.timeout.saturating_mul(STARTUP_TIMEOUTS);
+        while !self.has_left.contains(&0) && started.elapsed() < limit {
+            if self.receive().is_none() {
+                self.rest_since(started);
+            }
+        }
     }
 }
 
 impl Drop for Cluster {
     fn drop(&mut self) {
-        for rank in self.peers() {
-            self.send(rank, Kind::Goodbye, [0; 2], Vec::new());
+        let is_root = self.rank() == 0;
+        let to_be_told: Vec<usize> = if is_root && !self.all_responding {
+            (1..self.ranks()).collect()
+        } else {
+            Tree::of_ranks(self.ranks()).neighbours(self.rank()).collect()
+        };
+        for rank in to_be_told {
+            let (kind, payload) = (Kind::Goodbye, Vec::new());
+            self.send(Frame { rank, kind, session: 0, labels: [0; 2], fingerprint: 0, payload });
+        }
+        // Closing without a rank may end the whole job, so rank 0 must have written its results first.
+        if !(is_root || self.all_responding || self.has_lost_root || std::thread::panicking()) {
+            self.wait_for_root_to_leave();
         }
         self.transport.close(self.all_responding, self.timeout);
     }

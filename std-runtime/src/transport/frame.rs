@@ -1,55 +1,72 @@
 //! The format of the messages between ranks.
 //!
 //! ```text
-//! | payload ... | kind | session | label 0 | label 1 |
+//! | payload ... | kind | session | label 0 | label 1 | fingerprint |
 //! ```
 //!
-//! The last four fields are little-endian `u32`s. They follow the payload so that neither side has
+//! The last five fields are little-endian `u32`s. They follow the payload so that neither side has
 //! to shift the payload to add or remove them.
 
-/// The purpose of a frame. A variant's position is its code in the format.
+const TRAILER_BYTES: usize = 20;
+
+/// The purpose of a frame, and the meaning of its labels. A variant's position is its code.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Kind {
-    /// A message from one endpoint to another.
+    /// A message. The labels are the sending and the receiving endpoint.
     Message,
-    /// A sign of life, with the fingerprint of the sender's experiment.
+    /// A sign of life.
     Heartbeat,
-    /// Rank 0 has finished the session, with this result.
+    /// Asks for an `Answer`, which shows that all earlier frames have arrived.
+    Probe,
+    Answer,
+    /// The rank in the first label is lost. The second label is 1 if it fell silent, and 0 if it left.
+    Lost,
+    /// Rank 0's result, sent straight to each rank. The first label is 1 if all ranks are responding.
+    DirectEnd,
+    /// Rank 0's result, to be passed down the tree. The first label is 1 if `Done` is expected.
     End,
+    /// The sender and all ranks below it have the result, and have completed their sends.
+    Done,
+    /// Every rank is done.
+    Release,
     /// The sender has dropped its cluster.
     Goodbye,
 }
 
+impl Kind {
+    const ALL: [Self; 10] = {
+        use Kind::*;
+        [Message, Heartbeat, Probe, Answer, Lost, DirectEnd, End, Done, Release, Goodbye]
+    };
+}
+
 pub(super) struct Frame {
-    /// The rank that sent the frame.
+    /// The rank at the other end.
     pub(super) rank: usize,
     pub(super) kind: Kind,
     pub(super) session: u32,
-    /// For a `Message`, the sending and the receiving endpoint. For an `End`, the first label is 1 if
-    /// all ranks were still responding. Unused labels are 0.
+    /// Unused labels are 0.
     pub(super) labels: [u32; 2],
+    /// A hash of the sender's experiment, or 0 if it has none.
+    pub(super) fingerprint: u32,
     pub(super) payload: Vec<u8>,
 }
 
 impl Frame {
     /// Parses the `bytes` that `rank` sent. Returns `None` if they are not a frame.
     pub(super) fn read(rank: usize, mut bytes: Vec<u8>) -> Option<Self> {
-        let (words, _) = bytes.last_chunk::<16>()?.as_chunks();
-        let [kind, session, from, to] = [0, 1, 2, 3].map(|at| u32::from_le_bytes(words[at]));
-        let kind =
-            *[Kind::Message, Kind::Heartbeat, Kind::End, Kind::Goodbye].get(kind as usize)?;
-        bytes.truncate(bytes.len() - 16);
-        Some(Self { rank, kind, session, labels: [from, to], payload: bytes })
+        let (words, _) = bytes.last_chunk::<TRAILER_BYTES>()?.as_chunks();
+        let [kind, session, first, second, fingerprint] =
+            [0, 1, 2, 3, 4].map(|at| u32::from_le_bytes(words[at]));
+        let kind = *Kind::ALL.get(kind as usize)?;
+        bytes.truncate(bytes.len() - TRAILER_BYTES);
+        Some(Self { rank, kind, session, labels: [first, second], fingerprint, payload: bytes })
     }
 
-    /// Returns the bytes of a frame.
-    pub(super) fn write(
-        kind: Kind,
-        session: u32,
-        [from, to]: [u32; 2],
-        mut payload: Vec<u8>,
-    ) -> Vec<u8> {
-        payload.extend([kind as u32, session, from, to].map(u32::to_le_bytes).as_flattened());
+    pub(super) fn into_bytes(self) -> Vec<u8> {
+        let Self { kind, session, labels: [first, second], fingerprint, mut payload, .. } = self;
+        let words = [kind as u32, session, first, second, fingerprint];
+        payload.extend(words.map(u32::to_le_bytes).as_flattened());
         payload
     }
 }

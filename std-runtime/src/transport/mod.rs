@@ -14,9 +14,11 @@
 mod cluster;
 mod frame;
 mod heartbeat;
+mod monitor;
 mod relay;
 mod session;
 mod threads;
+mod tree;
 
 use std::time::Duration;
 
@@ -25,6 +27,7 @@ pub(crate) use heartbeat::HeartbeatTimer;
 pub(crate) use relay::{MessageCodec, run_endpoints};
 pub(crate) use session::Session;
 pub use threads::Threads;
+pub(crate) use tree::Tree;
 
 /// One of several endpoints that send each other messages. [`Threads`] implements it within a
 /// process, and the `arng-mpi` crate between processes.
@@ -65,6 +68,12 @@ pub trait Transport<Message = Vec<u8>> {
     /// Waits for at most `max_wait`. It should return early once there is something to do.
     fn rest(&mut self, max_wait: Duration) {
         std::thread::sleep(max_wait);
+    }
+
+    /// Returns whether a transfer is unfinished, and advances only while this endpoint is called. A
+    /// [`Cluster`] keeps calling `try_receive` until none is, before it returns to the program.
+    fn is_busy(&self) -> bool {
+        false
     }
 
     /// Closes the endpoint. It is called once, when the endpoint is no longer needed, and may wait

@@ -26,16 +26,19 @@
 //!
 //! # Global virtual time
 //!
-//! GVT is a key before which nothing can be rolled back. It is computed in rounds that nobody waits for. In
-//! each round, every worker sends all others a *time bound*: the lowest key that it has pending, or that it
-//! has sent since its previous bound. The lowest bound of a round is the new GVT.
+//! GVT is a key before which nothing can be rolled back. It is computed in [rounds](super::reduction) that
+//! nobody waits for. To each round, a worker gives the lowest key that it has pending, or that it has sent
+//! since it began the previous round. The lowest key of a round is the new GVT.
 //!
-//! A worker gives its bound only when it has all bounds of the previous round. Messages between two workers
-//! arrive in order, so by then it has also received everything that was sent before those bounds. Every
-//! message is thus counted by its sender or by its receiver, as in Mattern's algorithm (1993).
+//! A worker begins a round only when the previous one has ended. By then it has received everything that was
+//! sent before that one began. Every message is thus counted by its sender or by its receiver, as in
+//! Mattern's algorithm (1993).
 //!
 //! Events before GVT are *committed*: they are counted, and their output is released. Their places in the
 //! log are used again in the order of execution (fossil collection). The epoch ends when GVT reaches its end.
+//!
+//! Each round also adds up the events that have been executed and not undone. If those reach the [`limit`] on
+//! events, the workers find the first event beyond it before they commit anything, and roll back to there.
 //!
 //! # Invariants
 //!
@@ -45,6 +48,7 @@
 //! - The number of records is at most `record_budget`, which bounds both the memory and the optimism.
 
 mod effects;
+mod limit;
 mod log;
 
 use std::mem;
@@ -56,11 +60,13 @@ use arng_des::internal::{
 use arng_des::{Entity, EntityId, Fault};
 
 use super::communicator::Communicator;
+use super::locations::Location;
 use super::message::{AntiMessage, Packet};
-use super::router::Location;
 use super::state::{LastEvent, PartitionState};
+use super::totals::Totals;
 use crate::experiment::ExperimentError;
 use effects::{EffectNumbers, Effects, LoggingSink};
+use limit::Candidates;
 use log::Log;
 
 /// The number of events between two polls of the transport.
@@ -100,6 +106,8 @@ pub(super) struct TimeWarp<E: Entity> {
     /// The anti-messages that have not been applied or sent on yet.
     anti_messages: Vec<AntiMessage>,
     gvt: Key,
+    /// The number of events that are committed or in the log, and have not been undone.
+    standing: u64,
     /// The user's limit on the records, and the [throttled](Self::throttle) one that is in force.
     record_budget: usize,
     max_records: usize,
@@ -121,6 +129,7 @@ impl<E: Entity> TimeWarp<E> {
             faults: Vec::new(),
             anti_messages: Vec::new(),
             gvt: Key::at(0.0),
+            standing: 0,
             record_budget,
             max_records: record_budget,
             recently_executed: 0,
@@ -130,7 +139,7 @@ impl<E: Entity> TimeWarp<E> {
         }
     }
 
-    /// Executes and commits the events before `end`.
+    /// Executes and commits the events before `end`, or as many as the budget allows.
     pub(super) fn run(
         &mut self,
         state: &mut PartitionState<'_, E>,
@@ -138,19 +147,18 @@ impl<E: Entity> TimeWarp<E> {
         end: f64,
     ) -> Result<(), ExperimentError> {
         self.gvt = Key::at(0.0);
-        let mut has_given_bound = false;
+        self.standing = state.clock.events;
+        state.router.take_lowest_sent();
+        let mut is_in_round = false;
         loop {
-            while let Some((from, packet)) = communicator.receive()? {
+            while let Some((_, packet)) = communicator.receive()? {
                 communicator.waiter.stop();
-                communicator.add_bound(from, packet.time_bound);
                 self.receive(state, packet);
             }
-            if let Some(gvt) = communicator.take_lowest_bound() {
-                debug_assert!(gvt >= self.gvt, "GVT never falls");
-                self.gvt = gvt;
-                has_given_bound = false;
-                self.commit(state);
-                if gvt >= Key::at(end) {
+            if let Some(totals) = communicator.advance_round() {
+                communicator.waiter.stop();
+                is_in_round = false;
+                if self.advance_gvt(state, communicator, &totals)? || self.gvt >= Key::at(end) {
                     let earliest_fault = self.faults.drain(..).min_by_key(|fault| fault.key);
                     state.fault = state.fault.or(earliest_fault);
                     return Ok(());
@@ -163,16 +171,46 @@ impl<E: Entity> TimeWarp<E> {
             }
             let executed = self.execute(state, end);
 
-            let mut bound = None;
-            if !has_given_bound {
-                bound = Some(self.next_key(state).min(state.router.take_lowest_sent()));
-                has_given_bound = true;
-            }
-            communicator.send_outboxes(&mut state.router, bound);
-            if executed == 0 && bound.is_none() {
+            communicator.send_outboxes(&mut state.router);
+            if !is_in_round {
+                let lowest = self.next_key(state).min(state.router.take_lowest_sent());
+                communicator.begin_round(Totals {
+                    lowest,
+                    count: self.standing,
+                    ..Totals::default()
+                });
+                is_in_round = true;
+            } else if executed == 0 {
                 communicator.wait();
             }
         }
+    }
+
+    /// Commits what the `totals` of a round allow. Returns whether that uses up the budget of events.
+    fn advance_gvt(
+        &mut self,
+        state: &mut PartitionState<'_, E>,
+        communicator: &mut Communicator<'_, E>,
+        totals: &Totals,
+    ) -> Result<bool, ExperimentError> {
+        let gvt = totals.lowest;
+        debug_assert!(gvt >= self.gvt, "GVT never falls");
+        let mut limit = None;
+        if totals.count >= state.budget {
+            let is_final = |record: &&Record<E>| !record.is_undone() && record.event.key < gvt;
+            let records = self.records.iter().filter(is_final);
+            let events = records.map(|record| (record.event.key, record.counts_as)).collect();
+            let candidates = Candidates { committed: state.clock.events, events };
+            let budget = state.budget;
+            let take = |packet| self.receive(state, packet);
+            limit = limit::find(communicator, candidates, gvt, budget, take)?;
+        }
+        self.gvt = limit.unwrap_or(gvt);
+        match limit {
+            Some(_) => self.roll_back_to_gvt(state),
+            None => self.commit(state),
+        }
+        Ok(limit.is_some())
     }
 
     /// Takes in the events and the anti-messages of `packet`.
@@ -264,6 +302,7 @@ impl<E: Entity> TimeWarp<E> {
         match catch_unwind(AssertUnwindSafe(handle)) {
             Ok(1) => (),
             Ok(counts_as) => {
+                self.standing += counts_as - 1;
                 if let Some(record) = self.records.get(record) {
                     record.counts_as = counts_as as u32;
                 }
@@ -274,6 +313,7 @@ impl<E: Entity> TimeWarp<E> {
             self.faults.push(EventFault { key, entity: EntityId(slot.id), fault });
         }
         slot.work = slot.work.wrapping_add(1);
+        self.standing += 1;
     }
 
     /// Undoes the events of the entity in `slot` from `key` on, and makes anti-messages for what they sent.
@@ -301,7 +341,7 @@ impl<E: Entity> TimeWarp<E> {
             // The record's copy is not needed again, so swapping saves a clone.
             mem::swap(&mut slot.process, &mut record.before);
             slot.last_event = record.previous;
-            record.counts_as = 0;
+            self.standing -= u64::from(mem::take(&mut record.counts_as));
             router.pending.insert(record.event.clone());
             undone += 1;
         }
@@ -320,7 +360,7 @@ impl<E: Entity> TimeWarp<E> {
     /// Applies or sends on every anti-message, including those that this gives rise to.
     fn apply_anti_messages(&mut self, state: &mut PartitionState<'_, E>) {
         while let Some(anti_message) = self.anti_messages.pop() {
-            match state.router.locate(anti_message.receiver) {
+            match state.router.locations.locate(anti_message.receiver) {
                 Location::Remote { worker } => state.router.send_anti_message(worker, anti_message),
                 Location::Local { slot } => {
                     // If the event has been executed, this puts it back into the event list.

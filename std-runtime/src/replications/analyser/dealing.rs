@@ -1,6 +1,7 @@
 //! Decides which worker holds which replication: dealing and work stealing.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::mem;
 use std::time::Duration;
 
 use super::Analyser;
@@ -104,25 +105,30 @@ impl<'m> Analyser<'_, 'm> {
         self.registry.send(worker, Command::Assign { replications, run_budget });
     }
 
-    /// Asks the worker that has the most left to do to release an engine for the `idle` one. This is how
+    /// For each idle worker, asks the one that has the most left to do to release an engine. This is how
     /// faster workers come to do more of the work.
-    pub(super) fn steal_for(&mut self, idle: usize) {
-        let workers = &self.registry.workers;
-        if !self.plan.steady
-            || self.plan.replications == 1
-            || self.ending.is_some()
-            || workers[idle].awaits_engine
-        {
+    pub(super) fn steal(&mut self) {
+        let idle = mem::take(&mut self.idle);
+        if idle.is_empty() || !self.plan.steady || self.ending.is_some() {
             return;
         }
-        let donors = (0..workers.len()).filter(|donor| self.can_donate(*donor, idle));
-        let Some(donor) = donors.max_by_key(|donor| workers[*donor].workload.backlog) else {
-            return;
-        };
-        debug_assert_ne!(donor, idle, "an idle worker has no engine to spare");
-        self.registry.workers[donor].releasing_to = Some(idle);
-        self.registry.workers[idle].awaits_engine = true;
-        self.registry.send(donor, Command::Release);
+        let workers = &self.registry.workers;
+        // Worker 0 is on rank 0, so it is the easiest to give to.
+        let mut donors: Vec<usize> =
+            (0..workers.len()).filter(|donor| self.can_donate(*donor, 0)).collect();
+        donors.sort_by_key(|donor| workers[*donor].workload.backlog);
+        for receiver in idle {
+            let record = &self.registry.workers[receiver];
+            if record.awaits_engine || record.workload.runnable > 0 {
+                continue;
+            }
+            let Some(donor) = donors.pop_if(|donor| self.can_donate(*donor, receiver)) else {
+                continue;
+            };
+            self.registry.workers[donor].releasing_to = Some(receiver);
+            self.registry.workers[receiver].awaits_engine = true;
+            self.registry.send(donor, Command::Release);
+        }
     }
 
     /// Returns whether it is possible and worthwhile to move an engine from `donor` to `receiver`.

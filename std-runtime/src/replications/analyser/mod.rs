@@ -11,8 +11,9 @@
 //!
 //! # Messages
 //!
-//! Workers never talk to each other. Messages between the analyser and one worker arrive in the order in
-//! which they were sent. This is a steady-state experiment that moves one engine and keeps a checkpoint:
+//! Workers never talk to each other. Messages between the analyser and one worker pass through
+//! [relays](super::relay), and arrive in the order in which they were sent.
+//! This is a steady-state experiment that moves one engine and keeps a checkpoint:
 //!
 //! ```text
 //!   worker A                     analyser                     worker B
@@ -51,7 +52,7 @@ mod dealing;
 mod saving;
 
 use std::collections::BTreeSet;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use arng_des::Halt;
 
@@ -80,6 +81,8 @@ pub(super) struct Analyser<'a, 'm> {
     is_saving: bool,
     /// The engines that have not been dealt yet, and the replications that were taken from lost workers.
     unassigned: BTreeSet<u32>,
+    /// The workers that have just reported that they have nothing to run.
+    idle: BTreeSet<usize>,
     /// The first finite run that has never been dealt.
     next_run: u32,
     /// The analysis point up to which engines may run. A finite experiment leaves it at 0.
@@ -95,6 +98,7 @@ impl<'a, 'm> Analyser<'a, 'm> {
         plan: &'a Plan<'a>,
         transport: &'a mut dyn Transport<Message<'m>>,
         root: Root<'a>,
+        worker_timeout: Duration,
     ) -> Self {
         let Root { state, checkpoint } = root;
         let mut unassigned = BTreeSet::new();
@@ -105,11 +109,12 @@ impl<'a, 'm> Analyser<'a, 'm> {
         }
         Self {
             plan,
-            registry: WorkerRegistry::new(plan, transport),
+            registry: WorkerRegistry::new(plan, transport, worker_timeout),
             state,
             checkpoint,
             is_saving: false,
             unassigned,
+            idle: BTreeSet::new(),
             next_run,
             run_limit: 0,
             ending: None,
@@ -151,9 +156,11 @@ impl<'a, 'm> Analyser<'a, 'm> {
                 self.unassigned.extend(taken_over);
                 self.show_status();
             }
+            self.steal();
             self.update_limits();
             self.deal();
             self.maintain_checkpoint();
+            self.registry.flush();
             self.counters.analyser_time += woken.elapsed();
 
             if let Some(Ending { stop, .. }) = self.ending
@@ -182,7 +189,12 @@ impl<'a, 'm> Analyser<'a, 'm> {
                     self.take_result(worker, index, result)?;
                 }
                 if workload.runnable == 0 {
-                    self.steal_for(worker);
+                    self.idle.insert(worker);
+                }
+            }
+            (Message::Upward { messages, .. }, _) => {
+                for (worker, message) in messages {
+                    self.handle_message(worker, message)?;
                 }
             }
             (Message::Released(engine), Some(worker)) => self.pass_on(worker, engine),
