@@ -98,7 +98,9 @@ impl Simd {
     /// Returns the fastest level of this processor.
     #[inline]
     pub fn best() -> Self {
-        Self::detected().next().unwrap_or(Self::PORTABLE)
+        let best = Self::detected().next().unwrap_or(Self::PORTABLE);
+        // Unoptimised vector kernels overflow the small stacks of loom's threads.
+        if cfg!(loom) { best.one_lane() } else { best }
     }
 
     /// Returns the level that computes one sample at a time, which every processor has.
