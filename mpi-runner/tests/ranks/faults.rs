@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use tempfile::TempDir;
 
-use crate::{Outcome, PROGRAM, alone, descendants, mpirun, rank_of, turn};
+use crate::{Outcome, PROGRAM, alone, descendants, is_open_mpi, mpirun, rank_of, turn};
 
 const QUEUE: &str = "mm1.toml --precision 0.006 --engines 6";
 const PARTITIONED: &str = "phold.toml --until 1e6 --partition window";
@@ -60,8 +60,12 @@ fn folder() -> TempDir {
 fn a_worker_that_is_killed_or_stalls_is_taken_over() {
     let _turn = turn();
     let expected = alone(QUEUE);
-    for (launch, name) in [("--enable-recovery", "KILL"), ("", "STOP")] {
-        let (result, execution) = signalled(launch, QUEUE, 2, name, &folder()).json();
+    let stalled = signalled("", QUEUE, 2, "STOP", &folder());
+    assert_eq!(stalled.status, Some(1), "{}", stalled.stderr);
+    assert_eq!(stalled.stderr.matches("a rank has stalled").count(), 1, "{}", stalled.stderr);
+    // MPICH always ends the job when a rank dies.
+    let killed = is_open_mpi().then(|| signalled("--enable-recovery", QUEUE, 2, "KILL", &folder()));
+    for (result, execution) in [stalled].iter().chain(&killed).map(Outcome::json) {
         assert_eq!(result, expected);
         assert!(execution["taken_over"].as_u64().unwrap() > 0, "{execution}");
     }
@@ -75,7 +79,7 @@ fn a_job_that_is_killed_or_interrupted_resumes_on_other_ranks() {
     assert_ne!(killed.status, Some(0), "{}", killed.stderr);
     // `mpirun` sends the others SIGTERM, and then SIGKILL. Between the two, rank 0 may print a
     // report.
-    assert!(killed.stdout.is_empty() || killed.json().0["stop"] == "interrupted");
+    assert!(!killed.stdout.starts_with('{') || killed.json().0["stop"] == "interrupted");
 
     let resumed = format!("{QUEUE} --resume");
     let interrupted = signalled("", &resumed, 1, "TERM", &folder);
@@ -95,8 +99,22 @@ fn a_job_that_is_killed_or_interrupted_resumes_on_other_ranks() {
 fn no_rank_outlives_one_that_it_needs() {
     let _turn = turn();
     for (arguments, rank) in [(QUEUE, 0), (PARTITIONED, 2)] {
-        let outcome = signalled("--enable-recovery", arguments, rank, "KILL", &folder());
+        let (launch, name) =
+            if is_open_mpi() { ("--enable-recovery", "KILL") } else { ("", "STOP") };
+        let outcome = signalled(launch, arguments, rank, name, &folder());
         let told = outcome.stderr.matches(&format!("rank {rank} has ended")).count();
         assert!(told == 1 && outcome.stdout.is_empty(), "{}", outcome.stderr);
     }
+}
+
+/// Rank 0 works on the page for longer than the timeout, after the others have finished.
+#[test]
+fn a_rank_that_is_busy_after_the_run_is_no_fault() {
+    let _turn = turn();
+    let folder = folder();
+    let page = folder.path().join("page.html");
+    let line = format!("-n 2 {PROGRAM} run mm1.toml --precision 0.01 --engines 2 --timeout 0.3");
+    let outcome = mpirun(&format!("{line} --report {}", page.display())).finish();
+    assert_eq!(outcome.status, Some(0), "{}", outcome.stderr);
+    assert!(fs::read_to_string(page).unwrap().contains("</html>"));
 }

@@ -1,7 +1,9 @@
-//! Runs real ranks under Open MPI's `mpirun`, which `scripts/test` installs.
+//! Runs real ranks, under the `mpirun` of the MPI that the tests are built with. `scripts/test` runs them on
+//! Open MPI and on MPICH.
 #![cfg(target_os = "linux")]
 
 mod faults;
+mod launchers;
 mod library;
 mod results;
 
@@ -40,9 +42,24 @@ fn start(line: &str) -> Job {
     Job(command.spawn().unwrap())
 }
 
-fn mpirun(line: &str) -> Job {
-    start(&format!("../scripts/mpirun-here --oversubscribe {line}"))
+fn is_open_mpi() -> bool {
+    mpi::environment::library_version().unwrap().contains("Open MPI")
 }
+
+/// Returns the command that starts ranks, of Open MPI or else of MPICH.
+fn launcher(open_mpi: bool) -> &'static str {
+    match open_mpi {
+        true => "../scripts/mpirun-here --oversubscribe",
+        // Without the transports that copy from another process, a send needs its sender to complete.
+        false => "env UCX_TLS=self,posix mpirun.mpich",
+    }
+}
+
+fn mpirun(line: &str) -> Job {
+    start(&format!("{} {line}", launcher(is_open_mpi())))
+}
+
+const RANK_VARIABLES: [&str; 2] = ["OMPI_COMM_WORLD_RANK", "PMI_RANK"];
 
 impl Job {
     #[track_caller]
@@ -50,7 +67,7 @@ impl Job {
         let output = self.0.wait_with_output().unwrap();
         let [stdout, stderr] = [output.stdout, output.stderr]
             .map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
-        assert_ne!(output.status.code(), Some(127), "mpirun is missing; install Open MPI");
+        assert_ne!(output.status.code(), Some(127), "mpirun is missing; scripts/test installs it");
         assert!(
             !matches!(output.status.code(), Some(124 | 137) if !stderr.contains("signal 9")),
             "it hung: {stderr}"
@@ -87,5 +104,6 @@ fn descendants(process: &str) -> Vec<String> {
 fn rank_of(process: &str) -> Option<usize> {
     let variables = fs::read(format!("/proc/{process}/environ")).ok()?;
     let variables = String::from_utf8_lossy(&variables);
-    variables.split('\0').find_map(|text| text.strip_prefix("OMPI_COMM_WORLD_RANK=")?.parse().ok())
+    let mut pairs = variables.split('\0').filter_map(|text| text.split_once('='));
+    pairs.find(|(name, _)| RANK_VARIABLES.contains(name))?.1.parse().ok()
 }

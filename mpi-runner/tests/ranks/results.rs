@@ -131,3 +131,31 @@ fn an_error_is_printed_once_and_fails_the_job() {
         );
     }
 }
+
+#[test]
+fn thirty_two_ranks_give_the_same_results() {
+    let _turn = turn();
+    let folder = tempfile::tempdir().unwrap();
+    // In a ring, each partition has two neighbours, so null messages are really sent.
+    let station = |at: usize| {
+        format!(
+            "[[station]]\nname = 's{at}'\npopulation = 5\nto = 's{}'\n\
+             service = 'exponential(mean=0.1)'\ntransit = 'constant(value=1)'\n",
+            (at + 1) % 64
+        )
+    };
+    let ring = folder.path().join("ring.toml");
+    fs::write(&ring, (0..64).map(station).collect::<String>()).unwrap();
+    let ring = format!("{} --until 30", ring.display());
+    for (model, mode) in [
+        ("phold.toml --until 5", "--partition window"),
+        ("phold.toml --until 5", "--partition time-warp"),
+        (&ring, "--partition null-message"),
+        ("mm1.toml --engines 40 --precision 0.02", ""),
+    ] {
+        let outcome = mpirun(&format!("-n 32 {PROGRAM} run {model} --format json {mode}")).finish();
+        let (result, execution) = outcome.json();
+        assert_eq!((outcome.status, result), (Some(0), alone(model)), "{mode}");
+        assert!(model != ring || execution["null_messages"].as_u64().unwrap() > 0);
+    }
+}

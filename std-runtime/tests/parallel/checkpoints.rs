@@ -193,3 +193,27 @@ fn models_that_differ_only_in_rare_values_or_in_wiring_are_told_apart() {
         }
     }
 }
+
+#[test]
+fn two_experiments_cannot_use_one_checkpoint() {
+    let folder = tempfile::tempdir().unwrap();
+    let base = experiment().precision(1e-9).checkpoint(folder.path().join("run.ckpt"));
+    let stop = Arc::new(AtomicBool::new(false));
+    let (sender, refusals) = std::sync::mpsc::channel();
+    let (second, set) = (base.clone().max_events(1000), stop.clone());
+    let intrude = move |_: &Status| {
+        for resume in [false, true] {
+            sender.send(result(&second.clone().resume(resume).run(&Web::of(2).model()))).unwrap();
+        }
+        set.store(true, Relaxed);
+    };
+    let model = Web::of(2).model();
+    base.clone().interrupt(stop.clone()).on_status(intrude).run(&model).unwrap();
+    let refusals: Vec<String> = refusals.try_iter().collect();
+    assert!(
+        refusals.len() >= 2 && refusals.iter().all(|error| error.contains("in use by another job"))
+    );
+
+    assert_eq!(base.interrupt(stop).resume(true).run(&model).unwrap().stop, Stop::Interrupted);
+    assert_eq!(std::fs::read_dir(folder.path()).unwrap().count(), 1, "no lock or old file is left");
+}

@@ -1,10 +1,13 @@
 //! Experiments on several workers, against the same experiments on one.
 
 mod checkpoints;
+mod limit;
 mod own_loop;
 mod partitions;
+mod parts;
 mod ranks;
 mod replications;
+mod scale;
 mod web;
 
 use arng::*;

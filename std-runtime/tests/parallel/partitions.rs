@@ -11,7 +11,7 @@ use crate::ranks::on_ranks;
 use crate::web::Web;
 use crate::{experiment, result};
 
-const MODES: [Partition; 3] = [Partition::Window, Partition::NullMessage, Partition::TimeWarp];
+pub const MODES: [Partition; 3] = [Partition::Window, Partition::NullMessage, Partition::TimeWarp];
 
 fn counts(report: &Result<Report, ExperimentError>) -> Partitioning {
     report.as_ref().ok().and_then(|report| report.execution.partitioning).unwrap_or_default()

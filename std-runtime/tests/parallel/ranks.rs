@@ -149,3 +149,83 @@ fn no_rank_waits_for_ever_for_one_that_it_needs() {
         assert!(errors[1].contains("has ended or stopped answering"), "{errors:?}");
     }
 }
+
+/// With 20 ranks, rank 1 is the parent of ranks 9 to 16.
+#[test]
+fn ranks_further_down_the_tree_take_part() {
+    let model = Web::of(30).model();
+    let experiments = [
+        experiment().until(5.0).replications(90),
+        experiment().engines(25).max_events(8_000_000).precision(0.5),
+        experiment().until(3.0).partition(Partition::TimeWarp),
+    ];
+    let alone = experiments.each_ref().map(|experiment| result(&experiment.run(&model)));
+    let all = on_ranks(20, 4, None, |cluster| {
+        let word = cluster.broadcast(vec![7 + cluster.rank() as u8]).unwrap();
+        let run = |cluster: &mut Cluster, experiment: &Experiment| {
+            result(&experiment.run_on(cluster, &model))
+        };
+        let results = experiments.each_ref().map(|experiment| run(cluster, experiment));
+        let odd = experiments.each_ref().map(|experiment| {
+            let seed = u64::from(cluster.rank() == 12);
+            run(cluster, &experiment.clone().seed(seed))
+        });
+        assert!(odd.iter().all(|error| error.contains("rank 12 was given another")), "{odd:?}");
+        (word, results)
+    });
+    assert_eq!(all, vec![(vec![7], alone); 20]);
+}
+
+#[test]
+fn the_workers_below_a_stalled_relay_are_taken_over() {
+    let model = Web::of(2).model();
+    let experiment = experiment().engines(20).max_events(4_000_000).precision(1e-9);
+    let outage = Outage { rank: 1, after: 14, lasts: Duration::from_secs(6) };
+    let reports = on_ranks(20, 5, Some(outage), |cluster| experiment.run_on(cluster, &model));
+    let alone = result(&experiment.run(&model));
+    assert!(reports.iter().all(|report| result(report) == alone));
+    assert!(reports[0].as_ref().unwrap().execution.taken_over >= 9);
+}
+
+/// Drops what rank 1 sends to rank 2. Both still reach rank 0.
+struct CutLink(Threads<Vec<u8>>);
+
+impl Transport for CutLink {
+    fn index(&self) -> usize {
+        self.0.index()
+    }
+
+    fn size(&self) -> usize {
+        self.0.size()
+    }
+
+    fn send(&mut self, to: usize, message: Vec<u8>) {
+        if (self.index(), to) != (1, 2) {
+            self.0.send(to, message);
+        }
+    }
+
+    fn try_receive(&mut self) -> Option<(usize, Vec<u8>)> {
+        self.0.try_receive()
+    }
+}
+
+#[test]
+fn a_cut_link_between_two_other_ranks_ends_the_run() {
+    let model = Web::of(9).model();
+    thread::scope(|scope| {
+        for mode in crate::partitions::MODES {
+            for endpoint in Threads::connect(3) {
+                let model = &model;
+                scope.spawn(move || {
+                    let mut cluster = Cluster::new(CutLink(endpoint));
+                    cluster.set_timeout(Duration::from_secs(2));
+                    let error = result(
+                        &experiment().until(1e3).partition(mode).run_on(&mut cluster, model),
+                    );
+                    assert!(error.contains("has ended or stopped answering"), "{error}");
+                });
+            }
+        }
+    });
+}
