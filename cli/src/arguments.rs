@@ -39,7 +39,7 @@ Examples:
   arng run mm1.toml
   arng run mm1.toml --precision 0.01 --report mm1.html
   arng run mm1.toml --until 480 --replications 100 --format csv
-  arng run mm1.toml --precision 0.0002 --checkpoint mm1.ckpt
+  arng run mm1.toml --precision 0.001 --checkpoint mm1.ckpt
   arng run phold.toml --partition window --threads 2
   mpirun -n 16 arng-mpi run mm1.toml --precision 0.001
 

@@ -44,6 +44,7 @@ pub(super) struct Run<'r, 'a, 'l, E: Entity> {
     balancer: Balancer,
     counts: Partitioning,
     migration_time: Duration,
+    round_time: Duration,
     /// The number of events since the slots' counts of work last decayed.
     events_since_decay: u64,
 }
@@ -66,6 +67,7 @@ impl<'r, 'a, 'l, E: Entity> Run<'r, 'a, 'l, E> {
             balancer: Balancer::new(communicator.workers),
             counts: Partitioning::default(),
             migration_time: Duration::ZERO,
+            round_time: Duration::ZERO,
             events_since_decay: 0,
             setup,
             communicator,
@@ -178,6 +180,7 @@ impl<'r, 'a, 'l, E: Entity> Run<'r, 'a, 'l, E> {
             next_time: state.router.next_key().time(),
             fault: state.fault.map(|fault| (fault.key, me)),
             duration: if me == 0 { duration } else { Duration::ZERO },
+            round_time: if me == 0 { self.round_time } else { Duration::ZERO },
             has_excess_null_messages: null_messages > 64 + 16 * epoch_events,
             interruption: setup.plan.interruption().map(|stop| (me, stop)),
             is_checkpoint_due: self
@@ -187,7 +190,10 @@ impl<'r, 'a, 'l, E: Entity> Run<'r, 'a, 'l, E> {
             loads: if setup.plan.settings.balance { vec![load] } else { Vec::new() },
         };
         let totals = Totals { report: Some(Box::new(report)), ..Totals::default() };
-        Ok(*communicator.combine(totals)?.report.unwrap_or_default())
+        let reported = Instant::now();
+        let report = communicator.combine(totals)?.report.unwrap_or_default();
+        self.round_time = reported.elapsed();
+        Ok(*report)
     }
 
     fn run_protocol(&mut self, epoch: Epoch) -> Result<(), ExperimentError> {

@@ -11,6 +11,9 @@ use super::totals::EpochReport;
 /// An epoch should take about this long.
 const TARGET_DURATION: Duration = Duration::from_millis(20);
 
+/// Every epoch takes a few rounds. Where those are slow, it should take as long as this many.
+const MIN_ROUND_TIMES: u32 = 32;
+
 /// A run has at least about this many epochs. Otherwise a quiet stretch could make an epoch so long that
 /// a busy one could not be interrupted.
 const MIN_EPOCHS: f64 = 64.0;
@@ -47,14 +50,13 @@ impl Pace {
         window: f64,
     ) -> Epoch {
         let start = report.next_time;
+        let target = TARGET_DURATION.max(MIN_ROUND_TIMES * report.round_time);
         let mut length = match self.length {
             // The model's time scale is not known yet, so the first epoch is very short.
             None => start.max(1e-3 * self.until.min(1.0)) * 1e-3,
             // A shorter epoch jumps over empty time sooner.
             Some(length) if report.has_excess_null_messages => length / 2.0,
-            Some(length) => {
-                length * TARGET_DURATION.div_duration_f64(report.duration).clamp(0.25, 2.0)
-            }
+            Some(length) => length * target.div_duration_f64(report.duration).clamp(0.25, 2.0),
         };
         let max_length = self.until / MIN_EPOCHS;
         length = length.min(max_length);

@@ -81,8 +81,9 @@ pub(super) struct EpochReport {
     pub(super) next_time: f64,
     /// The key of the earliest fault, and its worker.
     pub(super) fault: Option<(Key, usize)>,
-    /// How long the epoch took worker 0.
+    /// How long the epoch took worker 0, and how long the round of the previous report did.
     pub(super) duration: Duration,
+    pub(super) round_time: Duration,
     /// Whether a worker sent far more null messages than it executed events, as happens when the epoch
     /// spans an empty stretch that is many lookaheads long.
     pub(super) has_excess_null_messages: bool,
@@ -101,6 +102,7 @@ impl EpochReport {
         self.next_time = self.next_time.min(other.next_time);
         self.fault = self.fault.into_iter().chain(other.fault).min();
         self.duration += other.duration;
+        self.round_time += other.round_time;
         self.has_excess_null_messages |= other.has_excess_null_messages;
         let interruptions = self.interruption.into_iter().chain(other.interruption);
         self.interruption = interruptions.min_by_key(|(worker, _)| *worker);

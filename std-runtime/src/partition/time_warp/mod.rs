@@ -182,6 +182,9 @@ impl<E: Entity> TimeWarp<E> {
                 is_in_round = true;
             } else if executed == 0 {
                 communicator.wait();
+            } else {
+                // A worker that ran a whole time slice ahead of those beside it would mostly be rolled back.
+                communicator.waiter.take_turns();
             }
         }
     }
