@@ -1,53 +1,28 @@
-//! Compares the `arng` program on two workers with the same program on one.
+//! Compares the `arng` program on several workers with the same program on fewer.
 
 use std::thread;
 
 use crate::program::{self, MM1, ONE_THREAD, PHOLD, number, side_per_event};
-use crate::{Comparison, Sides, self_timed_side};
+use crate::{Comparison, Sides, seconds, self_timed_side};
 
 const MM1_PRECISION: &str = "--precision 0.003";
 
-/// What the two workers are.
-#[derive(Clone, Copy)]
-enum Workers {
-    Threads,
-    Ranks,
-}
+/// Each job's name, model and options, and the options that make it parallel.
+const JOBS: [(&str, &str, &str, &str); 4] = [
+    ("M/M/1 to 0.3%", MM1, MM1_PRECISION, ""),
+    ("PHOLD, window", PHOLD, "", "--partition window"),
+    ("PHOLD, null-message", PHOLD, "", "--partition null-message"),
+    ("PHOLD, time-warp", PHOLD, "", "--partition time-warp"),
+];
 
-impl Workers {
-    /// Compares a `model` on these workers with the same on one thread. Both runs get `options`,
-    /// and the parallel run gets `parallel_options` too.
-    fn against_one_thread(
-        self,
-        job: &str,
-        model: &'static str,
-        options: &str,
-        parallel_options: &str,
-    ) -> Comparison {
-        let (name, threads_per_rank, ranks) = match self {
-            Self::Threads => ("threads", 2, None),
-            Self::Ranks => ("ranks", 1, Some(2)),
-        };
-        let parallel =
-            format!("{options} {parallel_options} --threads {threads_per_rank} --producers 0");
-        let sequential = format!("{options} {ONE_THREAD}");
-        Comparison::new(format!("parallel/{job}, 2 {name}"), "one thread", 1, move || Sides {
-            arng: side_per_event(model, &parallel, ranks),
-            peer: side_per_event(model, &sequential, None),
+/// Compares two ranks with one thread, leaving out the start-up of both.
+fn rank_comparisons() -> [Comparison; 4] {
+    JOBS.map(|(job, model, options, mode)| {
+        Comparison::new(format!("parallel/{job}, 2 ranks"), "one thread", 1, move || Sides {
+            arng: side_per_event(model, &format!("{options} {mode} {ONE_THREAD}"), Some(2)),
+            peer: side_per_event(model, &format!("{options} {ONE_THREAD}"), None),
         })
-    }
-
-    /// Returns the comparisons of replications and of each partition mode.
-    fn comparisons(self) -> Vec<Comparison> {
-        let mut comparisons =
-            vec![self.against_one_thread("M/M/1 to 0.3%", MM1, MM1_PRECISION, "")];
-        for mode in ["window", "null-message", "time-warp"] {
-            let job = format!("PHOLD, {mode}");
-            let partition = format!("--partition {mode}");
-            comparisons.push(self.against_one_thread(&job, PHOLD, "", &partition));
-        }
-        comparisons
-    }
+    })
 }
 
 /// Runs two programs at once that never communicate. Their joint speed is all that the machine can
@@ -72,14 +47,49 @@ fn separate_runs() -> Comparison {
     })
 }
 
+/// Compares two sets of options by the time of the whole program, from its start to its exit.
+fn whole_programs(
+    job: &str,
+    peer: &'static str,
+    model: &'static str,
+    options: [String; 2],
+) -> Comparison {
+    Comparison::new(format!("parallel/{job}"), peer, 1, move || {
+        let [arng, peer] = options.clone().map(|options| {
+            self_timed_side(move || {
+                let mut events = 0.0;
+                seconds(|| events = number(&program::run(model, &options, None), "/events"))
+                    / events
+            })
+        });
+        Sides { arng, peer }
+    })
+}
+
+fn whole_program_comparisons() -> Vec<Comparison> {
+    let mut comparisons = Vec::new();
+    for (job, model, options, mode) in JOBS {
+        let on = |threads: u32| format!("{options} {mode} --threads {threads} --producers 0");
+        let two = [on(2), format!("{options} {ONE_THREAD}")];
+        comparisons.push(whole_programs(&format!("{job}, 2 threads"), "one thread", model, two));
+        comparisons.push(whole_programs(
+            &format!("{job}, 8 threads"),
+            "2 threads",
+            model,
+            [on(8), on(2)],
+        ));
+    }
+    comparisons
+}
+
 pub(crate) fn comparisons() -> Vec<Comparison> {
     if program::find_built("arng").is_none() {
         return Vec::new();
     }
     let mut comparisons = vec![separate_runs()];
-    comparisons.extend(Workers::Threads.comparisons());
+    comparisons.extend(whole_program_comparisons());
     if program::find_built("arng-mpi").is_some() {
-        comparisons.extend(Workers::Ranks.comparisons());
+        comparisons.extend(rank_comparisons());
     }
     comparisons
 }

@@ -30,7 +30,8 @@ use arng::{Cluster, Entity, Experiment, ExperimentError, Model, Report};
 /// only once.
 ///
 /// A program may instead initialise MPI itself, with `MPI_THREAD_FUNNELED` or a higher level. It
-/// must then drop the cluster before it finalises MPI. The cluster has a communicator of its own,
+/// must then drop the cluster before it finalises MPI. That waits for all ranks to do the same.
+/// The cluster has a communicator of its own,
 /// so its messages never mix with the program's.
 ///
 /// # Errors

@@ -57,6 +57,9 @@ const MAX_CHUNK_BYTES: usize = 4 << 20;
 /// dead rank could use up MPI's buffers.
 const MAX_PENDING_SENDS: usize = 16;
 
+/// The timeouts for which closing waits for a rank that is still busy with its program.
+const LATE_RANK_TIMEOUTS: u32 = 30;
+
 /// The tag of a chunk that more chunks of the same message follow.
 const MORE: Tag = 0;
 /// The tag of a message's last chunk.
@@ -312,9 +315,14 @@ impl Transport for MpiTransport {
         if thread::panicking() && self.size() > 1 {
             SimpleCommunicator::world().abort(101);
         }
-        // Finalising would wait for a rank that is merely late too, so that wait needs no limit.
-        let is_patient = all_responding && self.universe.is_some();
-        if self.agree_to_close(if is_patient { Duration::MAX } else { timeout }) {
+        let limit = match (all_responding, &self.universe) {
+            (false, _) => timeout,
+            // Finalising would wait for a rank that is merely late too, so this wait needs no limit.
+            (true, Some(_)) => Duration::MAX,
+            // The late rank may be waiting for this one, in the program's own MPI calls.
+            (true, None) => timeout.saturating_mul(LATE_RANK_TIMEOUTS),
+        };
+        if self.agree_to_close(limit) {
             // The communicator must be freed before MPI is finalised.
             self.communicator = None;
             self.universe = None;

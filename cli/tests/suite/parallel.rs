@@ -100,3 +100,32 @@ fn a_checkpoint_that_does_not_fit_is_bad_input() {
     run("mm1.toml --resume").fails(2, &["damaged"]);
     assert_eq!(fs::read(&path).unwrap(), bytes);
 }
+
+/// A limit on the size of files makes writes fail part way, as a full disk does.
+#[test]
+fn a_full_disk_leaves_the_last_good_checkpoint_and_says_so() {
+    for model in ["mm1.toml --precision 0.02", "phold.toml --until 40 --partition window"] {
+        let folder = folder_with(&[]);
+        let path = folder.path().join("run.ckpt");
+        let whole = format!("run examples/{model} --format json --threads 2");
+        let saved = format!("{whole} --checkpoint {}", path.display());
+        assert_eq!(arng(&format!("{saved} --max-events 200000")).status, 3);
+        let good = fs::read(&path).unwrap();
+
+        let program = env!("CARGO_BIN_EXE_arng");
+        let line = format!(
+            "trap '' XFSZ; ulimit -f 1; exec {program} {saved} --resume --max-events 400000"
+        );
+        let full = finish(
+            Command::new("sh").args(["-c", &line]).current_dir(repository()).output().unwrap(),
+        );
+        assert!(
+            full.status == 3 && full.stderr.contains("last good checkpoint"),
+            "{}",
+            full.stderr
+        );
+        assert_eq!(fs::read(&path).unwrap(), good);
+        assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 1);
+        assert_eq!(arng(&format!("{saved} --resume")).result(), arng(&whole).result());
+    }
+}

@@ -71,3 +71,28 @@ fn a_run_that_was_stopped_too_early_runs_on() {
         assert_eq!(result("heavy", Some(format)), unbroken, "format {format}");
     }
 }
+
+/// Three ranks saved this run in parts. Resuming changes the folder, so the test works on a copy.
+#[test]
+fn a_checkpoint_in_parts() {
+    let fixtures = repository().join("cli/tests/fixtures");
+    for partition in [&[][..], &["--partition", "window", "--threads", "2"]] {
+        let folder = folder_with(&[]);
+        let mut copy = std::process::Command::new("cp");
+        assert!(
+            copy.arg("-R").arg(fixtures.join("3/.")).arg(folder.path()).status().unwrap().success()
+        );
+        let checkpoint = folder.path().join("phold.ckpt");
+        let resume = [
+            "run",
+            "phold.toml",
+            "--format",
+            "json",
+            "--resume",
+            "--checkpoint",
+            checkpoint.to_str().unwrap(),
+        ];
+        let result = arng_in(&fixtures.join("1"), &[&resume, partition].concat()).result();
+        assert!(holds(&result, &stored_result("phold")), "{result:#}");
+    }
+}

@@ -31,7 +31,7 @@ use crate::experiment::{CheckpointError, ExperimentError, Plan};
 
 pub(crate) use fingerprint::fingerprint;
 pub(crate) use lock::Lock;
-pub(crate) use parts::Parts;
+pub(crate) use parts::{PartWriter, Parts};
 
 const MAGIC: &[u8; 8] = b"ARNGCKPT";
 
@@ -176,16 +176,20 @@ fn begins_as_checkpoint(path: &Path) -> io::Result<bool> {
 }
 
 /// Returns the folder of parts that the checkpoint at `path` needs, if any.
-fn folder_of(path: &Path) -> Option<String> {
+fn folder_of(path: &Path) -> io::Result<Option<String>> {
     // Only a checkpoint with parts is read whole, and it is small.
-    let mut start = [0; MAGIC.len() + 4];
-    File::open(path).ok()?.read_exact(&mut start).ok()?;
-    if start[MAGIC.len()..] != 3u32.to_le_bytes() {
-        return None;
+    let mut start = Vec::new();
+    match File::open(path) {
+        Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(None),
+        file => file?.take(MAGIC.len() as u64 + 4).read_to_end(&mut start)?,
+    };
+    if start.strip_prefix(MAGIC) != Some(&3u32.to_le_bytes()) {
+        return Ok(None);
     }
-    match read_file(path).ok()?.state {
-        StoredState::Format3((_, parts)) => Some(parts.folder),
-        _ => None,
+    match read_file(path) {
+        Ok(Checkpoint { state: StoredState::Format3((_, parts)), .. }) => Ok(Some(parts.folder)),
+        Err(CheckpointError::Read(error)) => Err(error),
+        _ => Ok(None),
     }
 }
 
@@ -270,12 +274,11 @@ impl<'a> CheckpointWriter<'a> {
 
     /// Removes the parts that nothing needs any more.
     fn end_attempt(&mut self) {
-        let needed =
-            [self.folder_in_use.clone(), folder_of(self.path), folder_of(&self.old_path())];
-        Parts::remove_folders(
-            self.path,
-            &needed.iter().flatten().map(String::as_str).collect::<Vec<_>>(),
-        );
+        // A file that cannot be read just now may need any of them.
+        if let (Ok(current), Ok(old)) = (folder_of(self.path), folder_of(&self.old_path())) {
+            let needed = [&self.folder_in_use, &current, &old].into_iter().flatten();
+            Parts::remove_folders(self.path, &needed.map(String::as_str).collect::<Vec<_>>());
+        }
         // After a failure too, the next attempt waits for a whole interval.
         self.last_write = Instant::now();
     }
@@ -288,6 +291,7 @@ impl<'a> CheckpointWriter<'a> {
             (&self.header, format2::Analysis::from_live(&state.analysis), &state.replications);
         let mut bytes = postcard::to_extend(&body, prefix).map_err(io::Error::other)?;
         if let Some(parts) = &state.parts {
+            parts.sync_folder(self.path)?;
             bytes = postcard::to_extend(parts, bytes).map_err(io::Error::other)?;
         }
         bytes.extend(xxh3_64(&bytes).to_le_bytes());

@@ -52,23 +52,13 @@ impl Parts {
         Ok(name)
     }
 
-    /// Writes one `part` to the disk, and returns its hash. A piece that is `None` could not be encoded.
-    pub(crate) fn write(
-        checkpoint: &Path,
-        folder: &str,
-        part: usize,
-        pieces: impl Iterator<Item = Option<Vec<u8>>>,
-    ) -> io::Result<u64> {
-        let mut file = File::create_new(part_path(checkpoint, folder, part))?;
-        let mut hash = Xxh3::new();
-        for piece in pieces {
-            let piece = piece.ok_or_else(|| io::Error::other("an entity cannot be serialised"))?;
-            file.write_all(&(piece.len() as u64).to_le_bytes())?;
-            file.write_all(&piece)?;
-            hash.update(&piece);
+    /// Makes sure that the folder's entries are on the disk.
+    pub(super) fn sync_folder(&self, checkpoint: &Path) -> io::Result<()> {
+        if cfg!(unix) {
+            File::open(checkpoint.with_file_name(&self.folder))?.sync_all()
+        } else {
+            Ok(())
         }
-        file.sync_all()?;
-        Ok(hash.digest())
     }
 
     /// Returns the pieces of one `part`. The part is read twice, so that nothing damaged is ever decoded.
@@ -76,7 +66,7 @@ impl Parts {
         &self,
         checkpoint: &Path,
         part: usize,
-    ) -> Box<dyn Iterator<Item = Result<Vec<u8>, CheckpointError>>> {
+    ) -> Box<dyn Iterator<Item = Result<Vec<u8>, CheckpointError>> + Send> {
         let path = part_path(checkpoint, &self.folder, part);
         let check = || {
             let mut hash = Xxh3::new();
@@ -108,6 +98,30 @@ impl Parts {
                 let _ = fs::remove_dir_all(entry.path());
             }
         }
+    }
+}
+
+/// Writes one part.
+pub(crate) struct PartWriter {
+    file: File,
+    hash: Xxh3,
+}
+
+impl PartWriter {
+    pub(crate) fn create(checkpoint: &Path, folder: &str, part: usize) -> io::Result<Self> {
+        Ok(Self { file: File::create_new(part_path(checkpoint, folder, part))?, hash: Xxh3::new() })
+    }
+
+    pub(crate) fn append(&mut self, piece: &[u8]) -> io::Result<()> {
+        self.hash.update(piece);
+        self.file.write_all(&(piece.len() as u64).to_le_bytes())?;
+        self.file.write_all(piece)
+    }
+
+    /// Waits until the part is on the disk, and returns its hash.
+    pub(crate) fn finish(self) -> io::Result<u64> {
+        self.file.sync_all()?;
+        Ok(self.hash.digest())
     }
 }
 

@@ -74,10 +74,11 @@ impl Balancer {
         let mut busiest_first: Vec<usize> = (0..loads.len()).collect();
         busiest_first.sort_by(|a, b| self.idle[*a].total_cmp(&self.idle[*b]));
         let pairs = busiest_first.iter().zip(busiest_first.iter().rev()).take(loads.len() / 2);
+        let move_time = loads.iter().map(|load| load.migration_time).max().unwrap_or_default();
         let mut transfers = Vec::new();
         for (&from, &to) in pairs {
             debug_assert_ne!(from, to);
-            if let Some(fraction) = self.fraction_to_move(from, to, loads) {
+            if let Some(fraction) = self.fraction_to_move(from, to, loads, move_time) {
                 transfers.push(Transfer { from, to, fraction });
                 // The pair's past no longer says anything about it.
                 self.idle[to] = self.idle[from];
@@ -93,10 +94,15 @@ impl Balancer {
     }
 
     /// Returns the fraction of its events that worker `from` should give to worker `to`, if any.
-    fn fraction_to_move(&self, from: usize, to: usize, loads: &[Load]) -> Option<f64> {
+    fn fraction_to_move(
+        &self,
+        from: usize,
+        to: usize,
+        loads: &[Load],
+        move_time: Duration,
+    ) -> Option<f64> {
         let smoothed_gap = self.idle[to] - self.idle[from];
         let latest_gap = idle_fraction(&loads[to]) - idle_fraction(&loads[from]);
-        let move_time = loads.iter().map(|load| load.migration_time).max().unwrap_or_default();
         let pays = self.since_move.mul_f64(smoothed_gap.max(0.0)) >= MIN_PAYBACK * move_time;
         let giver_events = loads[from].epoch_events;
         if smoothed_gap.min(latest_gap) < self.threshold || !pays || giver_events == 0 {

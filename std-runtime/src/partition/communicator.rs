@@ -4,7 +4,8 @@
 //! to one that has not. Such a message belongs to the time after the operation, and is deferred until then.
 
 use std::collections::VecDeque;
-use std::mem;
+use std::time::{Duration, Instant};
+use std::{iter, mem, thread};
 
 use arng_des::Entity;
 
@@ -30,7 +31,7 @@ pub(super) struct Communicator<'t, E: Entity> {
     parcels: Vec<(usize, Parcel<E>)>,
     /// What has been sent after the present blocking operation.
     deferred: VecDeque<(usize, Message<E>)>,
-    /// Messages that were deferred, and now come before any from the transport.
+    /// Messages that were put aside, and now come before any from the transport.
     released: VecDeque<(usize, Message<E>)>,
     is_shut_down: bool,
     pub(super) waiter: Waiter,
@@ -168,6 +169,24 @@ impl<'t, E: Entity> Communicator<'t, E> {
         Ok(mem::take(&mut self.parcels).into_iter().map(|(_, parcel)| parcel).collect())
     }
 
+    /// Does `work` on another thread, while this one keeps polling. A disk may take any time, and a rank
+    /// that stops polling sends no heartbeats.
+    pub(super) fn offload<T: Send>(
+        &mut self,
+        work: impl FnOnce() -> T + Send,
+    ) -> Result<T, ExperimentError> {
+        let started = Instant::now();
+        thread::scope(|scope| {
+            let helper =
+                thread::Builder::new().spawn_scoped(scope, work).map_err(ExperimentError::Spawn)?;
+            while !helper.is_finished() {
+                self.released.extend(iter::from_fn(|| self.transport.try_receive()));
+                thread::sleep((started.elapsed() / 16).min(Duration::from_millis(1)));
+            }
+            helper.join().map_err(|panic| ExperimentError::of_panic(&*panic))
+        })
+    }
+
     /// Passes a little time, since there is nothing to do until a message arrives.
     pub(super) fn wait(&mut self) {
         self.waiter.wait(|max| self.transport.rest(max));
@@ -191,7 +210,7 @@ impl<'t, E: Entity> Communicator<'t, E> {
             return;
         }
         loop {
-            match self.transport.try_receive() {
+            match self.released.pop_front().or_else(|| self.transport.try_receive()) {
                 Some((_, Message::Shutdown)) => return,
                 Some((_, Message::Abort(PortableError(ExperimentError::Cluster(_))))) => return,
                 Some(_) => (),

@@ -280,7 +280,10 @@ impl<'r, 'a, 'l, E: Entity> Run<'r, 'a, 'l, E> {
         let parcels = self.communicator.exchange([(0, parcel)])?;
         let Some(leader) = self.leader else { return Ok(()) };
         let initial = &state.router.accumulators;
-        leader.count_run(setup.model, self.index, (halt, clock, digest), initial, parcels)
+        if leader.count_run(setup.model, self.index, (halt, clock, digest), initial, parcels)? {
+            self.communicator.offload(|| leader.write_checkpoint(Ok(())))?;
+        }
+        Ok(())
     }
 
     fn balance(&mut self, loads: &[Load]) -> Result<(), ExperimentError> {

@@ -87,9 +87,9 @@ impl<'a> Leader<'a> {
         created.map_err(|error| self.counters.record_checkpoint(Err(error))).ok()
     }
 
-    /// Saves run `index`. The `parcels` hold its entities and events, unless the workers have written those
-    /// to a `folder`.
-    pub(super) fn save_run<E: Entity>(
+    /// Puts run `index` into the experiment's state. The `parcels` hold its entities and events, unless the
+    /// workers have written those to a `folder`. The inner error is why one of them could not.
+    pub(super) fn store_run<E: Entity>(
         &mut self,
         model: &Model<E>,
         index: u32,
@@ -97,33 +97,32 @@ impl<'a> Leader<'a> {
         initial: &[Accumulator],
         folder: Option<String>,
         mut parcels: Vec<Parcel<E>>,
-    ) -> Result<(), ExperimentError> {
+    ) -> Result<io::Result<()>, ExperimentError> {
         let written = parcels.iter_mut().filter_map(|parcel| parcel.details.part.take());
         let hashes = match written.collect() {
             Ok(hashes) => hashes,
-            Err::<_, String>(cause) => {
-                if let Some(writer) = &mut self.root.checkpoint {
-                    self.counters.record_checkpoint(Err(writer.give_up(io::Error::other(cause))));
-                }
-                return Ok(());
-            }
+            Err::<_, String>(cause) => return Ok(Err(io::Error::other(cause))),
         };
         let stored = join(clock, initial, parcels)?;
         if let Some(bytes) = model.codec().and_then(|codec| (codec.encode)(&stored)) {
             self.root.state.replications.insert(index, bytes);
             self.root.state.parts = folder.map(|folder| Parts { run: index, folder, hashes });
         }
-        self.write_checkpoint();
-        Ok(())
+        Ok(Ok(()))
     }
 
-    fn write_checkpoint(&mut self) {
+    /// Writes the checkpoint, unless the state could not be `stored`. A failure becomes a warning.
+    pub(super) fn write_checkpoint(&mut self, stored: io::Result<()>) {
         if let Some(writer) = &mut self.root.checkpoint {
-            self.counters.record_checkpoint(writer.write(&self.root.state));
+            self.counters.record_checkpoint(match stored {
+                Ok(()) => writer.write(&self.root.state),
+                Err(cause) => Err(writer.give_up(cause)),
+            });
         }
     }
 
     /// Joins the workers' results of run `index`, which ended with `halt`, and gives them to the analysis.
+    /// Returns whether the checkpoint should now be written.
     pub(super) fn count_run<E: Entity>(
         &mut self,
         model: &Model<E>,
@@ -131,7 +130,7 @@ impl<'a> Leader<'a> {
         (halt, clock, digest): (Halt, Clock, u64),
         initial: &[Accumulator],
         mut parcels: Vec<Parcel<E>>,
-    ) -> Result<(), ExperimentError> {
+    ) -> Result<bool, ExperimentError> {
         let mut stream_usage = StreamUsage::default();
         let mut unfinished = Vec::new();
         let mut largest_queue = None;
@@ -158,14 +157,13 @@ impl<'a> Leader<'a> {
         let plan = self.plan;
         self.analysis().take(plan, index, LocalResult::Final(result))?;
         // A run that was cut short has just been saved, and must stay in the checkpoint.
-        if halt != Halt::Limit {
-            self.root.state.replications.remove(&index);
-            self.root.state.parts = None;
-            if self.is_checkpoint_due() || self.analysis().ending(plan).is_some() {
-                self.write_checkpoint();
-            }
+        if halt == Halt::Limit {
+            return Ok(false);
         }
-        Ok(())
+        self.root.state.replications.remove(&index);
+        self.root.state.parts = None;
+        let has_ended = self.analysis().ending(plan).is_some();
+        Ok(self.is_checkpoint_due() || (has_ended && self.root.checkpoint.is_some()))
     }
 
     pub(super) fn conclude(self) -> Option<(Outcome, ExecutionCounters)> {

@@ -35,6 +35,7 @@ pub(super) const FAN_OUT: usize = 4;
 pub(super) struct Partial {
     totals: Totals,
     /// Pairs of a worker on the receiver's side, and a number of direct messages that it has been sent.
+    /// Where every worker sends to every other, the list has up to one pair for each worker.
     owed: Vec<(u32, u32)>,
 }
 
@@ -75,10 +76,7 @@ impl Reduction {
 
     /// Counts a direct message to worker `to`, and returns the number of its round.
     pub(super) fn count_sent(&mut self, to: usize) -> u64 {
-        match self.sent.binary_search_by_key(&(to as u32), |(worker, _)| *worker) {
-            Ok(index) => self.sent[index].1 += 1,
-            Err(index) => self.sent.insert(index, (to as u32, 1)),
-        }
+        self.sent.push((to as u32, 1));
         self.round + u64::from(self.own.is_some())
     }
 

@@ -1,7 +1,7 @@
 //! Saves a partitioned run between two epochs, and restores one.
 //!
 //! A small run is gathered on worker 0, and stored as a sequential run is. In a large one, each worker writes
-//! its entities and events to a [part](crate::checkpoint::Parts) of its own, a *piece* at a time. Worker 0
+//! its entities and events to a [part](Parts) of its own, a *piece* at a time. Worker 0
 //! then stores only the rest.
 //!
 //! To restore a run, the workers share out the parts. Each reads a piece, and sends its entities and events
@@ -9,7 +9,7 @@
 //! and a few pieces.
 
 use std::collections::BTreeMap;
-use std::io::ErrorKind;
+use std::io::{self, ErrorKind};
 use std::path::Path;
 
 use arng_des::internal::{Clock, Snapshot};
@@ -21,7 +21,7 @@ use super::message::{Details, Parcel};
 use super::state::PartitionState;
 use super::totals::{Notice, Resumed};
 use super::worker::Setup;
-use crate::checkpoint::Parts;
+use crate::checkpoint::{PartWriter, Parts};
 use crate::experiment::{CheckpointError, ExperimentError};
 
 /// A run on several ranks is saved in parts if its entities and events take more bytes than about this.
@@ -51,7 +51,7 @@ pub(super) fn save<E: Entity>(
         let created = leader.as_mut().and_then(|leader| leader.create_folder_of_parts());
         let notices = communicator.announce(created.map(Notice::Folder))?;
         let Some(Notice::Folder(name)) = notices.into_iter().next() else { return Ok(()) };
-        let written = Parts::write(path(setup), &name, communicator.me, encoded());
+        let written = write_part(communicator, path(setup), &name, encoded())?;
         // Ranks that share no file system with rank 0 do not see the folder, and must send it everything.
         let is_unshared = written.as_ref().is_err_and(|error| error.kind() == ErrorKind::NotFound);
         if communicator.sum(is_unshared.into())? == 0 {
@@ -64,7 +64,29 @@ pub(super) fn save<E: Entity>(
     let parcel = parcel.unwrap_or_else(|| Parcel::of_snapshot(state.snapshot(), state.writers()));
     let parcels = communicator.exchange([(0, parcel)])?;
     let Some(leader) = leader else { return Ok(()) };
-    leader.save_run(model, index, clock, &state.router.accumulators, folder, parcels)
+    let stored =
+        leader.store_run(model, index, clock, &state.router.accumulators, folder, parcels)?;
+    communicator.offload(|| leader.write_checkpoint(stored))
+}
+
+/// Writes this worker's part, and returns its hash or why it could not be written. A piece that is `None`
+/// could not be encoded.
+fn write_part<E: Entity>(
+    communicator: &mut Communicator<'_, E>,
+    checkpoint: &Path,
+    folder: &str,
+    pieces: impl Iterator<Item = Option<Vec<u8>>>,
+) -> Result<io::Result<u64>, ExperimentError> {
+    let me = communicator.me;
+    let mut writer = communicator.offload(|| PartWriter::create(checkpoint, folder, me))?;
+    for piece in pieces {
+        let Ok(mut open) = writer else { break };
+        let Some(piece) = piece else {
+            return Ok(Err(io::Error::other("an entity cannot be serialised")));
+        };
+        writer = communicator.offload(move || open.append(&piece).map(|()| open))?;
+    }
+    communicator.offload(|| writer?.finish())
 }
 
 fn path<'a, E: Entity>(setup: &Setup<'a, E>) -> &'a Path {
@@ -88,13 +110,17 @@ pub(super) fn restore<E: Entity>(
         state.router.lines.append(&mut stored.lines);
     }
     let (me, workers) = (communicator.me, communicator.workers);
-    let read = resumed.parts.iter().flat_map(|parts| {
-        (me..parts.count()).step_by(workers).flat_map(|part| parts.read(path(setup), part))
+    let path = path(setup);
+    let mut read = resumed.parts.iter().flat_map(|parts| {
+        (me..parts.count()).step_by(workers).flat_map(|part| parts.read(path, part))
     });
-    let mut pieces =
-        stored.map(Ok).into_iter().chain(read.map(|bytes| decode(setup.model, &bytes?)));
     loop {
-        let piece = pieces.next().transpose().map_err(refusal)?;
+        let mut piece = stored.take();
+        if piece.is_none()
+            && let Some(bytes) = communicator.offload(|| read.next())?
+        {
+            piece = Some(bytes.and_then(|bytes| decode(setup.model, &bytes)).map_err(refusal)?);
+        }
         if communicator.sum(piece.is_some().into())? == 0 {
             break;
         }

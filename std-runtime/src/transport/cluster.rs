@@ -41,8 +41,8 @@ pub struct Cluster {
     pub(super) has_left: BTreeSet<usize>,
     /// Whether all ranks were still answering when the last session ended.
     pub(super) all_responding: bool,
-    /// Whether the last session lost rank 0.
-    pub(super) has_lost_root: bool,
+    /// The ranks that the last session lost.
+    pub(super) lost: BTreeSet<usize>,
 }
 
 /// The ranks of a [`Cluster`] could not finish together.
@@ -89,7 +89,7 @@ impl Cluster {
             session: 0,
             early_frames: VecDeque::new(),
             all_responding: true,
-            has_lost_root: false,
+            lost: BTreeSet::new(),
         }
     }
 
@@ -150,7 +150,7 @@ impl Cluster {
 impl Drop for Cluster {
     fn drop(&mut self) {
         let is_root = self.rank() == 0;
-        let to_be_told: Vec<usize> = if is_root && !self.all_responding {
+        let to_be_told: Vec<usize> = if is_root && !(self.all_responding && self.lost.is_empty()) {
             (1..self.ranks()).collect()
         } else {
             Tree::of_ranks(self.ranks()).neighbours(self.rank()).collect()
@@ -160,7 +160,7 @@ impl Drop for Cluster {
             self.send(Frame { rank, kind, session: 0, labels: [0; 2], fingerprint: 0, payload });
         }
         // Closing without a rank may end the whole job, so rank 0 must have written its results first.
-        if !(is_root || self.all_responding || self.has_lost_root || std::thread::panicking()) {
+        if !(is_root || self.all_responding || self.lost.contains(&0) || std::thread::panicking()) {
             self.wait_for_root_to_leave();
         }
         self.transport.close(self.all_responding, self.timeout);

@@ -7,9 +7,10 @@ use std::time::Duration;
 /// given this many timeouts.
 pub(super) const STARTUP_TIMEOUTS: u32 = 30;
 
-#[derive(Default)]
 pub(super) struct Monitor {
     ranks: BTreeMap<usize, Record>,
+    /// Whether each rank, monitored or not, has been heard from.
+    is_heard: Vec<bool>,
 }
 
 #[derive(Default)]
@@ -32,6 +33,10 @@ pub(super) struct Loss {
 }
 
 impl Monitor {
+    pub(super) fn new(ranks: usize) -> Self {
+        Self { ranks: BTreeMap::new(), is_heard: vec![false; ranks] }
+    }
+
     /// Makes `rank` a peer, unless it is one.
     pub(super) fn add_peer(&mut self, rank: usize, is_starting: bool) {
         self.ranks.entry(rank).or_insert(Record { is_starting, ..Record::default() }).is_probed =
@@ -42,7 +47,8 @@ impl Monitor {
     pub(super) fn add_probed(&mut self, rank: usize) -> bool {
         let is_new = !self.ranks.contains_key(&rank);
         if is_new {
-            self.ranks.insert(rank, Record { is_probed: true, ..Record::default() });
+            let is_starting = !self.is_heard[rank];
+            self.ranks.insert(rank, Record { is_probed: true, is_starting, ..Record::default() });
         }
         is_new
     }
@@ -52,6 +58,7 @@ impl Monitor {
     }
 
     pub(super) fn record_frame(&mut self, rank: usize, is_answer: bool) {
+        self.is_heard[rank] = true;
         let Some(record) = self.ranks.get_mut(&rank) else { return };
         record.silence = Duration::ZERO;
         record.is_starting = false;

@@ -187,8 +187,8 @@ fn the_workers_below_a_stalled_relay_are_taken_over() {
     assert!(reports[0].as_ref().unwrap().execution.taken_over >= 9);
 }
 
-/// Drops what rank 1 sends to rank 2. Both still reach rank 0.
-struct CutLink(Threads<Vec<u8>>);
+/// Drops what rank 1 sends to rank 2, after its first 100 messages. Both still reach rank 0.
+struct CutLink(Threads<Vec<u8>>, u32);
 
 impl Transport for CutLink {
     fn index(&self) -> usize {
@@ -200,7 +200,8 @@ impl Transport for CutLink {
     }
 
     fn send(&mut self, to: usize, message: Vec<u8>) {
-        if (self.index(), to) != (1, 2) {
+        self.1 += 1;
+        if (self.index(), to) != (1, 2) || self.1 <= 100 {
             self.0.send(to, message);
         }
     }
@@ -218,7 +219,7 @@ fn a_cut_link_between_two_other_ranks_ends_the_run() {
             for endpoint in Threads::connect(3) {
                 let model = &model;
                 scope.spawn(move || {
-                    let mut cluster = Cluster::new(CutLink(endpoint));
+                    let mut cluster = Cluster::new(CutLink(endpoint, 0));
                     cluster.set_timeout(Duration::from_secs(2));
                     let error = result(
                         &experiment().until(1e3).partition(mode).run_on(&mut cluster, model),
@@ -228,4 +229,19 @@ fn a_cut_link_between_two_other_ranks_ends_the_run() {
             }
         }
     });
+}
+
+/// Rank 5 waits for rank 1 in every round, but the two exchange no heartbeats.
+#[test]
+fn a_rank_may_begin_later_than_the_timeout() {
+    let model = Web::of(12).model();
+    let partitioned = experiment().until(5.0).partition(Partition::Window);
+    let results = on_ranks(6, 6, None, |cluster| {
+        cluster.set_timeout(Duration::from_secs(1));
+        if cluster.rank() == 1 {
+            thread::sleep(Duration::from_secs(3));
+        }
+        result(&partitioned.run_on(cluster, &model))
+    });
+    assert_eq!(results, vec![result(&experiment().until(5.0).run(&model)); 6]);
 }

@@ -55,6 +55,9 @@ impl Session<'_> {
         let is_experiment = self.fingerprint > 0;
         if self.rank() == 0 {
             self.ending.result = Some(result());
+            if !is_experiment {
+                self.lost = self.cluster.lost.union(&self.cluster.has_left).copied().collect();
+            }
             if !self.cluster.all_responding {
                 // A rank that the last session lost is not busy with something else. Only an experiment
                 // can show that it is back.

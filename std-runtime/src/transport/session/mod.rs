@@ -86,7 +86,7 @@ impl Cluster {
     pub(crate) fn begin(&mut self) -> Session<'_> {
         self.session = self.session.wrapping_add(1);
         let tree = Tree::of_ranks(self.ranks());
-        let mut monitor = Monitor::default();
+        let mut monitor = Monitor::new(self.ranks());
         if let Some(parent) = tree.parent(self.rank()) {
             monitor.add_peer(parent, true);
         }
@@ -123,14 +123,13 @@ impl Session<'_> {
         self.cluster.timeout
     }
 
-    /// Sets the `fingerprint` of the experiment that this rank is about to run, and starts the
-    /// heartbeats. Call it before sending any message.
+    /// Sets the `fingerprint` of the experiment that this rank is about to run. Call it before sending any
+    /// message. Heartbeats begin with polling, so a rank keeps its longer timeout while it prepares.
     pub(crate) fn introduce(&mut self, fingerprint: u32) {
         self.fingerprint = fingerprint.max(1);
         for child in self.tree.children(self.rank()) {
             self.monitor.add_peer(child, true);
         }
-        self.send_heartbeats();
     }
 
     /// Sends `payload` from endpoint `from` to endpoint `to`, which is on another `rank`.
@@ -282,6 +281,6 @@ impl Drop for Session<'_> {
         // The unread backlog may hold frames of later sessions.
         self.cluster.early_frames.append(&mut self.backlog);
         self.cluster.all_responding = self.all_responding;
-        self.cluster.has_lost_root = self.lost.contains(&0);
+        self.cluster.lost = mem::take(&mut self.lost);
     }
 }
