@@ -5,7 +5,7 @@
 //!
 //! But a yield to a program that never waits gives a whole time slice away, and holds up all workers for as
 //! long. So a worker whose yields are slow sleeps instead, since the scheduler favours a thread that wakes.
-//! Before it sleeps, a worker with a CPU of its own spins for as long as spinning has lately paid.
+//! Before it sleeps, a worker with a CPU of its own spins for a moment.
 
 use std::time::{Duration, Instant};
 use std::{hint, mem, thread};
@@ -20,8 +20,8 @@ const SLOW_YIELD: Duration = Duration::from_millis(1);
 const MIN_QUICK_YIELDS: u32 = 4;
 const RETRY_YIELD: Duration = Duration::from_millis(250);
 
-const MIN_SPIN: Duration = Duration::from_micros(2);
-const MAX_SPIN: Duration = Duration::from_micros(200);
+/// This outlasts another worker's shortest sleep. Otherwise two workers could keep each other sleeping.
+const SPIN: Duration = Duration::from_micros(200);
 
 pub(super) struct Waiter {
     /// Whether no other worker is known to need this one's CPU.
@@ -29,8 +29,6 @@ pub(super) struct Waiter {
     contended_until: Instant,
     /// The number of yields since the last slow one.
     quick_yields: u32,
-    /// How long to spin while the CPU is contended.
-    spin: Duration,
     /// When the present wait began.
     since: Option<Instant>,
     /// The total length of the waits that have ended.
@@ -43,7 +41,6 @@ impl Waiter {
             has_own_cpu,
             quick_yields: u32::MAX,
             contended_until: Instant::now(),
-            spin: MAX_SPIN,
             since: None,
             waited: Duration::ZERO,
         }
@@ -54,13 +51,13 @@ impl Waiter {
         let now = Instant::now();
         let waited = now - *self.since.get_or_insert(now);
         let is_contended = now < self.contended_until;
-        if is_contended && self.has_own_cpu && waited < self.spin {
+        if is_contended && self.has_own_cpu && waited < SPIN {
             hint::spin_loop();
         } else if waited >= SHORT_WAIT {
             rest((waited / 8).min(MAX_REST));
         } else if is_contended {
             // Unlike `rest`, this is not cut short by each packet of a round.
-            thread::sleep(MIN_SPIN + waited / 8);
+            thread::sleep(waited / 8 + Duration::from_micros(1));
         } else {
             self.yield_cpu(now);
         }
@@ -82,17 +79,13 @@ impl Waiter {
             self.quick_yields = self.quick_yields.saturating_add(1);
         } else if mem::take(&mut self.quick_yields) < MIN_QUICK_YIELDS {
             self.contended_until = started + RETRY_YIELD;
-            self.spin = MAX_SPIN;
         }
     }
 
     /// Ends the present wait, if there is one.
     pub(super) fn stop(&mut self) {
-        let Some(since) = self.since.take() else { return };
-        let waited = since.elapsed();
-        self.waited += waited;
-        // A wait that outlasts the spin was probably for a worker that needed this very CPU.
-        let spin = if waited <= self.spin { self.spin * 17 / 16 } else { self.spin / 2 };
-        self.spin = spin.clamp(MIN_SPIN, MAX_SPIN);
+        if let Some(since) = self.since.take() {
+            self.waited += since.elapsed();
+        }
     }
 }
