@@ -1,14 +1,16 @@
-//! Ends a job in which a rank did not take part in closing, because it has stalled or died.
+//! Finalises MPI without hanging.
 //!
-//! `MPI_Finalize` would wait for a stalled rank for ever, and the program may still have results to write.
-//! So nothing is done until the process exits. Then rank 0 ends the job with status 1, and the others wait
+//! If a rank has stalled or died, `MPI_Finalize` would wait for it for ever, and the program may still have
+//! results to write. So nothing is done until the process exits. Then rank 0 ends the job with status 1, and the others wait
 //! for it to do so. They end the job themselves only if rank 0 is the one that is missing.
 
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread;
 use std::time::Duration;
 
+use mpi::environment::Universe;
 use mpi::topology::SimpleCommunicator;
 use mpi::traits::Communicator;
 
@@ -16,6 +18,31 @@ use crate::raw;
 
 /// The time that `MPI_Finalize` is given, and that the other ranks have to print their errors.
 const GRACE: Duration = Duration::from_secs(2);
+
+/// The time within which all ranks have left a barrier, once one has.
+const BARRIER_SKEW: Duration = Duration::from_millis(100);
+
+/// The time that `MPI_Finalize` is given when every rank is known to call it.
+const FINALIZE_LIMIT: Duration = Duration::from_secs(60);
+
+/// Finalises MPI, just after a barrier that every rank has entered.
+pub(crate) fn finalize(universe: Universe, ranks: usize) {
+    // Over TCP, MPICH 4.0 has each rank ask its peers to acknowledge its messages, and then stop listening.
+    // A rank that acknowledges from within the barrier asks too late, and waits for ever. If no rank calls
+    // MPI for a while, each asks before it acknowledges.
+    if ranks > 1 && !is_open_mpi() {
+        thread::sleep(BARRIER_SKEW);
+    }
+    let (finalized, watch) = mpsc::channel::<()>();
+    let _ = thread::Builder::new().spawn(move || {
+        if watch.recv_timeout(FINALIZE_LIMIT) == Err(RecvTimeoutError::Timeout) {
+            eprintln!("warning: the run is complete, but MPI_Finalize hangs, so the job is ended");
+            raw::exit_at_once(1);
+        }
+    });
+    drop(universe);
+    drop(finalized);
+}
 
 /// A rank's part in ending the job.
 #[derive(Clone, Copy, PartialEq, Eq)]

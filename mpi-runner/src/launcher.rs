@@ -2,13 +2,14 @@
 
 use std::env;
 
-/// A launcher's name, and its variables for the number of tasks and for this task's number. One launcher may
-/// run inside another, as `mpirun` does in a Slurm job, so the innermost come first.
-const LAUNCHERS: [(&str, &str, &str); 4] = [
-    ("Open MPI's mpirun", "OMPI_COMM_WORLD_SIZE", "OMPI_COMM_WORLD_RANK"),
-    ("Hydra, the mpirun of MPICH and Intel MPI", "PMI_SIZE", "PMI_RANK"),
-    ("Slurm's srun", "SLURM_STEP_NUM_TASKS", "SLURM_PROCID"),
-    ("a PMI launcher", "PMI_SIZE", "PMI_RANK"),
+/// Each launcher's name, a variable that tells it from those after it, and its variables for the number of
+/// tasks and for this task's number. One launcher may run inside another, as `mpirun` does in a Slurm job, so
+/// the innermost come first.
+const LAUNCHERS: [[&str; 4]; 4] = [
+    ["Open MPI's mpirun", "OMPI_COMM_WORLD_SIZE", "OMPI_COMM_WORLD_SIZE", "OMPI_COMM_WORLD_RANK"],
+    ["Hydra, the mpirun of MPICH and Intel MPI", "MPI_LOCALNRANKS", "PMI_SIZE", "PMI_RANK"],
+    ["Slurm's srun", "SLURM_STEP_NUM_TASKS", "SLURM_STEP_NUM_TASKS", "SLURM_PROCID"],
+    ["a PMI launcher", "PMI_SIZE", "PMI_SIZE", "PMI_RANK"],
 ];
 
 /// The advice for a process that MPI does not connect with the launcher's other tasks.
@@ -27,11 +28,8 @@ impl Launcher {
     /// Returns the launcher, if there is a known one.
     pub fn detect() -> Option<Self> {
         let number = |variable: &str| env::var(variable).ok()?.parse().ok();
-        // Others speak PMI too, and only Hydra sets this.
-        let is_hydra = env::var_os("MPI_LOCALNRANKS").is_some();
-        let mut candidates =
-            LAUNCHERS.iter().filter(|(name, ..)| is_hydra || !name.starts_with("Hydra"));
-        candidates.find_map(|(name, tasks, task)| {
+        LAUNCHERS.into_iter().find_map(|[name, marker, tasks, task]| {
+            env::var_os(marker)?;
             Some(Self { name, tasks: number(tasks)?, task: number(task)? })
         })
     }

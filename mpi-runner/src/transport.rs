@@ -325,7 +325,9 @@ impl Transport for MpiTransport {
         if self.agree_to_close(limit) {
             // The communicator must be freed before MPI is finalised.
             self.communicator = None;
-            self.universe = None;
+            if let Some(universe) = self.universe.take() {
+                closing::finalize(universe, self.size());
+            }
             return;
         }
         self.outgoing.clear();

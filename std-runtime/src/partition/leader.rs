@@ -8,10 +8,11 @@ use arng_des::internal::{Accumulator, Clock, EventFault, Key, Snapshot, StreamUs
 use arng_des::{Entity, EntityId, Fault, Halt, Line, Model, SimulationError};
 
 use super::message::Parcel;
+use super::saving;
 use super::totals::{NextRun, Resumed};
 use crate::analysis::{Analysis, FinalResult, FiniteAnalysis, LocalResult, Outcome};
 use crate::checkpoint::Parts;
-use crate::experiment::{CheckpointError, ExperimentError, Plan, Root};
+use crate::experiment::{ExperimentError, Plan, Root};
 use crate::report::{ExecutionCounters, Stop};
 
 pub(super) struct Leader<'a> {
@@ -52,22 +53,14 @@ impl<'a> Leader<'a> {
         let Some(bytes) = self.root.state.replications.get(&run.index) else {
             return Ok((Some(run), None));
         };
-        let Some(mut stored) = model.codec().and_then(|codec| codec.decode(model, bytes)) else {
-            return Err(self.error(CheckpointError::OtherModel));
-        };
+        let mut stored =
+            saving::decode(model, bytes).map_err(|error| saving::refusal(plan, error))?;
         run.resumed = Some(Resumed {
             clock: stored.clock,
             accumulators: mem::take(&mut stored.accumulators),
             parts: self.root.state.parts.clone().filter(|parts| parts.run == run.index),
         });
         Ok((Some(run), Some(stored)))
-    }
-
-    fn error(&self, error: CheckpointError) -> ExperimentError {
-        ExperimentError::Checkpoint(
-            self.plan.settings.checkpoint.clone().unwrap_or_default(),
-            error,
-        )
     }
 
     pub(super) fn is_checkpoint_due(&self) -> bool {

@@ -22,7 +22,7 @@ use super::state::PartitionState;
 use super::totals::{Notice, Resumed};
 use super::worker::Setup;
 use crate::checkpoint::{PartWriter, Parts};
-use crate::experiment::{CheckpointError, ExperimentError};
+use crate::experiment::{CheckpointError, ExperimentError, Plan};
 
 /// A run on several ranks is saved in parts if its entities and events take more bytes than about this.
 const MAX_GATHERED_BYTES: usize = 4 << 20;
@@ -51,7 +51,7 @@ pub(super) fn save<E: Entity>(
         let created = leader.as_mut().and_then(|leader| leader.create_folder_of_parts());
         let notices = communicator.announce(created.map(Notice::Folder))?;
         let Some(Notice::Folder(name)) = notices.into_iter().next() else { return Ok(()) };
-        let written = write_part(communicator, path(setup), &name, encoded())?;
+        let written = write_part(communicator, path(setup.plan), &name, encoded())?;
         // Ranks that share no file system with rank 0 do not see the folder, and must send it everything.
         let is_unshared = written.as_ref().is_err_and(|error| error.kind() == ErrorKind::NotFound);
         if communicator.sum(is_unshared.into())? == 0 {
@@ -89,8 +89,12 @@ fn write_part<E: Entity>(
     communicator.offload(|| writer?.finish())
 }
 
-fn path<'a, E: Entity>(setup: &Setup<'a, E>) -> &'a Path {
-    setup.plan.settings.checkpoint.as_deref().unwrap_or(Path::new(""))
+fn path<'a>(plan: &Plan<'a>) -> &'a Path {
+    plan.settings.checkpoint.as_deref().unwrap_or(Path::new(""))
+}
+
+pub(super) fn refusal(plan: &Plan<'_>, error: CheckpointError) -> ExperimentError {
+    ExperimentError::Checkpoint(path(plan).into(), error)
 }
 
 /// Fills the empty `state` from a saved run. Every worker must call this. Worker 0 gives what the checkpoint
@@ -102,7 +106,7 @@ pub(super) fn restore<E: Entity>(
     resumed: Resumed,
     mut stored: Option<Snapshot<E>>,
 ) -> Result<(), ExperimentError> {
-    let refusal = |error| ExperimentError::Checkpoint(path(setup).into(), error);
+    let refusal = |error| refusal(setup.plan, error);
     for (index, accumulator) in resumed.accumulators {
         state.router.accumulators[index as usize] = accumulator;
     }
@@ -110,7 +114,7 @@ pub(super) fn restore<E: Entity>(
         state.router.lines.append(&mut stored.lines);
     }
     let (me, workers) = (communicator.me, communicator.workers);
-    let path = path(setup);
+    let path = path(setup.plan);
     let mut read = resumed.parts.iter().flat_map(|parts| {
         (me..parts.count()).step_by(workers).flat_map(|part| parts.read(path, part))
     });
@@ -135,7 +139,10 @@ pub(super) fn restore<E: Entity>(
     if state.finish_restoring() { Ok(()) } else { Err(refusal(CheckpointError::OtherModel)) }
 }
 
-fn decode<E: Entity>(model: &Model<E>, bytes: &[u8]) -> Result<Snapshot<E>, CheckpointError> {
+pub(super) fn decode<E: Entity>(
+    model: &Model<E>,
+    bytes: &[u8],
+) -> Result<Snapshot<E>, CheckpointError> {
     model.codec().and_then(|codec| codec.decode(model, bytes)).ok_or(CheckpointError::OtherModel)
 }
 
