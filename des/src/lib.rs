@@ -41,13 +41,15 @@
 //! ```
 //!
 //! The reference is arranged by topic: [`model`] describes a system, [`simulation`] runs it, and
-//! [`storage`] chooses between the heap and fixed arrays. Every name is also exported at the root.
+//! [`storage`] chooses between the heap and fixed arrays. With the `alloc` feature, `process` lets a model
+//! be written as `async` functions. Every name is also exported at the root.
 
 #![no_std]
-#![forbid(unsafe_code)]
 
 #[cfg(feature = "alloc")]
 extern crate alloc;
+#[cfg(feature = "std")]
+extern crate std;
 
 #[cfg(feature = "serde")]
 #[doc(hidden)]
@@ -55,12 +57,22 @@ pub mod analysis;
 mod event_list;
 mod execution;
 pub mod model;
+#[cfg(feature = "alloc")]
+pub mod process;
 mod samples;
 pub mod simulation;
 pub mod storage;
 
 #[doc(no_inline)]
-pub use model::{Context, Entity, EntityId, Measure, Model, Rate, Sampler, Tally, TimeAverage};
+pub use model::{
+    Context, Entity, EntityId, Measure, Model, Rate, Sampler, Tally, TimeAverage, Timer,
+};
+#[cfg(feature = "alloc")]
+#[doc(no_inline)]
+pub use process::{
+    Container, Either, Guard, Interrupt, NoEntity, ProcessEntity, ProcessEvent, ProcessId,
+    ProcessModel, Quantity, Queued, Resource, Signal, Sim, Store, Variate,
+};
 #[doc(no_inline)]
 pub use simulation::{Fault, Halt, Samples, Simulation, SimulationError, Streams};
 #[doc(no_inline)]

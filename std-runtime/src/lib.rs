@@ -21,7 +21,8 @@
 //! |---|---|
 //! | Draw random numbers | [`generators`], [`distributions`] and [`stream`] |
 //! | Have them computed ahead, on spare cores | [`cache`] and [`pool`] |
-//! | Describe a system as entities and events | [`model`] |
+//! | Describe a system as processes | [`process`] |
+//! | Describe it as entities and events | [`model`] |
 //! | Step through one run | [`simulation`] |
 //! | Run a model until its estimates are precise | [`experiment`] and [`report`] |
 //! | Run it on several processes | [`transport`] |
@@ -49,7 +50,7 @@ pub use arng_core::*;
 #[doc(inline)]
 pub use arng_core::{cache, distributions, generators, rngs, simd, stream};
 #[doc(inline)]
-pub use arng_des::{model, simulation, storage};
+pub use arng_des::{entities, model, process, simulation, storage};
 
 #[doc(no_inline)]
 pub use experiment::{
@@ -59,10 +60,15 @@ pub use experiment::{
 pub use experiment::{Inspection, MeasureInspection};
 #[doc(no_inline)]
 pub use model::{
-    Context, Entity, EntityId, Measure, Model, Rate, Sampler, Samplers, Tally, TimeAverage,
+    Context, Entity, EntityId, Measure, Model, Rate, Sampler, Samplers, Tally, TimeAverage, Timer,
 };
 #[doc(no_inline)]
 pub use pool::{CacheOptions, PinWarning, Pool, PoolBuilder, PoolError};
+#[doc(no_inline)]
+pub use process::{
+    Container, Either, Guard, Interrupt, NoEntity, ProcessEntity, ProcessEvent, ProcessId,
+    ProcessModel, Quantity, Queued, Resource, Signal, Sim, Store, Variate,
+};
 #[doc(hidden)]
 pub use report::columns;
 #[doc(no_inline)]

@@ -15,6 +15,10 @@ use crate::{Entity, Growable, Halt, Samples, Simulation, SimulationError};
 /// time. With this one, they covered it 95% of the time.
 const MAX_SCHEDULING_RATIO: f64 = 1.25;
 
+/// A timer counts as such an event only once it has run for this share of the clock. Until then it is as
+/// likely a timeout, which will be cancelled and says nothing about the model.
+const MIN_TIMER_AGE: f64 = 0.125;
+
 /// Keeps an engine's batches, finds each measure's warm-up, and estimates the variance of its mean.
 /// Its memory does not grow with the length of the run.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -46,6 +50,11 @@ impl Recorder {
         if warm_up_may_end && self.batch_start.is_multiple_of(self.schedule.min_spacing()) {
             self.batches.test_warm_up();
         }
+    }
+
+    /// Returns whether the end of the current batch may be the end of a warm-up.
+    fn tests_warm_up_next(&self) -> bool {
+        self.batch_end().is_multiple_of(self.schedule.min_spacing())
     }
 
     /// Adds the incomplete last batch of a run that ends after `events`.
@@ -89,10 +98,8 @@ impl<'m, E: Entity, D: Samples> Engine<'m, E, D> {
                 return Ok(false);
             }
             if goal == recorder.batch_end() {
-                // An event far ahead, such as the end of a very long job, shows that the model changes
-                // more slowly than anything observed so far. MSER would take that drift for noise.
                 let warm_up_may_end =
-                    simulation.latest_scheduled() <= MAX_SCHEDULING_RATIO * simulation.now();
+                    recorder.tests_warm_up_next() && !has_distant_event(simulation);
                 recorder.end_batch(warm_up_may_end, |take: &mut dyn FnMut(_, _)| {
                     simulation.take_totals(take)
                 });
@@ -108,4 +115,15 @@ impl<'m, E: Entity, D: Samples> Engine<'m, E, D> {
         self.recorder
             .finish(events, |take: &mut dyn FnMut(_, _)| self.simulation.take_totals(take));
     }
+}
+
+/// An event far ahead, such as the end of a very long job, shows that the model changes more slowly than
+/// anything observed so far. MSER would take that drift for noise. Events and timers from time 0 are exempt.
+fn has_distant_event<E: Entity>(simulation: &Simulation<'_, E, Growable, impl Samples>) -> bool {
+    let limit = MAX_SCHEDULING_RATIO * simulation.now();
+    let latest_start = (1.0 - MIN_TIMER_AGE) * simulation.now();
+    simulation.latest_scheduled() > limit
+        || simulation
+            .timers()
+            .any(|(start, end)| end > limit && 0.0 < start && start <= latest_start)
 }

@@ -8,7 +8,7 @@ use heapless::binary_heap::Max;
 #[cfg(feature = "alloc")]
 pub use calendar::Calendar;
 
-use crate::execution::ScheduledEvent;
+use crate::execution::{Key, ScheduledEvent};
 
 /// A priority queue of events, ordered by their keys. Times are passed as their bits, as keys hold them.
 pub trait EventList<Event>: Default {
@@ -18,6 +18,15 @@ pub trait EventList<Event>: Default {
 
     /// Inserts `event`. Returns false if the list is full.
     fn insert(&mut self, event: ScheduledEvent<Event>) -> bool;
+
+    /// Inserts an `event` that is tagged as a timer's. Returns false if the list is full.
+    #[inline(always)]
+    fn insert_timer(&mut self, event: ScheduledEvent<Event>) -> bool {
+        self.insert(event)
+    }
+
+    /// Removes the event with this `key`, if there is one.
+    fn cancel(&mut self, key: Key);
 
     /// Returns the event with the lowest key.
     fn earliest(&mut self) -> Option<&ScheduledEvent<Event>>;
@@ -44,6 +53,16 @@ pub type FixedHeap<Event, const N: usize> = heapless::BinaryHeap<ScheduledEvent<
 impl<Event, const N: usize> EventList<Event> for FixedHeap<Event, N> {
     fn insert(&mut self, event: ScheduledEvent<Event>) -> bool {
         self.push(event).is_ok()
+    }
+
+    /// The heap is built again without the event, so that a cancelled event takes no room.
+    fn cancel(&mut self, key: Key) {
+        let mut events = core::mem::take(self).into_vec();
+        while let Some(event) = events.pop() {
+            if event.key != key {
+                self.insert(event);
+            }
+        }
     }
 
     fn earliest(&mut self) -> Option<&ScheduledEvent<Event>> {

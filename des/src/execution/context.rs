@@ -5,7 +5,7 @@ use core::hint::cold_path;
 
 use super::{Environment, EventSink, Key, ScheduledEvent};
 use crate::model::sealed::{Handle, Sealed};
-use crate::{Context, EntityId, Fault, Rate, Sampler, Samples, Tally, TimeAverage};
+use crate::{Context, EntityId, Fault, Rate, Sampler, Samples, Tally, TimeAverage, Timer};
 
 /// The context of one event.
 ///
@@ -47,6 +47,7 @@ fn fetch(
         // accepts. Restarting the stream lets that loop end, so that the fault can be reported.
         Err(fault) => {
             raise(first_fault, fault);
+            samples.allow_repeats();
             (samples.get(id, 0).unwrap_or(f64::NAN), 1)
         }
     }
@@ -59,29 +60,52 @@ impl<'a, S, D: Samples> EventContext<'a, S, D> {
         Self { key, id, sent, counts_as: 1, observed: -0.0, environment }
     }
 
-    /// Gives `event` its key, and sends it. `time` is the present time plus `delay`.
+    /// Returns the key of the next event that the entity sends, unless its time is not valid. `time` is the
+    /// present time plus `delay`.
     #[inline(always)]
-    fn send_event<Event>(&mut self, receiver: EntityId, time: f64, delay: f64, event: Event)
-    where
-        S: EventSink<Event>,
-    {
+    fn next_key(&mut self, time: f64, delay: f64) -> Option<Key> {
         let now = self.key.time();
         let (time, depth) = if now < time && time < f64::INFINITY {
             (time, 0)
         } else if time != now || delay < 0.0 {
             // The second test catches a negative delay that is too small to change the clock.
-            return raise(self.environment.fault, Fault::Delay(delay));
+            raise(self.environment.fault, Fault::Delay(delay));
+            return None;
         } else if let Some(depth) = self.key.depth.checked_add(1) {
             // `now` is used for `time`, which may be -0. The bits of that would sort last.
             (now, depth)
         } else {
-            return raise(self.environment.fault, Fault::TimeStandsStill);
+            raise(self.environment.fault, Fault::TimeStandsStill);
+            return None;
         };
         let key = Key { time_bits: time.to_bits(), depth, sender: self.id, sequence: self.sent };
         debug_assert!(key > self.key, "an event follows its cause");
         self.sent += 1;
-        let event = ScheduledEvent { key, receiver: receiver.0, incarnation: 0, event };
-        if let Err(fault) = self.environment.sink.send(now, event) {
+        Some(key)
+    }
+
+    #[inline(always)]
+    fn send_event<Event>(&mut self, receiver: EntityId, time: f64, delay: f64, event: Event)
+    where
+        S: EventSink<Event>,
+    {
+        let Some(key) = self.next_key(time, delay) else { return };
+        let event = ScheduledEvent { key, receiver: receiver.0, tag: 0, event };
+        if let Err(fault) = self.environment.sink.send(self.key.time(), event) {
+            raise(self.environment.fault, fault);
+        }
+    }
+
+    #[inline(always)]
+    fn send_timer<Event>(&mut self, timer: &mut Timer, time: f64, delay: f64, event: Event)
+    where
+        S: EventSink<Event>,
+    {
+        Context::<Event>::cancel_timer(self, timer);
+        let Some(key) = self.next_key(time, delay) else { return };
+        timer.key = Some(key);
+        let event = ScheduledEvent { key, receiver: self.id, tag: 0, event };
+        if let Err(fault) = self.environment.sink.start_timer(self.key.time(), event) {
             raise(self.environment.fault, fault);
         }
     }
@@ -110,7 +134,17 @@ impl<'a, S, D: Samples> EventContext<'a, S, D> {
     }
 }
 
-impl<S, D> Sealed for EventContext<'_, S, D> {}
+impl<S, D> Sealed for EventContext<'_, S, D> {
+    #[inline(always)]
+    fn event_key(&self) -> Key {
+        self.key
+    }
+
+    #[inline(always)]
+    fn raise_fault(&mut self, fault: Fault) {
+        raise(self.environment.fault, fault);
+    }
+}
 
 impl<Event, S: EventSink<Event>, D: Samples> Context<Event> for EventContext<'_, S, D> {
     #[inline(always)]
@@ -134,9 +168,34 @@ impl<Event, S: EventSink<Event>, D: Samples> Context<Event> for EventContext<'_,
     }
 
     #[inline(always)]
+    fn start_timer(&mut self, timer: &mut Timer, delay: f64, event: Event) {
+        self.send_timer(timer, self.key.time() + delay, delay, event);
+    }
+
+    #[inline(always)]
+    fn start_timer_at(&mut self, timer: &mut Timer, time: f64, event: Event) {
+        self.send_timer(timer, time, time - self.key.time(), event);
+    }
+
+    #[inline(always)]
+    fn cancel_timer(&mut self, timer: &mut Timer) {
+        match timer.pending_at(self.key) {
+            Some(key) if key.sender == self.id => self.environment.sink.cancel_timer(key),
+            Some(_) => raise(self.environment.fault, Fault::ForeignTimer),
+            None => (),
+        }
+        timer.key = None;
+    }
+
+    #[inline(always)]
+    fn time_left(&self, timer: &Timer) -> Option<f64> {
+        timer.pending_at(self.key).map(|key| key.time() - self.key.time())
+    }
+
+    #[inline(always)]
     fn sample(&mut self, sampler: &mut Sampler) -> f64 {
         let Environment { samples, fault, .. } = &mut self.environment;
-        let (sample, next) = match samples.buffered(sampler.id, sampler.next) {
+        let (sample, next) = match samples.take_buffered(sampler.id, sampler.next) {
             Some(sample) => (sample, sampler.next + 1),
             None => fetch(*samples, sampler.id, sampler.next, fault),
         };
@@ -148,8 +207,10 @@ impl<Event, S: EventSink<Event>, D: Samples> Context<Event> for EventContext<'_,
     fn fill(&mut self, sampler: &mut Sampler, out: &mut [f64]) {
         match self.environment.samples.fill(sampler.id, sampler.next, out) {
             Ok(()) => sampler.next += out.len() as u64,
-            // Drawing the samples one at a time raises the fault at the end of the stream.
-            Err(_) => out.fill_with(|| Context::<Event>::sample(self, sampler)),
+            Err(fault) => {
+                raise(self.environment.fault, fault);
+                out.fill_with(|| Context::<Event>::sample(self, sampler));
+            }
         }
     }
 

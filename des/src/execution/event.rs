@@ -74,11 +74,27 @@ pub struct ScheduledEvent<Event> {
     pub key: Key,
     /// The receiver's number. In the event list of a partition, it is the receiver's slot instead.
     pub receiver: u32,
-    /// After a rollback, Time Warp may send an event with the same key as one that it has cancelled.
-    /// This number tells the two apart. It is 0 in other runs.
-    pub incarnation: u32,
+    /// A number for the scheduler's own use, which is 0 by default.
+    ///
+    /// - After a rollback, Time Warp may send an event with the same key as one that it has cancelled. The
+    ///   tag tells the two apart.
+    /// - A sequential run tags a timer's event with the time at which the timer was started.
+    pub tag: u32,
     /// What the receiver is given.
     pub event: Event,
+}
+
+impl<Event> ScheduledEvent<Event> {
+    /// Tags the event as that of a timer which was started at `time`. The upper bits are precise enough.
+    pub(crate) fn tag_as_timer(&mut self, time: f64) {
+        self.tag = (time.to_bits() >> 32) as u32 + 1;
+    }
+
+    /// Returns the time that was given to [`tag_as_timer`](Self::tag_as_timer), if any was.
+    #[cfg(feature = "serde")]
+    pub(crate) fn timer_start(&self) -> Option<f64> {
+        Some(f64::from_bits(u64::from(self.tag.checked_sub(1)?) << 32))
+    }
 }
 
 impl<Event> Ord for ScheduledEvent<Event> {

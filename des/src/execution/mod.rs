@@ -16,6 +16,8 @@ mod clock;
 mod context;
 mod event;
 mod event_loop;
+#[cfg(feature = "alloc")]
+mod mapped_context;
 mod prefetch;
 mod process;
 mod sink;
@@ -31,6 +33,8 @@ pub use event::{Key, ScheduledEvent, digest_of};
 #[cfg(feature = "serde")]
 pub use event_loop::EventFault;
 pub use event_loop::{Bounds, Scheduler, Slot, run_events};
+#[cfg(feature = "alloc")]
+pub(crate) use mapped_context::MappedContext;
 pub use prefetch::{Prefetcher, prefetch_upcoming};
 pub use process::{Environment, LogicalProcess};
 pub use sink::EventSink;

@@ -15,6 +15,19 @@ pub trait EventSink<Event> {
     /// Fails if the receiver does not exist, if the event breaks a lookahead, or if there is no room.
     fn send(&mut self, now: f64, event: ScheduledEvent<Event>) -> Result<(), Fault>;
 
+    /// Takes the event of a timer, which an entity sends to itself.
+    ///
+    /// # Errors
+    ///
+    /// Fails as [`send`](Self::send) does.
+    #[inline(always)]
+    fn start_timer(&mut self, now: f64, event: ScheduledEvent<Event>) -> Result<(), Fault> {
+        self.send(now, event)
+    }
+
+    /// Cancels the event of a timer of the running entity. It may have been cancelled before.
+    fn cancel_timer(&mut self, key: Key);
+
     /// Returns the accumulator at `index`, unless there is none or `entity` may not add to it.
     fn accumulator(&mut self, index: usize, entity: u32) -> Option<&mut Accumulator>;
 

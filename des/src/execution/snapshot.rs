@@ -118,12 +118,11 @@ fn decode<T: DeserializeOwned>(bytes: &[u8]) -> Option<T> {
 fn encode_events<Event: Serialize>(events: &[ScheduledEvent<Event>]) -> Option<Vec<u8>> {
     // The spare room lets the caller append its header without a copy.
     let mut bytes = Vec::with_capacity(size_of_val(events) + 128);
-    for ScheduledEvent { key, receiver, incarnation, event } in events {
+    for ScheduledEvent { key, receiver, tag, event } in events {
         let route = u64::from(key.sender) << 32 | u64::from(*receiver);
         let words = [key.time_bits, key.sequence, route].map(u64::to_le_bytes);
         bytes.extend_from_slice(words.as_flattened());
-        postcard::serialize_with_flavor(&(key.depth, incarnation, event), Append(&mut bytes))
-            .ok()?;
+        postcard::serialize_with_flavor(&(key.depth, tag, event), Append(&mut bytes)).ok()?;
     }
     Some(bytes)
 }
@@ -133,9 +132,9 @@ fn decode_events<Event: DeserializeOwned>(mut bytes: &[u8]) -> Option<Vec<Schedu
     while let Some((words, rest)) = bytes.split_first_chunk::<24>() {
         let [time, sequence, route] =
             [0, 1, 2].map(|index| u64::from_le_bytes(words.as_chunks().0[index]));
-        let ((depth, incarnation, event), rest) = postcard::take_from_bytes(rest).ok()?;
+        let ((depth, tag, event), rest) = postcard::take_from_bytes(rest).ok()?;
         let key = Key { time_bits: time, depth, sender: (route >> 32) as u32, sequence };
-        events.push(ScheduledEvent { key, receiver: route as u32, incarnation, event });
+        events.push(ScheduledEvent { key, receiver: route as u32, tag, event });
         bytes = rest;
     }
     bytes.is_empty().then_some(events)

@@ -4,13 +4,13 @@ use core::fmt;
 
 use super::sealed::Sealed;
 use crate::execution::Prefetcher;
-use crate::{Rate, Sampler, Samples, Tally, TimeAverage};
+use crate::{Fault, Rate, Sampler, Samples, Tally, TimeAverage, Timer};
 
 /// A part of a model, which owns its state and reacts to events.
 ///
 /// An entity must keep all its state in itself, and take all its randomness from its [`Sampler`]s. The
 /// simulator can then clone it, to replicate the model or to roll back an event. `#[derive(Clone)]` is
-/// all that this asks of you. For a model with several kinds of entity, use an `enum`.
+/// all that this asks of you. For a model with several kinds of entity, see [`entities!`](crate::entities).
 ///
 /// ```
 /// use arng_des::{Context, Entity, EntityId};
@@ -47,6 +47,13 @@ pub trait Entity: Clone {
     /// Called on an entity that has been read back from bytes. `original` is the same entity in its
     /// initial state. Copy from it whatever is `#[serde(skip)]`, such as a large table that never changes.
     fn relink(&mut self, _original: &Self) {}
+
+    /// Called when no event is left. Returns the deadlock, if the entity still waits for something.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn deadlock(&self) -> Option<Fault> {
+        None
+    }
 
     /// Names what `event` is going to read, shortly before it is handled in a large model.
     #[doc(hidden)]
@@ -110,6 +117,26 @@ pub trait Context<Event>: Sealed {
     fn schedule(&mut self, delay: f64, event: Event) {
         self.send(self.id(), delay, event);
     }
+
+    /// Sends `event` to this entity, to arrive after the next sample of `delay`.
+    #[inline(always)]
+    fn schedule_after(&mut self, delay: &mut Sampler, event: Event) {
+        let delay = self.sample(delay);
+        self.schedule(delay, event);
+    }
+
+    /// Sends `event` to this entity, to arrive after `delay` unless `timer` is cancelled first. If the timer
+    /// is already running, its earlier event is cancelled. That is how a timer is moved.
+    fn start_timer(&mut self, timer: &mut Timer, delay: f64, event: Event);
+
+    /// Like [`start_timer`](Self::start_timer), for exactly `time`, which must not have passed.
+    fn start_timer_at(&mut self, timer: &mut Timer, time: f64, event: Event);
+
+    /// Cancels the event of `timer`. It does nothing if the timer is not running.
+    fn cancel_timer(&mut self, timer: &mut Timer);
+
+    /// Returns the time until the event of `timer` arrives, if the timer is running.
+    fn time_left(&self, timer: &Timer) -> Option<f64>;
 
     /// Draws the next sample of `sampler`.
     fn sample(&mut self, sampler: &mut Sampler) -> f64;

@@ -31,6 +31,7 @@ pub(super) struct Extensions<E: Entity> {
     unsteady: Option<String>,
     notes: Vec<String>,
     initial_events: u64,
+    has_processes: bool,
     /// What is known of each measure, or nothing.
     #[cfg(feature = "serde")]
     prior_knowledge: Vec<PriorKnowledge>,
@@ -69,6 +70,7 @@ impl<E: Entity> Default for Extensions<E> {
             unsteady: None,
             notes: Vec::new(),
             initial_events: 0,
+            has_processes: false,
             #[cfg(feature = "serde")]
             prior_knowledge: Vec::new(),
             #[cfg(feature = "serde")]
@@ -283,6 +285,15 @@ impl<E: Entity> Model<E> {
     pub fn initial_bytes(&self) -> u64 {
         let entities = u64::from(self.entity_count) * size_of::<LogicalProcess<E>>() as u64;
         entities + self.extensions.initial_events * size_of::<ScheduledEvent<E::Event>>() as u64
+    }
+
+    pub(crate) fn set_has_processes(&mut self) {
+        self.extensions.has_processes = true;
+    }
+
+    /// Returns whether a run holds futures, so that it can be neither copied nor moved to another thread.
+    pub fn has_processes(&self) -> bool {
+        self.extensions.has_processes
     }
 
     pub fn stride(&self) -> u32 {

@@ -4,6 +4,7 @@
 //! entities keep: a [`Sampler`] to draw random numbers, and a [`Measure`] to record results. While it
 //! handles an event, an entity uses these handles, and sends further events, through its [`Context`].
 
+mod entities_macro;
 mod entity;
 #[cfg(feature = "alloc")]
 pub(crate) mod heap;
@@ -11,6 +12,7 @@ mod measure;
 pub(crate) mod plans;
 mod sampler;
 pub(crate) mod sealed;
+mod timer;
 #[cfg(feature = "serde")]
 pub(crate) mod work_in_progress;
 
@@ -23,6 +25,7 @@ pub use measure::{Measure, Rate, Tally, TimeAverage};
 pub use sampler::Sampler;
 #[cfg(feature = "alloc")]
 pub use sampler::Samplers;
+pub use timer::Timer;
 
 use crate::execution::{Accumulator, MeasureKind, Total};
 use crate::storage::DefaultStorage;
@@ -73,7 +76,7 @@ use plans::{MeasurePlan, SamplerPlan};
 /// ```
 pub struct Model<E: Entity, S: Storage = DefaultStorage> {
     /// The entities that were added one at a time.
-    entities: S::PerEntity<E>,
+    pub(crate) entities: S::PerEntity<E>,
     entity_count: u32,
     pub(crate) samplers: S::PerSampler<SamplerPlan<S::Distribution>>,
     pub(crate) measures: S::PerMeasure<MeasurePlan<S::Name>>,
@@ -85,7 +88,7 @@ pub struct Model<E: Entity, S: Storage = DefaultStorage> {
     unpinned_below: u64,
     finite: bool,
     /// The first error in building the model.
-    error: Option<SimulationError>,
+    pub(crate) error: Option<SimulationError>,
     #[cfg(feature = "alloc")]
     extensions: heap::Extensions<E>,
 }

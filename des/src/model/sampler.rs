@@ -4,7 +4,8 @@
 /// and [`Context::sample`](super::Context::sample) draws from it.
 ///
 /// It is only an index, so it costs an entity 16 bytes and is cheap to copy with the entity. Give each
-/// entity samplers of its own, because a clone repeats the samples of the original.
+/// entity samplers of its own. A clone would repeat the samples of the original, so drawing from both ends
+/// the run with [`Fault::ClonedSampler`](crate::Fault::ClonedSampler).
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Sampler {

@@ -25,6 +25,9 @@ pub enum Holder<'a, E: Entity> {
 /// cancels a job that both an entity and an event stand for.
 pub type CountSink<'a> = &'a mut dyn FnMut(usize, i64);
 
+/// Stands for the measure of jobs that no measure is waiting for.
+pub(crate) const NO_MEASURE: usize = usize::MAX;
+
 /// A model's knowledge of which jobs its entities and events hold.
 pub trait WorkInProgress<E: Entity>: Send + Sync {
     /// Gives `sink` the observations that are still to come from the jobs in `holder`.
@@ -63,7 +66,11 @@ impl<E: Entity> Model<E> {
         let mut counts: Vec<Option<i64>> = vec![None; self.measures.len()];
         let entities = entities.map(|(id, entity)| Holder::Entity(EntityId(id), entity));
         for holder in entities.chain(events.map(Holder::Event)) {
-            counter.count(holder, &mut |measure, count| *counts[measure].get_or_insert(0) += count);
+            counter.count(holder, &mut |measure, count| {
+                if measure != NO_MEASURE {
+                    *counts[measure].get_or_insert(0) += count;
+                }
+            });
         }
         let counts = counts.into_iter().enumerate();
         counts.filter_map(|(measure, count)| Some((measure, count?))).collect()

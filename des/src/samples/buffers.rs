@@ -1,7 +1,7 @@
 //! Sampling in blocks, which is the fastest way.
 
 use alloc::{boxed::Box, vec, vec::Vec};
-use core::fmt;
+use core::{fmt, mem};
 
 use serde::{Deserialize, Serialize};
 
@@ -31,26 +31,42 @@ pub struct StreamUsage {
     pub stream: u32,
 }
 
-/// A direct-mapped cache of ready samples, with a buffer for each sampler.
+/// Ready samples, with a buffer for each sampler.
 ///
 /// The more samplers there are, the shorter each buffer is, so that all of them stay in the processor's
 /// caches. Beyond some tens of thousands of samplers, reading a buffer from memory would take longer than
-/// computing the sample. All samplers then share one buffer of one sample.
+/// computing the sample. Then there are no buffers.
+///
+/// A buffer knows which sample is due, and so notices any that is drawn twice. Without buffers, that would
+/// cost the same read from memory, so only each sampler's first sample is watched. That still catches every
+/// clone that was made while the model was built.
 pub struct SampleBuffers {
     buffers: Vec<Buffer>,
-    /// One less than the number of buffers, which is a power of two.
-    mask: u32,
     /// The number of samples that a refill asks for.
     width: usize,
     source: Box<dyn SampleSource>,
+    /// Without buffers, a bit for each sampler, which is set once its first sample has been drawn.
+    has_begun: Vec<u64>,
+    allows_repeats: bool,
+    /// The samplers whose first sample has been drawn, if they are [listed](Self::list_first_draws).
+    first_draws: Option<Vec<u32>>,
 }
 
-/// The samples of `sampler` from index `first` on.
+/// The samples of one sampler from index `first` on.
 #[derive(Clone, Default)]
 struct Buffer {
-    sampler: u32,
     first: u64,
+    /// The index after the last sample that was drawn.
+    next: u64,
     samples: Vec<f64>,
+}
+
+impl Buffer {
+    #[inline(always)]
+    fn get(&self, index: u64) -> Option<f64> {
+        // An index before the buffer wraps round to a large offset, so one comparison checks both ends.
+        self.samples.get(usize::try_from(index.wrapping_sub(self.first)).ok()?).copied()
+    }
 }
 
 impl SampleBuffers {
@@ -58,16 +74,23 @@ impl SampleBuffers {
     /// is needed, so that the source's [`StreamUsage`] is the model's own.
     pub fn new(samplers: u32, exact: bool, source: Box<dyn SampleSource>) -> Self {
         // Each width is a whole number of vector steps, so that no samples are left for narrower kernels.
-        let (width, max_buffers) = match samplers {
-            _ if exact => (1, 1),
-            ..=16 => (384, 16),
-            17..=512 => (192, 512),
-            513..=2048 => (32, 2048),
-            2049..=32_768 => (16, 32_768),
-            _ => (1, 1),
+        let width = match samplers {
+            32_769.. => 0,
+            _ if exact => 1,
+            ..=16 => 384,
+            17..=512 => 192,
+            513..=2048 => 32,
+            2049.. => 16,
         };
-        let count = samplers.clamp(1, max_buffers).next_power_of_two();
-        Self { buffers: vec![Buffer::default(); count as usize], mask: count - 1, width, source }
+        let (buffers, bits) = if width > 0 { (samplers, 0) } else { (0, samplers) };
+        Self {
+            buffers: vec![Buffer::default(); buffers as usize],
+            width,
+            source,
+            has_begun: vec![0; bits.div_ceil(u64::BITS) as usize],
+            allows_repeats: false,
+            first_draws: None,
+        }
     }
 
     /// Returns how far the most used stream has been drawn.
@@ -75,16 +98,42 @@ impl SampleBuffers {
         self.source.usage()
     }
 
-    /// Refills the buffer of `sampler` from index `first` on, and returns the first sample.
+    /// Keeps a list of the samplers whose first sample is drawn. Partitions compare their lists, since a
+    /// sampler's clone may be in another partition.
+    #[must_use]
+    pub fn list_first_draws(self) -> Self {
+        Self { first_draws: Some(Vec::new()), ..self }
+    }
+
+    /// Returns that list, in the order of the draws.
+    #[inline(always)]
+    pub fn first_draws(&mut self) -> &mut Vec<u32> {
+        self.first_draws.get_or_insert_default()
+    }
+
+    /// Lets samples be drawn more than once from now on, as they are after a rollback.
+    pub fn allow_rollbacks(&mut self) {
+        self.allow_repeats();
+    }
+
+    /// Notes that sampler number `id` draws `count` samples from index `first` on.
     #[inline]
-    fn refill(&mut self, sampler: u32, first: u64) -> Result<f64, Fault> {
-        let buffer = &mut self.buffers[(sampler & self.mask) as usize];
-        buffer.samples.resize(self.width, 0.0);
-        let filled = self.source.fill(sampler, first, &mut buffer.samples);
-        buffer.samples.truncate(filled.unwrap_or(0));
-        buffer.sampler = sampler;
-        buffer.first = first;
-        filled.map(|_| buffer.samples[0])
+    fn note_draws(&mut self, id: u32, first: u64, count: u64) -> Result<(), Fault> {
+        let mut is_repeat = false;
+        if let Some(buffer) = self.buffers.get_mut(id as usize) {
+            is_repeat = first < mem::replace(&mut buffer.next, first + count);
+        }
+        if first == 0 {
+            if let Some(word) = self.has_begun.get_mut((id / u64::BITS) as usize) {
+                let bit = 1 << (id % u64::BITS);
+                is_repeat = *word & bit != 0;
+                *word |= bit;
+            }
+            if let Some(list) = &mut self.first_draws {
+                list.push(id);
+            }
+        }
+        if is_repeat && !self.allows_repeats { Err(Fault::ClonedSampler) } else { Ok(()) }
     }
 }
 
@@ -93,27 +142,45 @@ impl Samples for SampleBuffers {}
 impl Lookup for SampleBuffers {
     #[inline]
     fn get(&mut self, id: u32, index: u64) -> Result<f64, Fault> {
-        self.buffered(id, index).map_or_else(|| self.refill(id, index), Ok)
+        self.note_draws(id, index, 1)?;
+        let Some(buffer) = self.buffers.get_mut(id as usize) else {
+            let mut sample = [0.0];
+            return self.source.fill(id, index, &mut sample).map(|_| sample[0]);
+        };
+        if let Some(sample) = buffer.get(index) {
+            return Ok(sample);
+        }
+        buffer.samples.resize(self.width, 0.0);
+        let filled = self.source.fill(id, index, &mut buffer.samples);
+        buffer.samples.truncate(filled.unwrap_or(0));
+        buffer.first = index;
+        filled.map(|_| buffer.samples[0])
     }
 
     #[inline(always)]
-    fn buffered(&self, id: u32, index: u64) -> Option<f64> {
-        let buffer =
-            self.buffers.get((id & self.mask) as usize).filter(|buffer| buffer.sampler == id)?;
-        // An index before the buffer wraps round to a large offset, so one comparison checks both ends.
-        let offset = usize::try_from(index.wrapping_sub(buffer.first)).ok()?;
-        buffer.samples.get(offset).copied()
+    fn take_buffered(&mut self, id: u32, index: u64) -> Option<f64> {
+        let buffer = self.buffers.get_mut(id as usize).filter(|buffer| buffer.next == index)?;
+        let sample = buffer.get(index)?;
+        buffer.next = index + 1;
+        Some(sample)
+    }
+
+    fn allow_repeats(&mut self) {
+        self.allows_repeats = true;
     }
 
     #[inline(always)]
     fn prefetch(&self, id: u32, index: u64) {
-        if let Some(buffer) = self.buffers.get((id & self.mask) as usize) {
+        if let Some(buffer) = self.buffers.get(id as usize) {
             let offset = index.wrapping_sub(buffer.first) as usize;
             arng_core::prefetch(buffer.samples.as_ptr().wrapping_add(offset));
         }
     }
 
     fn fill(&mut self, id: u32, mut first: u64, mut out: &mut [f64]) -> Result<(), Fault> {
+        if !out.is_empty() {
+            self.note_draws(id, first, out.len() as u64)?;
+        }
         while !out.is_empty() {
             let filled = self.source.fill(id, first, out)?;
             first += filled as u64;

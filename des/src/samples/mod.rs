@@ -2,6 +2,8 @@
 //!
 //! A [`Sampler`](crate::Sampler) is only a number and an index. The run looks the sample up by these two,
 //! so an entity that is rolled back or moved draws the same samples again.
+//!
+//! Apart from that, a sample that is drawn twice shows that a sampler has been cloned, which is a fault.
 
 #[cfg(feature = "serde")]
 mod buffers;
@@ -21,13 +23,16 @@ pub trait Lookup {
     /// Returns sample `index` of sampler number `id`.
     fn get(&mut self, id: u32, index: u64) -> Result<f64, Fault>;
 
-    /// Returns that sample if it has already been computed.
+    /// Returns that sample if it is the sampler's next, and has already been computed.
     #[inline(always)]
-    fn buffered(&self, _id: u32, _index: u64) -> Option<f64> {
+    fn take_buffered(&mut self, _id: u32, _index: u64) -> Option<f64> {
         None
     }
 
-    /// Prefetches the memory that [`buffered`](Self::buffered) would read.
+    /// Lets samples be drawn more than once from now on.
+    fn allow_repeats(&mut self);
+
+    /// Prefetches the memory that [`take_buffered`](Self::take_buffered) would read.
     #[inline(always)]
     fn prefetch(&self, _id: u32, _index: u64) {}
 

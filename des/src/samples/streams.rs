@@ -9,7 +9,10 @@ use crate::storage::containers::Table;
 use crate::{Entity, Fault, Model, SimulationError, Storage};
 
 /// A [`Stream`] of generator `G` for each sampler, drawn from one sample at a time.
-pub struct Streams<G, S: Storage>(S::PerSampler<OpenStream<G, S::Distribution>>);
+pub struct Streams<G, S: Storage> {
+    streams: S::PerSampler<OpenStream<G, S::Distribution>>,
+    allows_repeats: bool,
+}
 
 struct OpenStream<G, D> {
     stream: Stream<G, D>,
@@ -31,7 +34,7 @@ impl<G: Generator, S: Storage> Streams<G, S> {
                 streams.append(OpenStream { stream, next: 0 });
             }
         }
-        Ok(Self(streams))
+        Ok(Self { streams, allows_repeats: false })
     }
 }
 
@@ -40,9 +43,12 @@ impl<G: Generator, S: Storage> Samples for Streams<G, S> {}
 impl<G: Generator, S: Storage> Lookup for Streams<G, S> {
     fn get(&mut self, id: u32, index: u64) -> Result<f64, Fault> {
         let OpenStream { stream, next } =
-            self.0.get_mut(id as usize).ok_or(Fault::ForeignHandle)?;
+            self.streams.get_mut(id as usize).ok_or(Fault::ForeignHandle)?;
         let exhausted = |error: G::Error| Fault::Exhausted(error.into());
         if index != *next {
+            if index < *next && !self.allows_repeats {
+                return Err(Fault::ClonedSampler);
+            }
             stream.seek(index).map_err(exhausted)?;
             *next = index;
         }
@@ -50,10 +56,14 @@ impl<G: Generator, S: Storage> Lookup for Streams<G, S> {
         *next += 1;
         Ok(sample)
     }
+
+    fn allow_repeats(&mut self) {
+        self.allows_repeats = true;
+    }
 }
 
 impl<G, S: Storage> fmt::Debug for Streams<G, S> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Streams").field("samplers", &self.0.len()).finish_non_exhaustive()
+        f.debug_struct("Streams").field("samplers", &self.streams.len()).finish_non_exhaustive()
     }
 }

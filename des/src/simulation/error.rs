@@ -30,6 +30,8 @@ pub enum SimulationError {
         /// What went wrong.
         fault: Fault,
     },
+    /// Something was added for the model's processes that cannot work, for this reason.
+    Processes(&'static str),
 }
 
 /// What went wrong while an entity was running.
@@ -42,7 +44,8 @@ pub enum Fault {
     NoSuchEntity(EntityId),
     /// The entity sent an event when the fixed event list was full.
     EventListFull,
-    /// The event is the last in a chain of 2^32 events in which no time passes.
+    /// The event is the last in a chain of 2^32 events in which no time passes. Or processes took 10^8 steps
+    /// within the one event.
     TimeStandsStill,
     /// The entity drew past the end of a stream.
     Exhausted(Exhausted),
@@ -66,6 +69,16 @@ pub enum Fault {
     Panic,
     /// The entity called [`Context::fail`](crate::Context::fail) for this reason.
     Model(&'static str),
+    /// A sample was drawn twice, through two clones of one [`Sampler`](crate::Sampler).
+    ClonedSampler,
+    /// The entity cancelled or moved a [`Timer`](crate::Timer) that another entity had started.
+    ForeignTimer,
+    /// Nothing can happen any more, and something still waits. The text says what, and for what.
+    Deadlock(&'static str),
+    /// The process of this name awaited a future that is not the simulator's.
+    ForeignFuture(&'static str),
+    /// The process of this name was interrupted or preempted where it did not expect to be.
+    UnhandledInterrupt(&'static str),
 }
 
 impl fmt::Display for SimulationError {
@@ -88,6 +101,7 @@ impl fmt::Display for SimulationError {
             Self::Echo => f.write_str(
                 "a derived measure is not valid; give it handles of this model, and a finite factor",
             ),
+            Self::Processes(reason) => f.write_str(reason),
             Self::Entity { entity, time, fault } => write!(f, "{entity} at time {time}: {fault}"),
         }
     }
@@ -132,6 +146,24 @@ impl fmt::Display for Fault {
             ),
             Self::Panic => f.write_str("it panicked; see the message above"),
             Self::Model(reason) => f.write_str(reason),
+            Self::ClonedSampler => f.write_str(
+                "a sampler and its clone drew the same sample; make a sampler for each use, \
+                 or pin two to one stream with `sampler_on` if they are meant to agree",
+            ),
+            Self::ForeignTimer => f.write_str(
+                "another entity's timer was cancelled or moved; send that entity an event instead",
+            ),
+            Self::Deadlock(waits) => write!(f, "deadlock: {waits}"),
+            Self::ForeignFuture(process) => write!(
+                f,
+                "process `{process}` awaited a future that the simulator does not know; \
+                 await only what `Sim` returns, and combine waits with its `first` and `all`"
+            ),
+            Self::UnhandledInterrupt(process) => write!(
+                f,
+                "process `{process}` was interrupted or preempted in a wait that does not allow it; \
+                 put that wait in `Sim::interruptible`"
+            ),
         }
     }
 }

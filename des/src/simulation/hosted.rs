@@ -55,6 +55,7 @@ impl<'m, E: Entity, D: Samples> Simulation<'m, E, Growable, D> {
         let processes = processes.into_iter().map(|(_, process)| process).collect();
         let mut simulation = Self { clock, processes, lines, ..Self::empty(model, samples)? };
         for event in events {
+            simulation.events.has_had_timers |= event.timer_start().is_some();
             simulation.events.insert(event);
         }
         for (index, accumulator) in accumulators {
@@ -99,5 +100,14 @@ impl<'m, E: Entity, D: Samples> Simulation<'m, E, Growable, D> {
     /// Returns the latest time for which an event has been scheduled since the start.
     pub(crate) fn latest_scheduled(&self) -> f64 {
         self.clock.latest_scheduled
+    }
+
+    /// Returns the start and the end of each timer that is running.
+    pub(crate) fn timers(&self) -> impl Iterator<Item = (f64, f64)> {
+        let events = self.events.has_had_timers.then(|| self.events.iter());
+        events
+            .into_iter()
+            .flatten()
+            .filter_map(|event| Some((event.timer_start()?, event.key.time())))
     }
 }

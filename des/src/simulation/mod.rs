@@ -218,7 +218,16 @@ impl<'m, E: Entity, S: Storage, D: Samples> Simulation<'m, E, S, D> {
         if let Err(fault) = outcome {
             return Err(*self.error.insert(fault.into()));
         }
-        if events.earliest().is_some_and(|next| next.key.time_bits < until.to_bits()) {
+        let next_time = events.earliest().map(|next| next.key.time_bits);
+        let deadlock = |(id, process): (u32, &LogicalProcess<E>)| {
+            let fault = process.entity().deadlock()?;
+            Some(SimulationError::Entity { entity: EntityId(id), time: clock.now, fault })
+        };
+        if next_time.is_none()
+            && let Some(error) = (0..).zip(processes.iter()).find_map(deadlock)
+        {
+            Err(*self.error.insert(error))
+        } else if next_time.is_some_and(|time| time < until.to_bits()) {
             Ok(Halt::Limit)
         } else if until == f64::INFINITY {
             Ok(Halt::Drained)

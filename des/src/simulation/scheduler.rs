@@ -89,6 +89,18 @@ impl<E: Entity, S: Storage, W: FnMut(usize, f64)> EventSink<E::Event>
         Ok(())
     }
 
+    /// A timer may be cancelled, so it neither bypasses the list nor counts towards `latest_scheduled`.
+    #[inline(always)]
+    fn start_timer(&mut self, now: f64, mut event: ScheduledEvent<E::Event>) -> Result<(), Fault> {
+        event.tag_as_timer(now);
+        if self.events.insert_timer(event) { Ok(()) } else { Err(Fault::EventListFull) }
+    }
+
+    #[inline(always)]
+    fn cancel_timer(&mut self, key: Key) {
+        self.events.cancel(key);
+    }
+
     #[inline(always)]
     fn accumulator(&mut self, index: usize, _entity: u32) -> Option<&mut Accumulator> {
         self.accumulators.get_mut(index)

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::{fmt, io};
 
 use arng_core::{AddressError, Exhausted, LayoutError};
-use arng_des::{EntityId, SimulationError};
+use arng_des::{EntityId, Fault, SimulationError};
 use serde::{Deserialize, Serialize};
 
 use super::memory::format_bytes;
@@ -75,6 +75,16 @@ pub enum ExperimentError {
         /// What was wrong there.
         message: String,
     },
+    /// A partitioned run found [`Fault::ClonedSampler`] only at its end, and so cannot name the entity.
+    ClonedSampler,
+    /// A setting needs copies of a run's state, which a model of processes cannot give.
+    #[non_exhaustive]
+    NotForProcesses {
+        /// The setting, as its method is named.
+        setting: &'static str,
+        /// What to do instead.
+        cure: &'static str,
+    },
 }
 
 /// What is wrong with a checkpoint file. One that cannot be resumed is left as it is.
@@ -142,6 +152,11 @@ impl fmt::Display for ExperimentError {
                 write!(f, "the checkpoint `{}` {error}", path.display())
             }
             Self::Cluster(error) => error.fmt(f),
+            Self::NotForProcesses { setting, cure } => write!(
+                f,
+                "`{setting}` needs a copy of the run here, and processes cannot be copied; {cure}"
+            ),
+            Self::ClonedSampler => Fault::ClonedSampler.fmt(f),
             Self::Remote { place: None, message } => f.write_str(message),
             Self::Remote { place: Some((entity, time)), message } => {
                 write!(f, "{entity} at time {time}: {message}")

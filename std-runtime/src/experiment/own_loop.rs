@@ -81,6 +81,7 @@ fn run(
         schedule: Schedule::new(measures.len() as u32, 1),
         finite: false,
         portable: false,
+        has_processes: false,
         highest_stream: 0,
         notes: &[],
         initial_bytes: 0,

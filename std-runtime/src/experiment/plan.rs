@@ -39,6 +39,8 @@ pub(crate) struct ModelInfo<'a> {
     pub(crate) schedule: Schedule,
     pub(crate) finite: bool,
     pub(crate) portable: bool,
+    /// Whether a run holds futures, which can be neither copied nor moved to another thread.
+    pub(crate) has_processes: bool,
     pub(crate) highest_stream: u32,
     pub(crate) notes: &'a [String],
     /// A lower bound on the memory that one replication takes at its start.
@@ -66,6 +68,7 @@ impl<'a> ModelInfo<'a> {
             schedule: Schedule::of(model),
             finite: model.is_finite(),
             portable: model.codec().is_some(),
+            has_processes: model.has_processes(),
             highest_stream: last_streams.max().unwrap_or(0),
             notes: model.notes(),
             initial_bytes: model.initial_bytes(),
@@ -146,6 +149,9 @@ impl<'a> Plan<'a> {
         ranks: usize,
     ) -> Result<Self, ExperimentError> {
         let steady = settings.is_steady(model.finite);
+        if model.has_processes {
+            settings.check_for_processes()?;
+        }
         settings.check(steady, model.portable, ranks)?;
         let precision = model.precision(settings);
         let required = model.required(settings)?;

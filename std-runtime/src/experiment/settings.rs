@@ -85,6 +85,20 @@ impl Settings {
         self.interrupt.as_ref().is_some_and(|flag| flag.load(Relaxed))
     }
 
+    /// Refuses the settings that would copy a running process.
+    pub(crate) fn check_for_processes(&self) -> Result<(), ExperimentError> {
+        let (setting, cure) = if self.partition == Some(Partition::TimeWarp) {
+            ("partition", "use windows or null messages in place of Time Warp")
+        } else if self.balance {
+            ("balance", "leave it out")
+        } else if self.checkpoint.is_some() {
+            ("checkpoint", "leave it out, or write the model as entities")
+        } else {
+            return Ok(());
+        };
+        Err(ExperimentError::NotForProcesses { setting, cure })
+    }
+
     /// Checks each setting's range, and that the settings suit each other, the model and the cluster.
     pub(crate) fn check(
         &self,

@@ -3,6 +3,7 @@
 //! After each epoch, every worker gets the same [`EpochReport`] of all. Each decision is a pure function of
 //! that report, so all workers make the same one, and enter the same rounds.
 
+use std::mem;
 use std::time::{Duration, Instant};
 
 use arng_des::internal::{Clock, EMPTY_DIGEST, fold};
@@ -19,7 +20,7 @@ use super::state::PartitionState;
 use super::time_warp::TimeWarp;
 use super::totals::{EpochReport, Load, Notice, Totals};
 use super::worker::Setup;
-use super::{null_message, saving, window};
+use super::{cloned_samplers, null_message, saving, window};
 use crate::experiment::{ExperimentError, Partition, PortableError};
 use crate::report::{Partitioning, Stop};
 
@@ -93,6 +94,8 @@ impl<'r, 'a, 'l, E: Entity> Run<'r, 'a, 'l, E> {
         // The first pass has no epoch. It delivers what entities sent at their start, and finds the time of
         // the first event.
         let mut epoch = None;
+        let has_processes = plan.model.has_processes;
+        let mut may_deadlock = has_processes;
         let halt = loop {
             let mut report = self.run_epoch(epoch)?;
             clock.events = earlier_events + report.events;
@@ -102,12 +105,21 @@ impl<'r, 'a, 'l, E: Entity> Run<'r, 'a, 'l, E> {
             if let Some(epoch) = unguarded
                 && report.events > self.state.budget
             {
-                if let Some(leader) = self.leader {
+                if has_processes {
+                    let cure = "raise it, or run without `partition` to stop at exactly that event";
+                    let error = ExperimentError::NotForProcesses { setting: "max_events", cure };
+                    return Err(self.fail_together(error)?);
+                } else if let Some(leader) = self.leader {
                     leader.counters.has_repeated_a_run = true;
                 }
                 return Ok(Some(epoch.start));
             } else if let Some((_, worker)) = report.fault {
                 return Err(self.fault_of(worker)?);
+            } else if report.next_time == f64::INFINITY && mem::take(&mut may_deadlock) {
+                // One more pass without an epoch reports the fault, if there is one.
+                self.state.check_for_deadlock(clock.now);
+                epoch = None;
+                continue;
             } else if report.next_time >= until {
                 break if until == f64::INFINITY { Halt::Drained } else { Halt::Until };
             }
@@ -140,7 +152,8 @@ impl<'r, 'a, 'l, E: Entity> Run<'r, 'a, 'l, E> {
                 self.balance(&report.loads)?;
             }
             let window = if protocol == Partition::Window { self.lookaheads.min } else { 0.0 };
-            epoch = Some(pace.next_epoch(&report, events_left, window));
+            let next = pace.next_epoch(&report, events_left, window);
+            epoch = Some(Epoch { is_guarded: next.is_guarded && !has_processes, ..next });
         };
         if halt == Halt::Until {
             clock.now = until;
@@ -231,9 +244,21 @@ impl<'r, 'a, 'l, E: Entity> Run<'r, 'a, 'l, E> {
         });
         match self.communicator.exchange(parcel)?.pop().and_then(|parcel| parcel.details.fault) {
             Some(error) => Ok(error.0),
-            // Worker 0 never joins this round, so it ends when this worker is shut down.
-            None => self.communicator.sum(0).map(|_| unreachable!("worker 0 has failed")),
+            None => self.await_shutdown(),
         }
+    }
+
+    /// Returns an `error` that all workers have found on worker 0, which ends the run with it.
+    fn fail_together(
+        &mut self,
+        error: ExperimentError,
+    ) -> Result<ExperimentError, ExperimentError> {
+        if self.communicator.me == 0 { Ok(error) } else { self.await_shutdown() }
+    }
+
+    /// Enters a round that worker 0 never joins, and which so ends when this worker is shut down.
+    fn await_shutdown<T>(&mut self) -> Result<T, ExperimentError> {
+        self.communicator.sum(0).map(|_| unreachable!("worker 0 has failed"))
     }
 
     /// Returns the run's digest on worker 0. It depends on the entities' order, so it cannot be reduced.
@@ -256,6 +281,10 @@ impl<'r, 'a, 'l, E: Entity> Run<'r, 'a, 'l, E> {
     }
 
     fn finish(mut self, halt: Halt, clock: Clock) -> Result<(), ExperimentError> {
+        let samplers = self.setup.samplers.last().map_or(0, |plan| plan.first + plan.count);
+        if cloned_samplers::exist(self.communicator, self.state.samples.first_draws(), samplers)? {
+            return Err(self.fail_together(ExperimentError::ClonedSampler)?);
+        }
         let digest = self.digest()?;
         let Self { setup, state, mut counts, .. } = self;
         counts.rollbacks = self.time_warp.rollbacks;

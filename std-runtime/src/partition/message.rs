@@ -20,7 +20,7 @@ pub(super) enum Message<E: Entity> {
     Shutdown,
 }
 
-/// Cancels the event with the same key and incarnation.
+/// Cancels the event with the same key and tag.
 pub(super) type AntiMessage = ScheduledEvent<()>;
 
 /// Events for another worker's entities.
@@ -60,6 +60,8 @@ pub(super) struct Details {
     pub(super) part: Option<Result<u64, String>>,
     /// To worker 0, after a run: the number and the digest of some entities.
     pub(super) digests: Vec<(u32, u64)>,
+    /// After a run: some samplers whose first sample was drawn.
+    pub(super) first_draws: Vec<u32>,
     /// To worker 0, after a run.
     pub(super) run_report: RunReport,
 }

@@ -18,7 +18,7 @@
 
 mod balance;
 mod bisection;
-mod cancelled;
+mod cloned_samplers;
 mod communicator;
 mod epochs;
 mod graph;

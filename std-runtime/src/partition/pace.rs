@@ -73,7 +73,6 @@ impl Pace {
         // The lower limits make the epoch's end differ from its start.
         length = length.max(start * f64::EPSILON).max(f64::MIN_POSITIVE);
         self.length = Some(length);
-        // Time Warp leaves cancelled events in the list, which only it knows to drop. So the guard stays.
         if is_near_limit {
             self.guarded_from = self.guarded_from.min(start);
         }

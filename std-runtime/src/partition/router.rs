@@ -7,7 +7,6 @@ use arng_des::internal::{
 };
 use arng_des::{EntityId, Fault, Line};
 
-use super::cancelled::CancelledEvents;
 use super::graph::Graph;
 use super::locations::{Location, Locations};
 use super::message::{AntiMessage, Packet};
@@ -21,7 +20,6 @@ pub(super) struct Router<'a, Event> {
     pub(super) locations: Locations,
     /// The event list. In it, an event's receiver is a slot.
     pub(super) pending: Calendar<Event>,
-    pub(super) cancelled: CancelledEvents,
     /// There is one for each worker.
     outboxes: Vec<Packet<Event>>,
     /// The workers whose outboxes may have something in them.
@@ -43,7 +41,6 @@ impl<'a, Event: Clone> Router<'a, Event> {
             outboxes: (0..locations.workers).map(empty).collect(),
             locations,
             pending: Calendar::default(),
-            cancelled: CancelledEvents::default(),
             addressees: Vec::new(),
             lowest_sent: Key::NEVER,
             accumulators: vec![Accumulator::default(); accumulators],
@@ -132,19 +129,12 @@ impl<'a, Event: Clone> Router<'a, Event> {
         !(outbox.events.is_empty() && outbox.anti_messages.is_empty())
     }
 
-    /// Drops the cancelled events at the front of the event list, and returns the key of the next event.
+    /// Returns the key of the next event.
     pub(super) fn next_key(&mut self) -> Key {
-        while let Some(next) = self.pending.earliest() {
-            if !self.cancelled.remove(next) {
-                return next.key;
-            }
-            self.pending.take_before(u64::MAX);
-        }
-        Key::NEVER
+        self.pending.earliest().map_or(Key::NEVER, |next| next.key)
     }
 }
 
-/// Only the conservative protocols take events in this way, and they cancel none.
 impl<Event: Clone> Scheduler<Event> for Router<'_, Event> {
     #[inline(always)]
     fn take_before(&mut self, time: u64) -> Option<ScheduledEvent<Event>> {
@@ -168,6 +158,11 @@ impl<Event: Clone> EventSink<Event> for Router<'_, Event> {
         self.check(now, &event)?;
         self.route(event);
         Ok(())
+    }
+
+    #[inline(always)]
+    fn cancel_timer(&mut self, key: Key) {
+        self.pending.cancel(key);
     }
 
     #[inline(always)]

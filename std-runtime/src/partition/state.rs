@@ -9,7 +9,6 @@ use arng_des::internal::{
 };
 use arng_des::{Entity, EntityId, Fault, Model};
 
-use super::cancelled::CancelledEvents;
 use super::locations::Location;
 use super::message::Parcel;
 use super::router::{NO_WRITER, Router};
@@ -98,6 +97,16 @@ impl<'a, E: Entity> PartitionState<'a, E> {
         }
     }
 
+    /// Records the fault of the first entity that still waits, in a run that has had its last event at `time`.
+    pub(super) fn check_for_deadlock(&mut self, time: f64) {
+        let deadlock = |(id, entity): (u32, &E)| {
+            let key = Key { sender: id, ..Key::at(time) };
+            Some(EventFault { key, entity: EntityId(id), fault: entity.deadlock()? })
+        };
+        let first = self.entities().find_map(deadlock);
+        self.fault = first;
+    }
+
     /// Returns whether this worker will execute nothing more, which makes the epoch the run's last.
     pub(super) fn is_halted(&self) -> bool {
         self.fault.is_some() || self.clock.events > self.budget
@@ -125,17 +134,11 @@ impl<'a, E: Entity> PartitionState<'a, E> {
         executed
     }
 
-    /// Returns each pending event that has not been cancelled. Its receiver is a slot.
-    fn uncancelled(&self) -> impl Iterator<Item = &ScheduledEvent<E::Event>> {
-        let Router { pending, cancelled, .. } = &self.router;
-        pending.iter().filter(|event| !cancelled.contains(event))
-    }
-
-    /// Returns copies of those events, in the form that a sequential run has them.
+    /// Returns copies of the pending events, in the form that a sequential run has them.
     fn portable_events(&self) -> impl Iterator<Item = ScheduledEvent<E::Event>> {
-        self.uncancelled().map(|event| ScheduledEvent {
+        self.router.pending.iter().map(|event| ScheduledEvent {
             receiver: self.slots[event.receiver as usize].id,
-            incarnation: 0,
+            tag: 0,
             ..event.clone()
         })
     }
@@ -146,11 +149,14 @@ impl<'a, E: Entity> PartitionState<'a, E> {
 
     /// Returns pairs of a measure's number and how many of its observations are still to be made.
     pub(super) fn unfinished(&self, model: &Model<E>) -> Vec<(usize, i64)> {
-        model.count_unfinished(self.entities(), self.uncancelled().map(|pending| &pending.event))
+        model.count_unfinished(
+            self.entities(),
+            self.router.pending.iter().map(|pending| &pending.event),
+        )
     }
 
     pub(super) fn largest_queue(&self, model: &Model<E>) -> Option<LargestQueue> {
-        model.largest_queue(self.entities(), self.uncancelled().map(|event| event.receiver))
+        model.largest_queue(self.entities(), self.router.pending.iter().map(|event| event.receiver))
     }
 
     /// Returns the accumulators that this worker's entities feed, and the lines that they have printed.
@@ -223,7 +229,6 @@ impl<'a, E: Entity> PartitionState<'a, E> {
             router.locations.set(slot.id, Location::Local { slot: index });
         }
         router.pending = Calendar::default();
-        router.cancelled = CancelledEvents::default();
         for event in events {
             match router.locations.locate(event.receiver) {
                 Location::Local { slot } => {

@@ -100,7 +100,7 @@ impl<'a, E: Entity> Worker<'a, E> {
         let locations = Locations::new(graph.entities, owners.as_deref(), me, workers);
         PartitionState::new(
             Router::new(graph, locations, model.accumulator_count()),
-            plan.sampling.buffers(samplers, index),
+            plan.sampling.buffers(samplers, index).list_first_draws(),
             model.horizon(plan.until()),
             budget,
         )

@@ -32,6 +32,7 @@
 //! The events themselves stay in `slots`, which is divided into pages. A day is a linked list of pages, and
 //! sorting it moves only small entries that point into them.
 
+mod cancelled;
 mod sort;
 #[cfg(test)]
 mod tests;
@@ -42,6 +43,7 @@ use core::ops::Range;
 
 use super::EventList;
 use crate::execution::{Key, ScheduledEvent};
+use cancelled::Cancelled;
 
 /// The number of slots in a page.
 const PAGE: usize = 16;
@@ -51,6 +53,9 @@ const MIN_EVENTS_FOR_DAYS: usize = 20;
 
 /// A new event is moved past at most this many of today's.
 const MAX_INSERTION_DISTANCE: usize = 48;
+
+/// Cancelled events are cleared out once there are this many, and they outnumber the others.
+const MIN_CANCELLED_TO_CLEAR: usize = 256;
 
 /// A year has room for this many times the events that are pending.
 const YEAR_CAPACITY: usize = 8;
@@ -69,6 +74,9 @@ pub struct Calendar<Event> {
     days: Vec<Day>,
     events_in_days: usize,
     beyond_year: BinaryHeap<ScheduledEvent<Event>>,
+    cancelled: Cancelled,
+    /// Without timers, nobody need search the events for them.
+    pub(crate) has_had_timers: bool,
 
     /// All pages, end to end. An event that has been taken stays until its slot is used again.
     slots: Vec<ScheduledEvent<Event>>,
@@ -118,6 +126,8 @@ impl<Event> Default for Calendar<Event> {
             days: Vec::new(),
             events_in_days: 0,
             beyond_year: BinaryHeap::new(),
+            cancelled: Cancelled::default(),
+            has_had_timers: false,
             slots: Vec::new(),
             previous_page: Vec::new(),
             free_pages: Vec::new(),
@@ -159,6 +169,31 @@ impl<Event: Clone> EventList<Event> for Calendar<Event> {
     }
 
     #[inline(always)]
+    fn insert_timer(&mut self, event: ScheduledEvent<Event>) -> bool {
+        self.has_had_timers = true;
+        self.insert(event)
+    }
+
+    #[inline(never)]
+    fn cancel(&mut self, key: Key) {
+        // A small model has all its events near the front, where one is removed at once. Two events can have
+        // the same key only if one of them is cancelled.
+        let near_front = self.remaining.saturating_sub(MAX_INSERTION_DISTANCE)..self.remaining;
+        let entries = &mut self.today[near_front];
+        let is_it = |entry: &Entry| {
+            entry.time == key.time_bits && self.slots[entry.slot as usize].key == key
+        };
+        if self.cancelled.len() == 0
+            && let Some(place) = entries.iter().position(is_it)
+        {
+            entries[place..].rotate_left(1);
+            self.remaining -= 1;
+        } else {
+            self.mark_cancelled(key, None);
+        }
+    }
+
+    #[inline(always)]
     fn earliest(&mut self) -> Option<&ScheduledEvent<Event>> {
         self.front_slot().and_then(|slot| self.slots.get(slot))
     }
@@ -179,7 +214,19 @@ impl<Event: Clone> EventList<Event> for Calendar<Event> {
 }
 
 impl<Event: Clone> Calendar<Event> {
-    /// Returns the number of pending events.
+    /// Removes the event with this `key` and `tag`, which must have been inserted.
+    pub fn cancel_tagged(&mut self, key: Key, tag: u32) {
+        self.mark_cancelled(key, Some(tag));
+    }
+
+    fn mark_cancelled(&mut self, key: Key, tag: Option<u32>) {
+        self.cancelled.insert(key, tag);
+        if self.cancelled.len() >= MIN_CANCELLED_TO_CLEAR.max(self.count() / 2) {
+            self.resize();
+        }
+    }
+
+    /// Returns the number of events, with those that have been cancelled but not yet dropped.
     pub fn count(&self) -> usize {
         self.remaining + self.today_overflow.len() + self.events_in_days + self.beyond_year.len()
     }
@@ -189,7 +236,8 @@ impl<Event: Clone> Calendar<Event> {
         let of_today = self.today[..self.remaining].iter().map(|entry| entry.slot as usize);
         let of_days = self.days.iter().flat_map(|day| pages(*day, &self.previous_page)).flatten();
         let in_slots = of_today.chain(of_days).map(|slot| &self.slots[slot]);
-        in_slots.chain(&self.today_overflow).chain(&self.beyond_year)
+        let all = in_slots.chain(&self.today_overflow).chain(&self.beyond_year);
+        all.filter(|event| !self.cancelled.contains(event))
     }
 
     #[inline(always)]
@@ -200,13 +248,34 @@ impl<Event: Clone> Calendar<Event> {
     /// Brings the earliest event to the front of `today`, and returns its slot.
     #[inline(always)]
     fn front_slot(&mut self) -> Option<usize> {
-        if self.remaining == 0 || !self.today_overflow.is_empty() {
-            self.find_front();
+        match self.today.get(self.remaining.wrapping_sub(1)) {
+            Some(front)
+                if self.today_overflow.is_empty() && !self.cancelled.may_contain(front.time) =>
+            {
+                Some(front.slot as usize)
+            }
+            _ => self.find_uncancelled_front(),
         }
-        self.today.get(self.remaining.wrapping_sub(1)).map(|entry| entry.slot as usize)
     }
 
     #[inline(never)]
+    fn find_uncancelled_front(&mut self) -> Option<usize> {
+        loop {
+            self.find_front();
+            let front = *self.today.get(self.remaining.wrapping_sub(1))?;
+            if self.cancelled.may_contain(front.time) {
+                let event = &self.slots[front.slot as usize];
+                self.cancelled.forget_before(event.key);
+                if self.cancelled.contains(event) {
+                    self.remaining -= 1;
+                    continue;
+                }
+            }
+            return Some(front.slot as usize);
+        }
+    }
+
+    #[inline(always)]
     fn find_front(&mut self) {
         self.skip_empty_days();
         let front = self.today.get(self.remaining.wrapping_sub(1));
@@ -384,18 +453,20 @@ impl<Event: Clone> Calendar<Event> {
     #[cold]
     #[inline(never)]
     fn resize(&mut self) {
-        let count = self.count();
-        let waste_allowance = 4 * count as isize + 1024;
-        if count < MIN_EVENTS_FOR_DAYS && self.scale == 0.0 {
+        let waste_allowance = 4 * self.count() as isize + 1024;
+        if self.count() < MIN_EVENTS_FOR_DAYS && self.scale == 0.0 && self.cancelled.len() == 0 {
             self.waste_allowance = waste_allowance;
             return;
         }
-        let events: Vec<ScheduledEvent<Event>> = self.iter().cloned().collect();
+        let mut events = Vec::with_capacity(self.count());
+        events.extend(self.iter().cloned());
+        let count = events.len();
         let previous_page = mem::take(&mut self.previous_page);
         *self = Self {
             slots: mem::take(&mut self.slots),
             free_pages: (0..previous_page.len() as u32).rev().collect(),
             previous_page,
+            has_had_timers: self.has_had_timers,
             // Larger days mean fewer pages to write to, and smaller ones fewer insertions into today.
             target_day_size: (count / 4).min(128).max(count.isqrt()),
             // The insertions below must not start another resize.

@@ -34,12 +34,7 @@ fn it_agrees_with_an_ordered_set_whatever_the_delays() {
                     let time = (now + delay(uniform.sample())).max(0.0).to_bits();
                     let key =
                         Key { time_bits: time, depth: 0, sender: step as u32 % 5, sequence: step };
-                    calendar.insert(ScheduledEvent {
-                        key,
-                        receiver: 0,
-                        incarnation: 0,
-                        event: step,
-                    });
+                    calendar.insert(ScheduledEvent { key, receiver: 0, tag: 0, event: step });
                     set.insert(key);
                 } else if let Some(key) = set.pop_first() {
                     assert!(calendar.take_before(key.time_bits).is_none());
@@ -63,7 +58,7 @@ fn of_events_with_equal_keys_it_takes_the_one_that_it_showed() {
     let mut calendar = Calendar::default();
     for event in 0..3000u32 {
         let key = Key::at(f64::from(event % 700));
-        calendar.insert(ScheduledEvent { key, receiver: 0, incarnation: event, event });
+        calendar.insert(ScheduledEvent { key, receiver: 0, tag: event, event });
     }
     let mut late = 3000..4000;
     while let Some(shown) = calendar.earliest().cloned() {
@@ -85,7 +80,7 @@ fn the_days_may_be_resized_while_a_day_begins() {
             let mut calendar = Calendar::default();
             for (time, sequence) in near.chain(far).zip(0..) {
                 let key = Key { sequence, ..Key::at(time) };
-                calendar.insert(ScheduledEvent { key, receiver: 0, incarnation: 0, event: () });
+                calendar.insert(ScheduledEvent { key, receiver: 0, tag: 0, event: () });
             }
             let taken = core::iter::from_fn(|| calendar.take_before(u64::MAX));
             assert!(taken.map(|event| event.key.sequence).eq(0..u64::from(crowd / 2 + crowd)));

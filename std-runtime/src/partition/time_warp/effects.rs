@@ -1,12 +1,13 @@
 //! The log of what events have done outside their own entities, so that it can be undone.
 
-use std::fmt;
 use std::ops::Range;
+use std::{fmt, mem};
 
-use arng_des::internal::{Accumulator, EventSink, Key, LineSink, ScheduledEvent};
+use arng_des::internal::{Accumulator, EventSink, Key, LineSink, SampleBuffers, ScheduledEvent};
 use arng_des::{EntityId, Fault, Line};
 
 use super::log::Log;
+use super::timers::CancelledTimers;
 use crate::partition::message::AntiMessage;
 use crate::partition::router::Router;
 
@@ -17,6 +18,17 @@ pub(super) struct EffectNumbers {
     change: u64,
 }
 
+/// An effect that is not a send.
+#[derive(Clone, Copy)]
+enum Change {
+    /// The accumulator at this index had this value before.
+    Accumulator(u32, Accumulator),
+    TimerCancelled(Key),
+    /// The sampler of this number drew its first sample.
+    FirstDraw(u32),
+    Undone,
+}
+
 pub(super) struct Effects<Event> {
     /// The events that uncommitted events have sent.
     sends: Log<ScheduledEvent<Event>>,
@@ -24,11 +36,15 @@ pub(super) struct Effects<Event> {
     first_unrouted: u64,
     /// The bits of the earliest time of any such send, or `u64::MAX` if there is none.
     earliest_unrouted: u64,
-    /// For each change of an accumulator, its index and its value before.
-    changes: Log<(u32, Accumulator)>,
+    changes: Log<Change>,
+    pub(super) cancelled_timers: CancelledTimers<Event>,
+    /// The number of changes in the log that are not those of accumulators, and so must be committed.
+    changes_to_commit: usize,
+    /// The samplers whose first sample a committed event has drawn.
+    pub(super) first_draws: Vec<u32>,
     /// What has been printed and not committed.
     lines: Vec<Line>,
-    /// It changes with each rollback, so an event that is sent again differs from the cancelled one.
+    /// The tag of the events that are sent. It changes with each rollback, so an event that is sent again differs from the cancelled one.
     incarnation: u32,
 }
 
@@ -39,6 +55,9 @@ impl<Event: Clone> Effects<Event> {
             first_unrouted: 0,
             earliest_unrouted: u64::MAX,
             changes: Log::starting_at(0),
+            cancelled_timers: CancelledTimers::new(),
+            changes_to_commit: 0,
+            first_draws: Vec::new(),
             lines: Vec::new(),
             incarnation: 1,
         }
@@ -70,22 +89,40 @@ impl<Event: Clone> Effects<Event> {
         !unrouted.is_empty()
     }
 
-    /// Restores the accumulators that the `effects` changed, and makes an anti-message for each send.
+    /// Logs the first draws that the event which has just run has made.
+    #[inline(always)]
+    pub(super) fn log_first_draws(&mut self, samples: &mut SampleBuffers) {
+        while let Some(sampler) = samples.first_draws().pop() {
+            self.changes.push(|| Change::FirstDraw(sampler));
+            self.changes_to_commit += 1;
+        }
+    }
+
+    /// Takes back the changes among the `effects`, and makes an anti-message for each send.
     pub(super) fn undo(
-        &self,
+        &mut self,
         effects: Range<EffectNumbers>,
         router: &mut Router<'_, Event>,
         anti_messages: &mut Vec<AntiMessage>,
     ) {
         debug_assert!(effects.end.send <= self.first_unrouted, "the events have gone ahead");
         for sent in self.sends.between(effects.start.send, effects.end.send) {
-            let ScheduledEvent { key, receiver, incarnation, .. } = *sent;
-            anti_messages.push(AntiMessage { key, receiver, incarnation, event: () });
+            let ScheduledEvent { key, receiver, tag, .. } = *sent;
+            anti_messages.push(AntiMessage { key, receiver, tag, event: () });
         }
-        // Only one entity feeds an accumulator, so no other entity's change is lost.
-        for (index, before) in self.changes.between(effects.start.change, effects.end.change).rev()
-        {
-            router.accumulators[*index as usize] = *before;
+        for number in (effects.start.change..effects.end.change).rev() {
+            let change =
+                self.changes.get(number).map(|change| mem::replace(change, Change::Undone));
+            match change.unwrap_or(Change::Undone) {
+                // Only one entity feeds an accumulator, so no other entity's change is lost.
+                Change::Accumulator(index, before) => router.accumulators[index as usize] = before,
+                Change::TimerCancelled(key) => {
+                    self.cancelled_timers.undo(key, &mut router.pending);
+                    self.changes_to_commit -= 1;
+                }
+                Change::FirstDraw(_) => self.changes_to_commit -= 1,
+                Change::Undone => (),
+            }
         }
     }
 
@@ -95,11 +132,27 @@ impl<Event: Clone> Effects<Event> {
         self.incarnation = self.incarnation.wrapping_add(1);
     }
 
-    /// Frees the effects before `first_kept`, and moves the lines before `gvt` to `output`.
-    pub(super) fn commit(&mut self, first_kept: EffectNumbers, gvt: Key, output: &mut Vec<Line>) {
+    /// Makes final and frees the effects before `first_kept`, and releases the lines before `gvt`.
+    pub(super) fn commit(
+        &mut self,
+        first_kept: EffectNumbers,
+        gvt: Key,
+        router: &mut Router<'_, Event>,
+    ) {
+        for change in self.changes.between(self.changes.first(), first_kept.change) {
+            match *change {
+                _ if self.changes_to_commit == 0 => break,
+                Change::TimerCancelled(key) => {
+                    self.cancelled_timers.commit(key, &mut router.pending)
+                }
+                Change::FirstDraw(sampler) => self.first_draws.push(sampler),
+                Change::Accumulator(..) | Change::Undone => continue,
+            }
+            self.changes_to_commit -= 1;
+        }
         self.sends.free_before(first_kept.send);
         self.changes.free_before(first_kept.change);
-        output.extend(self.lines.extract_if(.., |line| line.key() < gvt));
+        router.lines.extend(self.lines.extract_if(.., |line| line.key() < gvt));
     }
 }
 
@@ -115,14 +168,21 @@ impl<Event: Clone> EventSink<Event> for LoggingSink<'_, '_, Event> {
         self.router.check(now, &event)?;
         let Effects { sends, earliest_unrouted, incarnation, .. } = self.effects;
         *earliest_unrouted = event.key.time_bits.min(*earliest_unrouted);
-        sends.push(|| ScheduledEvent { incarnation: *incarnation, ..event.clone() });
+        sends.push(|| ScheduledEvent { tag: *incarnation, ..event.clone() });
         Ok(())
+    }
+
+    fn cancel_timer(&mut self, key: Key) {
+        if self.effects.cancelled_timers.cancel(key) {
+            self.effects.changes.push(|| Change::TimerCancelled(key));
+            self.effects.changes_to_commit += 1;
+        }
     }
 
     #[inline(always)]
     fn accumulator(&mut self, index: usize, entity: u32) -> Option<&mut Accumulator> {
         let accumulator = self.router.accumulator(index, entity)?;
-        self.effects.changes.push(|| (index as u32, *accumulator));
+        self.effects.changes.push(|| Change::Accumulator(index as u32, *accumulator));
         Some(accumulator)
     }
 

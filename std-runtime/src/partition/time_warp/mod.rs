@@ -50,6 +50,7 @@
 mod effects;
 mod limit;
 mod log;
+mod timers;
 
 use std::mem;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -149,6 +150,9 @@ impl<E: Entity> TimeWarp<E> {
         self.gvt = Key::at(0.0);
         self.standing = state.clock.events;
         state.router.take_lowest_sent();
+        state.samples.allow_rollbacks();
+        // While the epoch lasts, the partition's own list holds only the draws of the running event.
+        mem::swap(&mut self.effects.first_draws, state.samples.first_draws());
         let mut is_in_round = false;
         loop {
             while let Some((_, packet)) = communicator.receive()? {
@@ -161,6 +165,7 @@ impl<E: Entity> TimeWarp<E> {
                 if self.advance_gvt(state, communicator, &totals)? || self.gvt >= Key::at(end) {
                     let earliest_fault = self.faults.drain(..).min_by_key(|fault| fault.key);
                     state.fault = state.fault.or(earliest_fault);
+                    mem::swap(&mut self.effects.first_draws, state.samples.first_draws());
                     return Ok(());
                 }
             }
@@ -254,7 +259,7 @@ impl<E: Entity> TimeWarp<E> {
             let Some(event) = state.router.pending.take_before(bound) else {
                 if self.effects.route(&mut state.router) { continue } else { break }
             };
-            if state.router.cancelled.remove(&event) {
+            if self.effects.cancelled_timers.intercept(&event) {
                 continue;
             }
             let slot = event.receiver as usize;
@@ -315,6 +320,7 @@ impl<E: Entity> TimeWarp<E> {
         if let Some(fault) = fault {
             self.faults.push(EventFault { key, entity: EntityId(slot.id), fault });
         }
+        self.effects.log_first_draws(samples);
         slot.work = slot.work.wrapping_add(1);
         self.standing += 1;
     }
@@ -368,7 +374,7 @@ impl<E: Entity> TimeWarp<E> {
                 Location::Local { slot } => {
                     // If the event has been executed, this puts it back into the event list.
                     self.roll_back(state, slot as usize, anti_message.key);
-                    state.router.cancelled.insert(&anti_message);
+                    state.router.pending.cancel_tagged(anti_message.key, anti_message.tag);
                 }
             }
         }
@@ -403,7 +409,7 @@ impl<E: Entity> TimeWarp<E> {
         self.records.free_before(first_kept);
         let first_effects = self.records.get(first_kept).map(|record| record.effects);
         let first_effects = first_effects.unwrap_or(self.effects.ends());
-        self.effects.commit(first_effects, self.gvt, &mut state.router.lines);
+        self.effects.commit(first_effects, self.gvt, &mut state.router);
         self.throttle();
     }
 

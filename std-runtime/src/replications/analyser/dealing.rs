@@ -109,7 +109,8 @@ impl<'m> Analyser<'_, 'm> {
     /// faster workers come to do more of the work.
     pub(super) fn steal(&mut self) {
         let idle = mem::take(&mut self.idle);
-        if idle.is_empty() || !self.plan.steady || self.ending.is_some() {
+        let can_move = self.plan.steady && !self.plan.model.has_processes;
+        if idle.is_empty() || !can_move || self.ending.is_some() {
             return;
         }
         let workers = &self.registry.workers;
