@@ -1,5 +1,6 @@
 //! Compares the `arng` program on one thread with other simulators, and large models with small ones.
 
+use std::process::Command;
 use std::sync::Arc;
 use std::time::Instant;
 
@@ -40,6 +41,24 @@ fn mm1_against(peer: &'static str, make_peer: impl Fn() -> Side + 'static) -> Co
     })
 }
 
+/// Compares the time for one customer that is a process with a peer's. It times the whole program.
+fn processes_against(
+    peer: &'static str,
+    make_peer: impl Fn() -> Side + 'static,
+) -> Option<Comparison> {
+    const CUSTOMERS: u64 = 3_000_000;
+    let program = program::find_built("examples/process_queue")?;
+    Some(Comparison::new("simulation/M/M/1 as processes, a customer", peer, 1, move || {
+        let program = program.clone();
+        let serve = move || {
+            let output = Command::new(&program).arg(CUSTOMERS.to_string()).output();
+            assert!(output.is_ok_and(|output| output.status.success()));
+            CUSTOMERS
+        };
+        Sides { arng: in_process_side(serve), peer: make_peer() }
+    }))
+}
+
 fn mm1_comparisons() -> Vec<Comparison> {
     let bare_loop = || in_process_side(|| baselines::run_mm1(MM1_END_TIME));
     let mut comparisons = vec![mm1_against("a bare loop", bare_loop)];
@@ -56,14 +75,17 @@ fn mm1_comparisons() -> Vec<Comparison> {
     eprintln!("NOT RUN: the comparison with NeXosim; run `scripts/benchmark`, which builds it");
 
     if let Some(python) = external_peer::find_installed("python", "SimPy and Ciw") {
-        for peer in ["SimPy", "Ciw"] {
+        let in_python = |peer: &'static str| {
             let python = python.clone();
-            comparisons.push(mm1_against(peer, move || {
+            move || -> Side {
                 let mut side = external_peer::python_side(&python, peer);
                 Box::new(move |rounds| side(rounds) / PYTHON_CUSTOMERS)
-            }));
-        }
+            }
+        };
+        comparisons.extend(["SimPy", "Ciw"].map(|peer| mm1_against(peer, in_python(peer))));
+        comparisons.extend(processes_against("SimPy", in_python("SimPy")));
     }
+    comparisons.extend(processes_against("a bare loop", bare_loop));
     comparisons
 }
 

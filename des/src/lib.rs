@@ -19,8 +19,7 @@
 //!     type Event = ();
 //!
 //!     fn start(&mut self, context: &mut impl Context<()>) {
-//!         let gap = context.sample(&mut self.gap);
-//!         context.schedule(gap, ());
+//!         context.schedule_after(&mut self.gap, ());
 //!     }
 //!
 //!     fn handle(&mut self, _click: (), context: &mut impl Context<()>) {
@@ -32,7 +31,7 @@
 //! let gaps = Exponential::with_rate(3.0)?;
 //! let mut model = Model::<_, Fixed<1, 1, 1, 1>>::fixed();
 //! let (gap, clicks) = (model.sampler(&gaps), model.rate("clicks"));
-//! model.add(Geiger { gap, clicks: clicks.clone() });
+//! model.add(Geiger { gap, clicks });
 //!
 //! let mut simulation = Simulation::new(&model, 42, |at| Ok(Philox::new(at)))?;
 //! simulation.run_until(10_000.0)?;

@@ -1,13 +1,13 @@
 //! A group of processes as an entity, beside ordinary ones.
 
-use alloc::{boxed::Box, sync::Arc};
-use core::any::{Any, TypeId};
+use alloc::sync::Arc;
 use core::fmt;
 use core::marker::PhantomData;
 
 use super::boundary::ThreadBound;
 use super::builder::GroupPlan;
 use super::executor::Executor;
+use super::host::HostOf;
 use super::kernel::Kernel;
 use super::stock::Side;
 use crate::execution::MappedContext;
@@ -68,7 +68,7 @@ pub(super) struct Group {
 /// The event of a [`ProcessEntity`]: the end of a delay, or a message of type `M`.
 #[derive(Clone, Debug)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
-pub struct ProcessEvent<M>(Content<M>);
+pub struct ProcessEvent<M>(pub(super) Content<M>);
 
 #[derive(Clone, Debug)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
@@ -118,8 +118,7 @@ impl<E: Entity<Event: 'static>> Entity for ProcessEntity<E> {
         match &mut self.0 {
             Member::Ordinary(entity) => entity.start(&mut MappedContext(context, wrap)),
             Member::Group(group) => {
-                let host = &mut MappedContext(context, restore_type);
-                let executor = Executor::start(&group.plan, TypeId::of::<E::Event>(), host);
+                let executor = Executor::start(&group.plan, &mut HostOf::new(context));
                 group.executor = Some(ThreadBound::new(executor));
             }
         }
@@ -138,22 +137,12 @@ impl<E: Entity<Event: 'static>> Entity for ProcessEntity<E> {
 
     fn deadlock(&self) -> Option<Fault> {
         // An error is `Copy`, so its text must be static. A run fails only once, and the text is short.
-        Some(Fault::Deadlock(self.kernel()?.state.borrow().describe_deadlock()?.leak()))
+        Some(Fault::Deadlock(self.kernel()?.shared.state().describe_deadlock()?.leak()))
     }
 }
 
 fn wrap<M>(message: M) -> ProcessEvent<M> {
     ProcessEvent(Content::Message(message))
-}
-
-#[inline(always)]
-fn restore_type<M: 'static>(content: Content<Box<dyn Any>>) -> ProcessEvent<M> {
-    match content {
-        Content::Wake(slot) => ProcessEvent(Content::Wake(slot)),
-        Content::Message(message) => {
-            wrap(*message.downcast().expect("`send` has checked the type"))
-        }
-    }
 }
 
 impl Group {
@@ -165,15 +154,13 @@ impl Group {
                  make the `Simulation` on the thread that runs it",
             );
         };
-        let key = context.event_key();
-        executor.run_event(
-            key,
-            &mut MappedContext(context, restore_type),
-            |kernel| match content {
-                Content::Wake(slot) => kernel.state.borrow_mut().processes.wake(slot),
-                Content::Message(message) => self.deliver(kernel, message),
-            },
-        );
+        executor.run_event(context.now(), &mut HostOf::new(context), |kernel| match content {
+            Content::Wake(slot) => Some(slot),
+            Content::Message(message) => {
+                self.deliver(kernel, message);
+                None
+            }
+        });
     }
 
     #[inline(never)]

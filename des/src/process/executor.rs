@@ -1,20 +1,19 @@
 //! Runs the processes of one group.
 
 use alloc::{rc::Rc, sync::Arc, task::Wake, vec::Vec};
-use core::any::TypeId;
-use core::cell::{Cell, RefCell};
+use core::cell::Cell;
 use core::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use core::task::{Context, Waker};
 
 use super::Sim;
-use super::boundary::LentContext;
+use super::boundary::Shared;
 use super::builder::GroupPlan;
-use super::kernel::{Host, Kernel, State, trace};
-use super::process_table::ProcessTable;
+use super::host::Host;
+use super::kernel::{Kernel, State, trace};
+use super::process_table::{ProcessTable, Slot};
 use super::stock::Stock;
 use super::wait_queue::{Status, Waiters};
 use crate::Fault;
-use crate::execution::Key;
 
 pub(super) struct Executor {
     pub(super) kernel: Rc<Kernel>,
@@ -34,11 +33,10 @@ impl Wake for WakeFlag {
 
 impl Executor {
     /// Spawns the processes of `plan`, and runs each until it waits.
-    pub(super) fn start(plan: &GroupPlan, message_type: TypeId, host: &mut Host<'_>) -> Self {
-        let key = host.event_key();
+    pub(super) fn start(plan: &GroupPlan, host: &mut dyn Host) -> Self {
         let stocks = plan.stocks.iter().map(|stock| Stock::new(stock.clone(), host));
         let state = State {
-            processes: ProcessTable::default(),
+            processes: ProcessTable::new(),
             waiters: Waiters::new(),
             stocks: stocks.collect(),
             samplers: plan.samplers.clone(),
@@ -47,84 +45,102 @@ impl Executor {
         };
         let kernel = Rc::new(Kernel {
             group: plan.group,
-            key: Cell::new(key),
-            context: LentContext::default(),
-            state: RefCell::new(state),
+            now: Cell::new(0.0),
+            shared: Shared::new(state),
             items: plan.make_items.iter().map(|make| make.map(|make| make())).collect(),
-            message_type,
         });
         let wake_flag = Arc::<WakeFlag>::default();
         let executor = Self { kernel, waker: Arc::clone(&wake_flag).into(), wake_flag };
         let sim = Sim(Rc::clone(&executor.kernel));
-        executor.run_event(key, host, |_| plan.processes.iter().for_each(|(_, spawn)| spawn(&sim)));
+        executor.run_event(0.0, host, |_| {
+            plan.processes.iter().for_each(|(_, spawn)| spawn(&sim));
+            None
+        });
         executor
     }
 
-    /// Handles the event with this `key`: `begin` wakes some processes, and then all that are ready run.
+    /// Handles an event. `begin` wakes some processes, or returns the slot of one to run.
+    /// Then all that are ready run.
     #[inline(always)]
-    pub(super) fn run_event(&self, key: Key, host: &mut Host<'_>, begin: impl FnOnce(&Kernel)) {
+    pub(super) fn run_event(
+        &self,
+        now: f64,
+        host: &mut dyn Host,
+        begin: impl FnOnce(&Kernel) -> Option<u32>,
+    ) {
         let kernel = &*self.kernel;
-        kernel.key.set(key);
-        kernel.context.lend(host, || {
-            begin(kernel);
-            self.run_ready_processes();
-        });
+        kernel.now.set(now);
+        kernel.shared.lend(host, || self.run_ready_processes(begin(kernel)));
     }
 
     #[inline(always)]
-    fn run_ready_processes(&self) {
+    fn run_ready_processes(&self, first: Option<u32>) {
         let kernel = &*self.kernel;
         let mut context = Context::from_waker(&self.waker);
-        let mut next = {
-            let mut state = kernel.state.borrow_mut();
-            state.steps = 1;
-            state.processes.take_next()
+        let mut state = kernel.shared.state();
+        state.steps = 1;
+        let mut next = match first {
+            Some(slot) => state.processes.take(slot),
+            None => state.processes.take_next(),
         };
         while let Some(mut task) = next {
-            let has_ended = task.as_mut().poll(&mut context).is_ready();
-            let settle = |state: &mut State, host: &mut Host<'_>| {
-                state.processes.current().task = Some(task);
-                if has_ended {
-                    end_process(state, host);
-                } else {
-                    self.check_suspension(state, host);
+            drop(state);
+            let has_ended = task.poll(&mut context).is_ready();
+            state = kernel.shared.state();
+            let process = state.processes.current();
+            process.put_back(Some(task));
+            let fault = if has_ended {
+                if !process.joiners.is_empty() || state.is_traced {
+                    drop(state);
+                    kernel.with(announce_end);
+                    state = kernel.shared.state();
                 }
-                if state.step(host) { state.processes.take_next() } else { None }
+                state.processes.free_current();
+                None
+            } else {
+                self.check_suspension(process)
             };
-            next = kernel.with(settle).flatten();
+            if let Some(fault) = fault.or_else(|| state.step().err()) {
+                drop(state);
+                return kernel.raise(fault);
+            }
+            next = state.processes.take_next();
         }
     }
 
-    /// Raises a fault if the running process, which has just begun to wait, cannot go on rightly.
+    /// Returns the fault, if a `process` that has just begun to wait cannot go on rightly.
     #[inline(always)]
-    fn check_suspension(&self, state: &mut State, host: &mut Host<'_>) {
-        let process = state.processes.current();
+    fn check_suspension(&self, process: &Slot) -> Option<Fault> {
         let has_used_waker =
             Arc::strong_count(&self.wake_flag) > 2 || self.wake_flag.0.load(Relaxed);
         if process.waits == 0 || has_used_waker {
-            host.raise_fault(Fault::ForeignFuture(process.name));
+            Some(Fault::ForeignFuture(process.name))
         } else if process.has_interrupts && !process.is_ready {
-            host.raise_fault(Fault::UnhandledInterrupt(process.name));
+            Some(Fault::UnhandledInterrupt(process.name))
+        } else {
+            None
         }
     }
 }
 
-#[inline(always)]
-fn end_process(state: &mut State, host: &mut Host<'_>) {
-    trace!(state, host, "ends");
+/// Tells the trace and the joiners that the running process has ended.
+#[inline(never)]
+fn announce_end(state: &mut State, host: &mut dyn Host) {
+    if state.processes.current().serial != 0 {
+        trace!(state, host, "ends");
+    }
     while let Some(joiner) = state.processes.current().joiners.first() {
         state.processes.current().joiners.remove(&mut state.waiters, joiner);
         let joiner = &mut state.waiters[joiner as usize];
         joiner.status = Status::Granted;
         state.processes.wake(joiner.process);
     }
-    state.processes.free_current();
 }
 
 impl Drop for Executor {
     /// Futures and items hold the kernel that holds them, so they must be dropped by hand.
     fn drop(&mut self) {
-        let mut state = self.kernel.state.borrow_mut();
+        let mut state = self.kernel.shared.state();
         let tasks: Vec<_> = state.processes.slots.iter_mut().map(|slot| slot.task.take()).collect();
         drop(state);
         drop(tasks);

@@ -71,7 +71,7 @@ struct Scope<'a> {
 
 impl<'a> Scope<'a> {
     fn enter(kernel: &'a Kernel) -> Self {
-        let processes = &mut kernel.state.borrow_mut().processes;
+        let processes = &mut kernel.shared.state().processes;
         processes.current().interruptible_depth += 1;
         let depth = processes.current().interruptible_depth;
         Self { kernel, slot: processes.current, depth, began: kernel.now() }
@@ -84,7 +84,7 @@ impl<'a> Scope<'a> {
                 return None;
             }
             // A process may interrupt itself for ever.
-            state.step(host).then_some(())?;
+            state.step().map_err(|fault| host.raise(fault)).ok()?;
             let interrupt = state.processes.take_interrupt()?;
             let verb = if interrupt.is_preemption { "preempted" } else { "interrupted" };
             trace!(state, host, "is {verb} by {}", interrupt.by);

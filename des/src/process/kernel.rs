@@ -2,36 +2,29 @@
 
 use alloc::collections::VecDeque;
 use alloc::{boxed::Box, vec::Vec};
-use core::any::{Any, TypeId};
+use core::any::Any;
 use core::cell::{Cell, RefCell};
 use core::fmt;
 
-use super::boundary::LentContext;
-use super::entity::Content;
+use super::boundary::Shared;
 use super::handles::sealed::Address;
+use super::host::Host;
 use super::process_table::ProcessTable;
 use super::stock::Stock;
 use super::wait_queue::Waiters;
-use crate::execution::Key;
-use crate::{Context, Fault, Sampler};
+use crate::{Fault, Sampler};
 
 /// The processes of a group may poll and claim this often within one event.
 const MAX_STEPS: u32 = 100_000_000;
 
-/// The context of the running event. Processes do not know the type of the model's messages.
-pub(super) type Host<'a> = dyn Context<Content<Box<dyn Any>>> + 'a;
-
 pub(super) struct Kernel {
     /// The group's number as an entity.
     pub(super) group: u32,
-    /// The key of the running event.
-    pub(super) key: Cell<Key>,
-    pub(super) context: LentContext,
-    /// No user's code runs while this is borrowed, not even a destructor.
-    pub(super) state: RefCell<State>,
+    pub(super) now: Cell<f64>,
+    /// No user's code runs while the state is borrowed, not even a destructor.
+    pub(super) shared: Shared<State>,
     /// For each stock, its items if it is a store.
     pub(super) items: Vec<Option<Box<dyn Items>>>,
-    pub(super) message_type: TypeId,
 }
 
 pub(super) struct State {
@@ -58,24 +51,24 @@ impl<T: 'static> Items for RefCell<VecDeque<T>> {
 impl Kernel {
     #[inline(always)]
     pub(super) fn now(&self) -> f64 {
-        self.key.get().time()
+        self.now.get()
     }
 
     /// Calls `action` with the state and the context. Outside an event, as when a run is dropped with its
     /// futures, it does nothing.
     #[inline(always)]
-    pub(super) fn with<R>(&self, action: impl FnOnce(&mut State, &mut Host<'_>) -> R) -> Option<R> {
-        self.context.with(|host| action(&mut self.state.borrow_mut(), host))
+    pub(super) fn with<R>(&self, action: impl FnOnce(&mut State, &mut dyn Host) -> R) -> Option<R> {
+        self.shared.with(action)
     }
 
     #[cold]
     pub(super) fn raise(&self, fault: Fault) {
-        self.context.with(|host| host.raise_fault(fault));
+        self.with(|_, host| host.raise(fault));
     }
 
     /// Returns the index in `address`, if that is of this group and below `len`. Otherwise it raises a fault.
     #[inline(always)]
-    pub(super) fn index(&self, address: Address, len: usize, host: &mut Host<'_>) -> Option<u32> {
+    pub(super) fn index(&self, address: Address, len: usize, host: &mut dyn Host) -> Option<u32> {
         if address.group != self.group || address.index as usize >= len {
             host.fail(
                 "a process used a handle of another group or model; \
@@ -94,21 +87,20 @@ impl Kernel {
 }
 
 impl State {
-    /// Counts a step in which no time passes. Returns false, and raises a fault, if there have been too many.
+    /// Counts a step in which no time passes, unless there have been too many.
     #[inline(always)]
-    pub(super) fn step(&mut self, host: &mut Host<'_>) -> bool {
+    pub(super) fn step(&mut self) -> Result<(), Fault> {
         if self.steps == MAX_STEPS {
-            host.raise_fault(Fault::TimeStandsStill);
-            return false;
+            return Err(Fault::TimeStandsStill);
         }
         self.steps += 1;
-        true
+        Ok(())
     }
 
     /// Prints that the running process does `what`, after the time and its name.
     #[cold]
     #[inline(never)]
-    pub(super) fn print_trace(&self, host: &mut Host<'_>, what: fmt::Arguments<'_>) {
+    pub(super) fn print_trace(&self, host: &mut dyn Host, what: fmt::Arguments<'_>) {
         let process = &self.processes.slots[self.processes.current as usize];
         let now = host.now();
         host.print(format_args!("{now:12.4}  {process} {what}"));

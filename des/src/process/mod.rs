@@ -49,6 +49,7 @@ mod delay;
 mod entity;
 mod executor;
 mod handles;
+mod host;
 mod interrupt;
 mod kernel;
 mod process_table;

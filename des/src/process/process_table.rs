@@ -1,43 +1,19 @@
 //! The processes of a group, and the queue of those that are ready to run.
 
 use alloc::collections::{BTreeMap, VecDeque};
-use alloc::{boxed::Box, vec::Vec};
-use core::any::{Any, TypeId};
-use core::fmt;
-use core::pin::Pin;
-use core::task::{self, Poll};
+use alloc::vec::Vec;
+use core::any::TypeId;
+use core::{fmt, mem};
 
 use super::Interrupt;
-use super::wait_queue::List;
-
-/// A place on the heap for one future at a time.
-pub(super) trait Task {
-    /// Polls the future, and drops it if it is complete.
-    fn poll(self: Pin<&mut Self>, context: &mut task::Context<'_>) -> Poll<()>;
-
-    /// Moves in the next `future`, which is an `Option` of the same type.
-    fn refill(self: Pin<&mut Self>, future: &mut dyn Any);
-}
-
-impl<F: Future<Output = ()> + 'static> Task for Option<F> {
-    fn poll(mut self: Pin<&mut Self>, context: &mut task::Context<'_>) -> Poll<()> {
-        if let Some(future) = self.as_mut().as_pin_mut() {
-            task::ready!(future.poll(context));
-        }
-        self.set(None);
-        Poll::Ready(())
-    }
-
-    fn refill(mut self: Pin<&mut Self>, future: &mut dyn Any) {
-        self.set(future.downcast_mut::<Self>().and_then(Option::take));
-    }
-}
+use super::boundary::Task;
+use super::wait_queue::{List, NONE};
 
 /// Holds a process. Once that has ended, the slot and its task serve the next process with the same type of
 /// future, so that spawning allocates nothing in the steady state.
 pub(super) struct Slot {
-    /// It is missing while it is being polled.
-    pub(super) task: Option<Pin<Box<dyn Task>>>,
+    /// It is missing while it is being filled or polled.
+    pub(super) task: Option<Task>,
     pub(super) name: &'static str,
     /// It is 0 while the slot is free.
     pub(super) serial: u64,
@@ -48,9 +24,19 @@ pub(super) struct Slot {
     /// The number of calls of `interruptible` that the process is in.
     pub(super) interruptible_depth: u32,
     pub(super) joiners: List,
+    /// The next slot in the queue of ready processes, or in the list of free slots.
+    next: u32,
     pub(super) has_interrupts: bool,
     pub(super) is_ready: bool,
     pub(super) is_daemon: bool,
+}
+
+impl Slot {
+    #[inline(always)]
+    pub(super) fn put_back(&mut self, task: Option<Task>) {
+        // The old value is `None`. An assignment would still test for something to drop.
+        mem::forget(mem::replace(&mut self.task, task));
+    }
 }
 
 impl fmt::Display for Slot {
@@ -59,11 +45,13 @@ impl fmt::Display for Slot {
     }
 }
 
-#[derive(Default)]
 pub(super) struct ProcessTable {
     pub(super) slots: Vec<Slot>,
-    free_slots: Vec<(TypeId, Vec<u32>)>,
-    ready: VecDeque<u32>,
+    /// For each type of future, the first free slot.
+    free_slots: Vec<(TypeId, u32)>,
+    /// The ends of the queue of ready processes.
+    first_ready: u32,
+    last_ready: u32,
     /// The slot of the process that is running.
     pub(super) current: u32,
     spawned: u64,
@@ -72,53 +60,58 @@ pub(super) struct ProcessTable {
 }
 
 impl ProcessTable {
-    /// Adds a process that is ready to run. Returns its slot and its serial number.
+    pub(super) fn new() -> Self {
+        Self {
+            slots: Vec::new(),
+            free_slots: Vec::new(),
+            first_ready: NONE,
+            last_ready: NONE,
+            current: 0,
+            spawned: 0,
+            interrupts: BTreeMap::new(),
+        }
+    }
+
+    /// Adds a process that is ready to run. Returns its slot and its serial number, and lends out its task,
+    /// which must be filled with a future of type `F` and put back.
     #[inline(always)]
-    pub(super) fn spawn<F>(&mut self, name: &'static str, future: F) -> (u32, u64)
+    pub(super) fn spawn<F>(&mut self, name: &'static str) -> (u32, u64, Option<Task>)
     where
         F: Future<Output = ()> + 'static,
     {
-        let mut future = Some(future);
-        let free = self.free_slots.iter_mut().find(|(id, _)| *id == TypeId::of::<F>());
-        let index = match free.and_then(|(_, slots)| slots.pop()) {
-            Some(index) => index,
-            None => self.add_slot(TypeId::of::<F>(), Box::pin(None::<F>)),
+        let index = match self.free_slots.iter().find(|(id, _)| *id == TypeId::of::<F>()) {
+            Some((_, first)) if *first != NONE => *first,
+            _ => self.add_slot(TypeId::of::<F>(), Task::empty::<F>),
         };
         self.spawned += 1;
         let slot = &mut self.slots[index as usize];
-        if let Some(task) = &mut slot.task {
-            task.as_mut().refill(&mut future);
-        }
+        self.free_slots[slot.future_type as usize].1 = slot.next;
         slot.name = name;
         slot.serial = self.spawned;
         slot.waits = 0;
         slot.interruptible_depth = 0;
         slot.is_daemon = false;
-        // A process that woke itself just before it ended has left its slot in the queue. The new process
-        // must still go to the back.
-        if slot.is_ready {
-            self.ready.retain(|ready| *ready != index);
-        }
-        slot.is_ready = true;
-        self.ready.push_back(index);
-        (index, self.spawned)
+        let task = slot.task.take();
+        self.wake(index);
+        (index, self.spawned, task)
     }
 
     #[inline(never)]
-    fn add_slot(&mut self, id: TypeId, task: Pin<Box<dyn Task>>) -> u32 {
+    fn add_slot(&mut self, id: TypeId, make_task: fn() -> Task) -> u32 {
         let known = self.free_slots.iter().position(|(other, _)| *other == id);
         let future_type = known.unwrap_or_else(|| {
-            self.free_slots.push((id, Vec::new()));
+            self.free_slots.push((id, NONE));
             self.free_slots.len() - 1
         });
         self.slots.push(Slot {
-            task: Some(task),
+            task: Some(make_task()),
             name: "",
             serial: 0,
             future_type: future_type as u32,
             waits: 0,
             interruptible_depth: 0,
             joiners: List::EMPTY,
+            next: NONE,
             has_interrupts: false,
             is_ready: false,
             is_daemon: false,
@@ -126,7 +119,8 @@ impl ProcessTable {
         self.slots.len() as u32 - 1
     }
 
-    /// Frees the slot of the running process, which has ended.
+    /// Frees the slot of the running process, which has ended. If the process had woken itself, the slot is
+    /// still in the queue. Its empty task then ends once more, and the slot is freed then.
     #[inline(always)]
     pub(super) fn free_current(&mut self) {
         let slot = &mut self.slots[self.current as usize];
@@ -135,7 +129,10 @@ impl ProcessTable {
             slot.has_interrupts = false;
             self.interrupts.remove(&self.current);
         }
-        self.free_slots[slot.future_type as usize].1.push(self.current);
+        if !slot.is_ready {
+            slot.next =
+                mem::replace(&mut self.free_slots[slot.future_type as usize].1, self.current);
+        }
     }
 
     #[inline(always)]
@@ -154,26 +151,36 @@ impl ProcessTable {
         *waits = waits.saturating_sub(1);
     }
 
+    /// Puts the process in slot `index` at the back of the queue, unless it is there or has ended.
     #[inline(always)]
     pub(super) fn wake(&mut self, index: u32) {
         let slot = &mut self.slots[index as usize];
-        if !slot.is_ready {
-            slot.is_ready = true;
-            self.ready.push_back(index);
+        if slot.is_ready || slot.serial == 0 {
+            return;
         }
+        slot.is_ready = true;
+        slot.next = NONE;
+        match self.first_ready {
+            NONE => self.first_ready = index,
+            _ => self.slots[self.last_ready as usize].next = index,
+        }
+        self.last_ready = index;
+    }
+
+    /// Makes the process in slot `index` the running one, unless it has ended, and takes out its task.
+    #[inline(always)]
+    pub(super) fn take(&mut self, index: u32) -> Option<Task> {
+        self.current = index;
+        self.slots.get_mut(index as usize).filter(|slot| slot.serial != 0)?.task.take()
     }
 
     /// Makes the next ready process the running one, and takes out its task.
     #[inline(always)]
-    pub(super) fn take_next(&mut self) -> Option<Pin<Box<dyn Task>>> {
-        loop {
-            self.current = self.ready.pop_front()?;
-            let slot = self.current();
-            slot.is_ready = false;
-            if slot.serial != 0 {
-                return slot.task.take();
-            }
-        }
+    pub(super) fn take_next(&mut self) -> Option<Task> {
+        let slot = self.slots.get_mut(self.first_ready as usize)?;
+        self.current = mem::replace(&mut self.first_ready, slot.next);
+        slot.is_ready = false;
+        slot.task.take()
     }
 
     pub(super) fn interrupt(&mut self, slot: u32, interrupt: Interrupt) {

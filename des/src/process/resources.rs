@@ -2,8 +2,9 @@
 
 use core::fmt;
 
-use super::claim::Claim;
+use super::claim;
 use super::handles::sealed::Address;
+use super::host::Host;
 use super::kernel::{State, trace};
 use super::stock::Side;
 use super::wait_queue::{NONE, Status};
@@ -26,15 +27,23 @@ impl Drop for Guard {
     fn drop(&mut self) {
         let Self { stock, holder, .. } = *self;
         self.sim.0.with(|state, host| {
-            let waiter = state.waiters.get(holder as usize);
-            if waiter.is_none_or(|waiter| waiter.status != Status::Preempted) {
-                trace!(state, host, "releases {}", state.stocks[stock as usize].plan.name);
-            }
-            match holder {
-                NONE => state.shift(stock, Side::Take, 1.0, host),
-                _ => state.withdraw(stock, Side::Put, holder, host),
+            if holder == NONE && !state.is_traced {
+                state.shift(stock, Side::Take, 1.0, host);
+            } else {
+                release_slowly(stock, holder, state, host);
             }
         });
+    }
+}
+
+#[inline(never)]
+fn release_slowly(stock: u32, holder: u32, state: &mut State, host: &mut dyn Host) {
+    if state.waiters.get(holder as usize).is_none_or(|waiter| waiter.status != Status::Preempted) {
+        trace!(state, host, "releases {}", state.stocks[stock as usize].plan.name);
+    }
+    match holder {
+        NONE => state.shift(stock, Side::Take, 1.0, host),
+        _ => state.withdraw(stock, Side::Put, holder, host),
     }
 }
 
@@ -61,13 +70,13 @@ impl Sim {
     /// holder with the highest number, provided that is above `priority`. Of equals, it is the latest.
     #[inline]
     pub async fn request_with_priority(&self, resource: Resource, priority: i32) -> Guard {
-        let holder = Claim::on_stock(&self.0, resource.0, Side::Put, 1.0, priority).await;
+        let holder = claim::on_stock(&self.0, resource.0, Side::Put, 1.0, priority).await;
         Guard { sim: self.clone(), stock: resource.0.index, holder }
     }
 
     /// Waits for room in `store`, and puts `item` in. If the wait is given up, the item is dropped.
     pub async fn put<T: 'static>(&self, store: Store<T>, item: T) {
-        Claim::on_stock(&self.0, store.0, Side::Put, 1.0, 0).await;
+        claim::on_stock(&self.0, store.0, Side::Put, 1.0, 0).await;
         match self.0.items(store.0.index) {
             Some(items) => items.borrow_mut().push_back(item),
             None => self.0.raise(Fault::ForeignHandle),
@@ -76,7 +85,7 @@ impl Sim {
 
     /// Waits for an item in `store`, and takes out the oldest.
     pub async fn take<T: 'static>(&self, store: Store<T>) -> T {
-        Claim::on_stock(&self.0, store.0, Side::Take, 1.0, 0).await;
+        claim::on_stock(&self.0, store.0, Side::Take, 1.0, 0).await;
         let item = self.0.items(store.0.index).and_then(|items| items.borrow_mut().pop_front());
         match item {
             Some(item) => item,
@@ -103,7 +112,7 @@ impl Sim {
     }
 
     async fn change(&self, stock: Address, side: Side, amount: f64) {
-        Claim::on_stock(&self.0, stock, side, amount, 0).await;
+        claim::on_stock(&self.0, stock, side, amount, 0).await;
     }
 
     /// Wakes every process that is waiting for `signal` now. The signal does not remember this.

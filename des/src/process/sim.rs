@@ -1,12 +1,10 @@
 //! A process's view of the simulator.
 
 use alloc::{boxed::Box, rc::Rc, string::ToString};
-use core::any::TypeId;
 use core::fmt;
 
-use super::claim::Claim;
+use super::claim;
 use super::delay::Delay;
-use super::entity::Content;
 use super::handles::sealed::Address;
 use super::kernel::{Kernel, trace};
 use super::{ProcessId, Quantity, Variate};
@@ -39,45 +37,46 @@ impl Sim {
     where
         F: Future<Output = ()> + 'static,
     {
-        let future = process(self.clone());
-        let mut state = self.0.state.borrow_mut();
-        let (index, serial) = state.processes.spawn(name, future);
-        if state.is_traced && state.steps > 0 {
-            self.0.context.with(|host| trace!(state, host, "spawns {name} #{serial}"));
+        let (index, serial, mut task) = self.0.shared.state().processes.spawn::<F>(name);
+        if let Some(task) = &mut task {
+            task.fill(|| process(self.clone()));
         }
+        self.0.with(|state, host| {
+            state.processes.slots[index as usize].put_back(task);
+            // No process has spawned those that are there from the start.
+            if state.steps > 0 {
+                trace!(state, host, "spawns {name} #{serial}");
+            }
+        });
         ProcessId { address: Address { group: self.0.group, index }, serial }
     }
 
     /// Returns the running process.
     pub fn id(&self) -> ProcessId {
-        let processes = &mut self.0.state.borrow_mut().processes;
+        let processes = &mut self.0.shared.state().processes;
         let address = Address { group: self.0.group, index: processes.current };
         ProcessId { address, serial: processes.current().serial }
     }
 
     /// Waits until `process` has ended.
     pub async fn join(&self, process: ProcessId) {
-        Claim::on_end_of(&self.0, process).await;
+        claim::end_of(&self.0, process).await;
     }
 
     /// Declares that the running process may still be waiting when all else has ended, as a server waits
     /// for work. Without this, that is a [deadlock](Fault::Deadlock).
     pub fn set_daemon(&self) {
-        self.0.state.borrow_mut().processes.current().is_daemon = true;
+        self.0.shared.state().processes.current().is_daemon = true;
     }
 
     /// Sends `message` to an ordinary entity, or to the [inbox](crate::Model::inbox) of a group, to arrive
     /// after `delay`. It must have the type of the entities' events.
     pub fn send<M: 'static>(&self, receiver: EntityId, delay: impl Quantity, message: M) {
-        if TypeId::of::<M>() != self.0.message_type {
-            return self.fail(
-                "a process sent a message of the wrong type; \
-                 send the `Event` of the entities in `Model<ProcessEntity<..>>`",
-            );
-        }
         let delay = delay.to_number(self);
-        self.0.with(|state, host| trace!(state, host, "sends to {receiver}"));
-        self.0.context.with(|host| host.send(receiver, delay, Content::Message(Box::new(message))));
+        self.0.with(|state, host| {
+            trace!(state, host, "sends to {receiver}");
+            host.send(receiver, delay, Box::new(message));
+        });
     }
 
     /// Ends the run with an error, once the ready processes have run. `reason` should say what to change.
@@ -102,26 +101,26 @@ impl Sim {
     #[inline]
     pub fn observe(&self, tally: Tally, value: impl Into<f64>) {
         let value = value.into();
-        self.0.context.with(|host| host.observe(&tally, value));
+        self.0.with(|_, host| host.observe(tally, value));
     }
 
     /// Sets the level whose `average` over time is wanted. It starts at 0.
     #[inline]
     pub fn set(&self, average: TimeAverage, level: impl Into<f64>) {
         let level = level.into();
-        self.0.context.with(|host| host.set(&average, level));
+        self.0.with(|_, host| host.set(average, level));
     }
 
     /// Counts one occurrence towards `rate`.
     #[inline]
     pub fn count(&self, rate: Rate) {
-        self.0.context.with(|host| host.count(&rate));
+        self.0.with(|_, host| host.count(rate));
     }
 
     /// Adds a line to the run's output, as [`Context::print`](crate::Context::print) does.
     pub fn print(&self, text: impl fmt::Display) {
         let text = text.to_string();
-        self.0.context.with(|host| host.print(format_args!("{text}")));
+        self.0.with(|_, host| host.print(format_args!("{text}")));
     }
 }
 

@@ -19,7 +19,8 @@
 use alloc::sync::Arc;
 
 use super::Interrupt;
-use super::kernel::{Host, State, trace};
+use super::host::Host;
+use super::kernel::{State, trace};
 use super::wait_queue::{Status, Target, WaitQueue, Waiter};
 use crate::{Tally, TimeAverage};
 
@@ -98,7 +99,7 @@ impl Reservations {
 }
 
 impl Stock {
-    pub(super) fn new(plan: StockPlan, host: &mut Host<'_>) -> Self {
+    pub(super) fn new(plan: StockPlan, host: &mut dyn Host) -> Self {
         let mut stock = Self {
             level: 0.0,
             queues: Default::default(),
@@ -127,7 +128,7 @@ impl Stock {
     }
 
     #[inline(always)]
-    fn change_level(&mut self, side: Side, amount: f64, host: &mut Host<'_>) {
+    fn change_level(&mut self, side: Side, amount: f64, host: &mut dyn Host) {
         let capacity = self.plan.capacity;
         // These comparisons take back the slack, in fewer instructions than `min` and `max`.
         self.level = match side {
@@ -137,14 +138,14 @@ impl Stock {
             Side::Take => 0.0,
         };
         if let Some((measure, factor)) = &self.plan.measures.level {
-            host.set(measure, self.level * factor);
+            host.set(*measure, self.level * factor);
         }
     }
 
     #[inline(always)]
-    fn record_queue(&self, side: Side, host: &mut Host<'_>) {
+    fn record_queue(&self, side: Side, host: &mut dyn Host) {
         if let Some(measures) = &self.plan.measures.queues[side as usize] {
-            host.set(&measures.length, self.queues[side as usize].len() as f64);
+            host.set(measures.length, self.queues[side as usize].len() as f64);
         }
     }
 
@@ -164,7 +165,7 @@ impl Stock {
 /// In these methods, `stock` and `waiter` are indices.
 impl State {
     #[inline(always)]
-    pub(super) fn enqueue(&mut self, stock: u32, side: Side, waiter: u32, host: &mut Host<'_>) {
+    pub(super) fn enqueue(&mut self, stock: u32, side: Side, waiter: u32, host: &mut dyn Host) {
         let queued = &mut self.stocks[stock as usize];
         queued.queues[side as usize].push_back(&mut self.waiters, waiter);
         queued.record_queue(side, host);
@@ -182,19 +183,19 @@ impl State {
         side: Side,
         amount: f64,
         waited: f64,
-        host: &mut Host<'_>,
+        host: &mut dyn Host,
     ) {
         let claimed = &self.stocks[stock as usize];
         trace!(self, host, "{} {}", claimed.verbs(side).1, claimed.plan.name);
         if let Some(measures) = &claimed.plan.measures.queues[side as usize] {
-            host.observe(&measures.wait, waited);
+            host.observe(measures.wait, waited);
         }
         self.shift(stock, side, amount, host);
     }
 
     /// Changes the level, which may let waiters on the other side go on.
     #[inline(always)]
-    pub(super) fn shift(&mut self, stock: u32, side: Side, amount: f64, host: &mut Host<'_>) {
+    pub(super) fn shift(&mut self, stock: u32, side: Side, amount: f64, host: &mut dyn Host) {
         let shifted = &mut self.stocks[stock as usize];
         shifted.change_level(side, amount, host);
         let other_side = if side == Side::Put { Side::Take } else { Side::Put };
@@ -210,7 +211,7 @@ impl State {
         (stock, side): (u32, Side),
         waiter: u32,
         now: f64,
-        host: &mut Host<'_>,
+        host: &mut dyn Host,
     ) -> bool {
         let Waiter { amount, since, .. } = self.waiters[waiter as usize];
         let claimed = &mut self.stocks[stock as usize];
@@ -224,14 +225,14 @@ impl State {
     }
 
     /// Removes `waiter`, and passes on whatever it had reserved or held.
-    pub(super) fn withdraw(&mut self, stock: u32, side: Side, waiter: u32, host: &mut Host<'_>) {
+    pub(super) fn withdraw(&mut self, stock: u32, side: Side, waiter: u32, host: &mut dyn Host) {
         self.detach(stock, side, waiter, host);
         self.waiters.remove(waiter as usize);
         self.serve(stock, side, host);
     }
 
     /// Takes `waiter` out of its queue, and takes back whatever it had reserved or held.
-    fn detach(&mut self, stock: u32, side: Side, waiter: u32, host: &mut Host<'_>) {
+    fn detach(&mut self, stock: u32, side: Side, waiter: u32, host: &mut dyn Host) {
         let stock = &mut self.stocks[stock as usize];
         let Waiter { status, amount, .. } = self.waiters[waiter as usize];
         match status {
@@ -250,7 +251,7 @@ impl State {
 
     /// Grants waiters from the front of a queue, for as long as they fit.
     #[inline(always)]
-    fn serve(&mut self, stock: u32, side: Side, host: &mut Host<'_>) {
+    fn serve(&mut self, stock: u32, side: Side, host: &mut dyn Host) {
         loop {
             let served = &self.stocks[stock as usize];
             let Some(first) = served.queues[side as usize].first() else { return };
@@ -263,7 +264,7 @@ impl State {
     }
 
     #[inline(always)]
-    pub(super) fn grant(&mut self, stock: u32, side: Side, waiter: u32, host: &mut Host<'_>) {
+    pub(super) fn grant(&mut self, stock: u32, side: Side, waiter: u32, host: &mut dyn Host) {
         let stock = &mut self.stocks[stock as usize];
         stock.queues[side as usize].remove(&mut self.waiters, waiter);
         stock.record_queue(side, host);
@@ -279,7 +280,7 @@ impl State {
 
     /// Frees a unit for `waiter`, if a holder has a lower priority. Returns whether one has.
     #[inline(never)]
-    fn preempt_for(&mut self, stock: u32, waiter: u32, host: &mut Host<'_>) -> bool {
+    fn preempt_for(&mut self, stock: u32, waiter: u32, host: &mut dyn Host) -> bool {
         let Waiter { priority, process: winner, .. } = self.waiters[waiter as usize];
         let is_lower = |holder: &u32| self.waiters[*holder as usize].priority > priority;
         let Some(victim) = self.stocks[stock as usize].holders.last().filter(is_lower) else {

@@ -11,7 +11,7 @@ pub(super) struct UnfinishedWaits;
 impl<E: Entity<Event: 'static>> WorkInProgress<ProcessEntity<E>> for UnfinishedWaits {
     fn count(&self, holder: Holder<'_, ProcessEntity<E>>, sink: CountSink<'_>) {
         let Holder::Entity(_, entity) = holder else { return };
-        let Some(state) = entity.kernel().map(|kernel| kernel.state.borrow()) else { return };
+        let Some(state) = entity.kernel().map(|kernel| kernel.shared.state()) else { return };
         for stock in &state.stocks {
             for (queue, measures) in stock.queues.iter().zip(&stock.plan.measures.queues) {
                 sink(

@@ -3,7 +3,7 @@
 //! All waiters of a group are in one slab, and a queue links them by their indices. Waiting thus allocates
 //! nothing once the slab has grown.
 
-use alloc::collections::VecDeque;
+use alloc::collections::BTreeMap;
 
 use slab::Slab;
 
@@ -57,6 +57,11 @@ impl List {
     pub(super) const EMPTY: Self = Self { first: NONE, last: NONE };
 
     #[inline(always)]
+    pub(super) fn is_empty(self) -> bool {
+        self.first == NONE
+    }
+
+    #[inline(always)]
     pub(super) fn first(self) -> Option<u32> {
         (self.first != NONE).then_some(self.first)
     }
@@ -94,12 +99,18 @@ impl List {
 }
 
 /// Waiters in the order of their priorities, the lowest number first, and then of their arrival.
-#[derive(Default)]
 pub(super) struct WaitQueue {
-    /// A list for each priority, in rising order. Only a lone list may be empty: most queues have one
-    /// priority, and keep its list for good.
-    lists: VecDeque<(i32, List)>,
+    /// The lowest number and its list, which is empty only if the whole queue is. Most queues need no other.
+    front: (i32, List),
+    /// The lists of the other priorities, none of which is empty.
+    others: BTreeMap<i32, List>,
     len: usize,
+}
+
+impl Default for WaitQueue {
+    fn default() -> Self {
+        Self { front: (0, List::EMPTY), others: BTreeMap::new(), len: 0 }
+    }
 }
 
 impl WaitQueue {
@@ -110,60 +121,62 @@ impl WaitQueue {
 
     #[inline(always)]
     pub(super) fn first(&self) -> Option<u32> {
-        self.lists.front()?.1.first()
+        self.front.1.first()
     }
 
     pub(super) fn last(&self) -> Option<u32> {
-        self.lists.back().map(|(_, list)| list.last).filter(|last| *last != NONE)
+        let list = self.others.values().next_back().unwrap_or(&self.front.1);
+        (!list.is_empty()).then_some(list.last)
     }
 
     #[inline(always)]
     pub(super) fn push_back(&mut self, waiters: &mut Waiters, index: u32) {
-        self.list_for(waiters[index as usize].priority).push_back(waiters, index);
         self.len += 1;
+        self.list_for(waiters[index as usize].priority).push_back(waiters, index);
     }
 
     /// Puts a waiter before all others of its priority.
     pub(super) fn push_front(&mut self, waiters: &mut Waiters, index: u32) {
+        self.len += 1;
         let list = self.list_for(waiters[index as usize].priority);
         list.insert(waiters, index, NONE, list.first);
-        self.len += 1;
     }
 
     #[inline(always)]
     pub(super) fn remove(&mut self, waiters: &mut Waiters, index: u32) {
         self.len -= 1;
-        if self.lists.len() == 1 {
-            return self.lists[0].1.remove(waiters, index);
+        if self.others.is_empty() {
+            self.front.1.remove(waiters, index);
+        } else {
+            self.remove_among_priorities(waiters, index);
         }
-        let place = self.place_of(waiters[index as usize].priority);
-        let list = &mut self.lists[place].1;
+    }
+
+    #[inline(never)]
+    fn remove_among_priorities(&mut self, waiters: &mut Waiters, index: u32) {
+        let priority = waiters[index as usize].priority;
+        let list = self.list_for(priority);
         list.remove(waiters, index);
-        if list.first().is_none() {
-            self.lists.remove(place);
+        if list.is_empty() && self.others.remove(&priority).is_none() {
+            self.front = self.others.pop_first().unwrap_or(self.front);
         }
     }
 
     #[inline(always)]
     fn list_for(&mut self, priority: i32) -> &mut List {
-        let is_first = self.lists.front().is_some_and(|(first, _)| *first == priority);
-        let place = if is_first { 0 } else { self.find_or_add_list(priority) };
-        &mut self.lists[place].1
+        if priority == self.front.0 { &mut self.front.1 } else { self.other_list_for(priority) }
     }
 
     #[inline(never)]
-    fn find_or_add_list(&mut self, priority: i32) -> usize {
-        if self.len == 0 {
-            self.lists.clear();
+    fn other_list_for(&mut self, priority: i32) -> &mut List {
+        let (lowest, list) = self.front;
+        if !list.is_empty() {
+            if priority > lowest {
+                return self.others.entry(priority).or_insert(List::EMPTY);
+            }
+            self.others.insert(lowest, list);
         }
-        let place = self.place_of(priority);
-        if self.lists.get(place).is_none_or(|(other, _)| *other != priority) {
-            self.lists.insert(place, (priority, List::EMPTY));
-        }
-        place
-    }
-
-    fn place_of(&self, priority: i32) -> usize {
-        self.lists.partition_point(|(other, _)| *other < priority)
+        self.front = (priority, List::EMPTY);
+        &mut self.front.1
     }
 }

@@ -1,15 +1,16 @@
-//! A queue with several servers, simulated on a fixed event list and without a heap.
+//! A queue with several servers, simulated on a fixed event list and without a heap. A timer counts the
+//! lulls between arrivals.
 
 #![cfg_attr(target_os = "none", no_std, no_main)]
 
 use arng_core::{Address, Exponential, Philox, Uniform};
 use arng_des::{
-    Context, Entity, Fault, Fixed, Model, Sampler, Simulation, SimulationError, TimeAverage,
+    Context, Entity, Fault, Fixed, Model, Sampler, Simulation, SimulationError, TimeAverage, Timer,
 };
 use arng_firmware::{Failure, SEED, entry, print, print_number};
 
-/// One entity, two samplers, one measure, and events for the next arrival and three busy servers.
-type Storage<'a> = Fixed<'a, 1, 2, 1, 4>;
+/// One entity, two samplers, one measure, and events for the next arrival, the timer and three busy servers.
+type Storage<'a> = Fixed<'a, 1, 2, 1, 5>;
 
 #[derive(Clone)]
 struct Station {
@@ -18,20 +19,23 @@ struct Station {
     interarrival: Sampler,
     service: Sampler,
     mean_jobs: TimeAverage,
+    lull: Timer,
+    lulls: u64,
 }
 
 #[derive(Clone)]
 enum Event {
     Arrival,
     Departure,
+    Lull,
 }
 
 impl Entity for Station {
     type Event = Event;
 
     fn start(&mut self, context: &mut impl Context<Event>) {
-        let gap = context.sample(&mut self.interarrival);
-        context.schedule(gap, Event::Arrival);
+        context.schedule_after(&mut self.interarrival, Event::Arrival);
+        context.start_timer(&mut self.lull, 5.0, Event::Lull);
     }
 
     fn handle(&mut self, event: Event, context: &mut impl Context<Event>) {
@@ -45,10 +49,13 @@ impl Entity for Station {
                 self.jobs -= 1;
                 self.jobs >= self.servers
             }
+            Event::Lull => {
+                self.lulls += 1;
+                false
+            }
         };
         if begins_service {
-            let service = context.sample(&mut self.service);
-            context.schedule(service, Event::Departure);
+            context.schedule_after(&mut self.service, Event::Departure);
         }
         context.set(&self.mean_jobs, self.jobs.into());
     }
@@ -61,7 +68,7 @@ fn run() -> Result<(), Failure> {
     let service = Uniform::new(2.0, 8.0)?;
     simulate(3, &interarrival, &service)?;
 
-    // A fourth server needs a fifth event.
+    // A fourth server needs a sixth event.
     match simulate(4, &interarrival, &service) {
         Err(SimulationError::Entity { fault: Fault::EventListFull, time, .. }) => {
             print("event list full at ");
@@ -81,13 +88,17 @@ fn simulate(
     let interarrival = model.sampler(interarrival);
     let service = model.sampler(service);
     let mean_jobs = model.time_average("jobs");
-    model.add(Station { servers, jobs: 0, interarrival, service, mean_jobs: mean_jobs.clone() });
+    let lull = Timer::new();
+    let id =
+        model.add(Station { servers, jobs: 0, interarrival, service, mean_jobs, lull, lulls: 0 });
 
     let mut simulation = Simulation::new(&model, Address::new(SEED), |at| Ok(Philox::new(at)))?;
     simulation.run_until(20_000.0)?;
 
     print("events ");
     print_number(simulation.events());
+    print("lulls ");
+    print_number(simulation.entity(id).map_or(0, |station| station.lulls));
     print("digest ");
     print_number(simulation.digest());
     print("mean jobs ");

@@ -60,8 +60,7 @@ use settings::StatusCallback;
 ///     type Event = ();
 ///
 ///     fn start(&mut self, context: &mut impl Context<()>) {
-///         let gap = context.sample(&mut self.gap);
-///         context.schedule(gap, ());
+///         context.schedule_after(&mut self.gap, ());
 ///     }
 ///
 ///     fn handle(&mut self, _click: (), context: &mut impl Context<()>) {

@@ -5,6 +5,7 @@ mod limit;
 mod own_loop;
 mod partitions;
 mod parts;
+mod processes;
 mod ranks;
 mod replications;
 mod scale;

@@ -23,8 +23,8 @@ fn webs() -> impl Strategy<Value = Web> {
         (prop::collection::vec(1..4u32, 0..3), prop::sample::select(&[0.0, 0.0, 0.25, 0.1][..]));
     let chain = prop::sample::select(&[0, 0, 0, 0, 0, 700, 700, 100_000][..]);
     let ends = (prop::sample::select(&[0, 0, 25][..]), prop::sample::select(&[0, 0, 0, 701][..]));
-    (sizes, links, any::<bool>(), chain, ends).prop_map(
-        |((entities, tokens), (steps, lookahead), ties, chain, (hops, fails))| Web {
+    (sizes, links, any::<[bool; 2]>(), chain, ends).prop_map(
+        |((entities, tokens), (steps, lookahead), [ties, timers], chain, (hops, fails))| Web {
             entities,
             tokens,
             steps,
@@ -34,6 +34,7 @@ fn webs() -> impl Strategy<Value = Web> {
             hops,
             fails,
             hot: false,
+            timers,
         },
     )
 }

@@ -23,6 +23,8 @@ pub struct Web {
     pub fails: u64,
     /// The first quarter of the entities are slow.
     pub hot: bool,
+    /// Entities start, move and cancel timers.
+    pub timers: bool,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -34,6 +36,7 @@ pub struct Knot {
     values: Tally,
     level: TimeAverage,
     echoes: Rate,
+    timers: [Timer; 2],
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -45,7 +48,7 @@ pub enum Thread {
 
 impl Web {
     pub fn of(entities: u32) -> Self {
-        Self { entities, tokens: entities, lookahead: 0.25, ..Self::default() }
+        Self { entities, tokens: entities, lookahead: 0.25, timers: true, ..Self::default() }
     }
 
     pub fn model(&self) -> Model<Knot> {
@@ -67,6 +70,7 @@ impl Web {
                 values: model.share(&values),
                 level: model.share(&level),
                 echoes: model.share(&echoes),
+                timers: Default::default(),
             };
             model.add(knot);
             for step in &self.steps {
@@ -134,6 +138,19 @@ impl Entity for Knot {
         }
         if self.web.hot && id < self.web.entities / 4 {
             std::thread::sleep(Duration::from_micros(50));
+        }
+        if self.web.timers {
+            let timer = &mut self.timers[(memory >> 9) as usize % 2];
+            self.memory ^= context.time_left(timer).map_or(0, f64::to_bits);
+            match (memory >> 12) % 4 {
+                0 => context.cancel_timer(timer),
+                1 => (),
+                _ => context.start_timer(
+                    timer,
+                    ((memory >> 16) % 6) as f64 / 4.0,
+                    Thread::Echo(memory),
+                ),
+            }
         }
         match event {
             Thread::Token { hops, .. } if hops != self.web.hops => {

@@ -8,6 +8,8 @@ use arng_des::*;
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
+use crate::philox;
+
 /// What an entity does: the n-th time it runs, it sends the n-th list of (receiver, delay).
 type Script = Vec<Vec<(u32, f64)>>;
 
@@ -35,12 +37,6 @@ impl Entity for Scripted {
         self.log.borrow_mut().push((context.now(), context.id().0, event));
         self.start(context);
     }
-}
-
-fn philox<E: Entity, S: Storage>(
-    model: &Model<E, S>,
-) -> Result<Simulation<'_, E, S, Streams<Philox, S>>, SimulationError> {
-    Simulation::new(model, Address::new(1), |address| Ok(Philox::new(address)))
 }
 
 type Log = Vec<(f64, u32, (u32, u64))>;
@@ -250,7 +246,7 @@ fn entities_cannot_overwrite_each_others_level() {
     let run = |second: fn(&mut Model<Lamp>, &TimeAverage) -> TimeAverage| {
         let mut model = Model::new();
         let lit = model.time_average("lit");
-        for handle in [second(&mut model, &lit), lit.clone()] {
+        for handle in [second(&mut model, &lit), lit] {
             model.add(Lamp(handle));
         }
         let mut simulation = philox(&model)?;
@@ -258,7 +254,7 @@ fn entities_cannot_overwrite_each_others_level() {
     };
     assert_eq!(run(|model, lit| model.share(lit)), Ok(Some(2.0)));
     assert!(matches!(
-        run(|_, lit| lit.clone()),
+        run(|_, lit| *lit),
         Err(SimulationError::Entity { fault: Fault::SharedHandle, .. })
     ));
 }
@@ -289,7 +285,7 @@ fn an_echo_feeds_each_kind_of_measure_from_one_handle_alone() {
     model.derive_measure(&wait, &queue, 1.0);
     // The released alias does the same.
     model.echo(&wait, &flow, 2.0);
-    model.add(Waits(wait.clone(), other));
+    model.add(Waits(wait, other));
     let mut run = philox(&model).unwrap();
     run.run_until(12.0).unwrap();
     let means = [run.mean(&wait), run.mean(&cost), run.mean(&queue), run.mean(&flow)];
