@@ -27,6 +27,12 @@ pub(crate) fn python_side(python: &Path, name: &str) -> Side {
     side(Command::new(python).args([script, name]))
 }
 
+/// Starts the SimPy model of the example of this `name`.
+pub(crate) fn simpy_side(python: &Path, name: &str) -> Side {
+    let script = concat!(env!("CARGO_MANIFEST_DIR"), "/peers/real_queues.py");
+    side(Command::new(python).args([script, "time", name]))
+}
+
 /// Starts `command` as a peer.
 pub(crate) fn side(command: &mut Command) -> Side {
     let mut peer = PeerProcess::start(command);

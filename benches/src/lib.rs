@@ -30,6 +30,7 @@ mod parallel;
 mod plain_loss;
 mod producers;
 pub mod program;
+mod real_queues;
 mod sample_command;
 mod sampling;
 mod simulation;
@@ -99,6 +100,7 @@ pub fn comparisons() -> Vec<Comparison> {
         sample_command::comparisons,
         logs::comparisons,
         simulation::comparisons,
+        real_queues::comparisons,
         parallel::comparisons,
         balance::comparisons,
     ];

@@ -24,9 +24,13 @@ macro_rules! bundle {
     };
 }
 
-const EXAMPLES: [Example; 8] = bundle! {
+const EXAMPLES: [Example; 12] = bundle! {
     "mm1": "one server at a load of 0.9",
     "call-centre": "four servers and a waiting room that can be full",
+    "call-centre-day": "a daily pattern of calls, shifts, and callers who hang up",
+    "emergency-department": "triage, priorities, preemption and a change of class",
+    "production-line": "batches, small buffers that block, and breakdowns",
+    "load-balancer": "requests that go to the server with the fewest",
     "rework-line": "feedback, travel times and processor sharing",
     "central-server": "a closed network of a computer and its terminals",
     "two-resource-loss": "three classes that take two resources at once, or are lost",
@@ -39,7 +43,7 @@ const EXAMPLES: [Example; 8] = bundle! {
 pub fn example(name: Option<&str>) -> Result<(), Failure> {
     let text = match name.map(|name| name.trim_end_matches(".toml")) {
         None => {
-            EXAMPLES.map(|Example { name, summary, .. }| format!("{name:<19}{summary}\n")).concat()
+            EXAMPLES.map(|Example { name, summary, .. }| format!("{name:<22}{summary}\n")).concat()
         }
         Some(name) => {
             let unknown = || {

@@ -1,25 +1,28 @@
 //! Restates an experiment's error in the user's terms: a flag, a line of the model file, or a
 //! station.
 
-use arng::{ExperimentError, PoolError, SimulationError};
+use arng::{Entity, ExperimentError, Model, PoolError, SimulationError};
 use arng_model_file::{Failure, ModelFile, suggest};
 
 use crate::settings::Settings;
 
 /// Converts `error` into a failure with the right location and exit status. `flags` has the
-/// settings from the command line, and `measures` has the names of the model's measures.
-pub fn explain<'m>(
+/// settings from the command line.
+pub fn explain<E: Entity>(
     error: ExperimentError,
     flags: &Settings,
     file: &ModelFile<'_>,
-    measures: impl Iterator<Item = &'m str>,
+    model: &Model<E>,
 ) -> Failure {
     // A flag overrides the file's key, so the file is at fault only if the flag is absent.
     let locate = |name: &str, failure: Failure| {
         if flags.has(name) { failure } else { file.point_at_setting(name, failure) }
     };
     let at_entity = |entity, time: f64, fault: String| {
-        Failure::runtime(format_args!("{}, at time {time:.6}: {fault}", file.describe(entity)))
+        Failure::runtime(format_args!(
+            "{}, at time {time:.6}: {fault}",
+            file.describe(model, entity)
+        ))
     };
     match error {
         ExperimentError::Setting { name, .. } if file.has_setting(name) && !flags.has(name) => {
@@ -28,10 +31,11 @@ pub fn explain<'m>(
         ExperimentError::Setting { name, requirement, .. } => {
             Failure::input(format_args!("`--{}` {requirement}", name.replace('_', "-")))
         }
-        ExperimentError::UnknownMeasure(ref name) => {
-            locate("measures", Failure::input(&error).with_help(suggest(name, measures)))
-        }
-        ExperimentError::NoLookahead { from, to, .. } => file.no_lookahead_error(from, to),
+        ExperimentError::UnknownMeasure(ref name) => locate(
+            "measures",
+            Failure::input(&error).with_help(suggest(name, model.measures().map(|(name, _)| name))),
+        ),
+        ExperimentError::NoLookahead { from, to, .. } => file.no_lookahead_error(model, from, to),
         ExperimentError::Simulation(SimulationError::Address(cause)) => match cause.field() {
             "stream" => file.point_at_highest_stream(Failure::input(cause)),
             field => locate(field, Failure::input(cause)),

@@ -122,9 +122,7 @@ impl Runner<'_> {
         let result = monitored.run_on(self.cluster, model);
         // This drops the progress bar, which clears it before anything else is printed.
         drop(monitored);
-        let explain = |error| {
-            explain(error, &arguments.settings, file, model.measures().map(|measure| measure.0))
-        };
+        let explain = |error| explain(error, &arguments.settings, file, model);
         let report = match result {
             Ok(report) => report,
             Err(ExperimentError::Cluster(error @ ClusterError::Lost(0))) => {

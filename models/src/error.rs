@@ -12,7 +12,7 @@ pub enum Component {
     Source(usize),
     /// A network's station.
     Station(usize),
-    /// A loss system's class.
+    /// A class of a network or of a loss system.
     Class(usize),
     /// A loss system's resource.
     Resource(usize),
@@ -83,6 +83,10 @@ pub enum Problem {
     Leak(f64),
     /// A source ends, so its jobs are no part of a steady state.
     Ends,
+    /// No class has this name.
+    NoSuchClass(String),
+    /// A station has settings for this class, whose jobs never come there.
+    ClassNeverComes(String),
 }
 
 impl ModelError {
@@ -126,6 +130,12 @@ impl fmt::Display for ModelError {
             }
             Problem::NoSuchResource(name) => {
                 write!(f, "needs `{name}`, but there is no such resource; add it, or name another")
+            }
+            Problem::NoSuchClass(name) => {
+                write!(f, "names the class `{name}`, but there is no such class; declare it, or name another")
+            }
+            Problem::ClassNeverComes(name) => {
+                write!(f, "has settings for the class `{name}`, whose jobs never come there; send them there, or remove the settings")
             }
             Problem::Range(advice) => write!(f, "cannot have this `{setting}`; {advice}"),
             Problem::Chances(sum) => write!(

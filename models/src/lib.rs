@@ -54,7 +54,10 @@ pub use load::Load;
 #[doc(no_inline)]
 pub use loss::{Class, Exchange, Loss};
 #[doc(no_inline)]
-pub use network::{Discipline, Network, NetworkEvent, Node, Source, Station, Trace, TraceError};
+pub use network::{
+    ClassSettings, Discipline, Network, NetworkEvent, Node, Preemption, RouteRule, Schedule,
+    Source, Station, Trace, TraceError, WhenFull,
+};
 #[doc(no_inline)]
 pub use phold::{Phold, Process};
 

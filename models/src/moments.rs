@@ -21,6 +21,8 @@
 //! In these modules, *SCV* is the squared coefficient of variation: the variance divided by the
 //! square of the mean. It is 0 for a constant and 1 for an exponential distribution.
 
+use alloc::vec::Vec;
+
 use arng_core::TailMoments;
 use arng_des::analysis::{JobTime, Tail};
 
@@ -63,6 +65,41 @@ impl Moments {
     /// Returns the moments of a time that is 0 if it is not given.
     pub(crate) fn of_optional(time: Option<&SharedDistribution>) -> Self {
         time.map_or(Self::ZERO, Self::of)
+    }
+
+    /// Returns the moments of a time that is drawn from one of several `parts`, each with a weight.
+    pub(crate) fn of_mixture(parts: &[(f64, Self)]) -> Self {
+        let parts: Vec<_> = parts.iter().filter(|(weight, _)| *weight > 0.0).collect();
+        let [_, _, ..] = parts[..] else {
+            return parts.first().map_or(Self::ZERO, |(_, only)| *only);
+        };
+        let total: f64 = parts.iter().map(|(weight, _)| weight).sum();
+        let mean_of = |moment: &dyn Fn(Self) -> f64| {
+            parts.iter().map(|(weight, part)| weight / total * moment(*part)).sum::<f64>()
+        };
+        let mean = mean_of(&|part| part.mean);
+        // The higher moments are relative to the mixture's mean, which keeps them from overflowing.
+        let second = |part: Self| (part.mean / mean) * (part.mean / mean) * (1.0 + part.scv());
+        let fourth = |part: Self| {
+            second(part)
+                * second(part)
+                * (1.0 + part.tail_moments.map_or(0.0, |it| it.scv_of_square))
+        };
+        let indices: Option<Vec<f64>> =
+            parts.iter().map(|(_, part)| Some(part.tail_moments?.tail_index)).collect();
+        let tail_moments = indices.map(|indices| TailMoments {
+            tail_index: indices.into_iter().fold(f64::INFINITY, f64::min),
+            // `max` also turns the NaN of an infinite or zero mean into 0.
+            scv: (mean_of(&second) - 1.0).max(0.0),
+            scv_of_square: (mean_of(&fourth) / (mean_of(&second) * mean_of(&second)) - 1.0)
+                .max(0.0),
+        });
+        Self { mean, tail_moments, is_constant: false }
+    }
+
+    /// Returns a high estimate of the mean rest of such a time that is under way.
+    pub(crate) fn longest_rest(self) -> f64 {
+        self.mean * ((1.0 + self.scv()) / 2.0).max(1.0)
     }
 
     /// Returns the mean and the variance. Either may be infinite, and both are 0 if the higher

@@ -37,7 +37,7 @@ impl std::fmt::Debug for Case {
 /// Pairs of like models. The rule's constants were chosen on the first of each pair, and the study
 /// reports on the second.
 pub fn cases() -> Vec<[Case; 2]> {
-    vec![
+    let mut pairs = vec![
         [single_server("M", 0.8, markov(), Fifo), single_server("M", 0.5, markov(), Fifo)],
         [single_server("M", 0.93, markov(), Fifo), single_server("M", 0.9, markov(), Fifo)],
         [single_server("M", 0.97, markov(), Fifo), single_server("M", 0.95, markov(), Fifo)],
@@ -96,7 +96,9 @@ pub fn cases() -> Vec<[Case; 2]> {
             independent("Pareto(1.3)", pareto(1.3).0, f64::INFINITY),
             independent("Pareto(1.5)", pareto(1.5).0, f64::INFINITY),
         ],
-    ]
+    ];
+    pairs.extend(super::real_queues());
+    pairs
 }
 
 fn markov() -> Service {
@@ -137,7 +139,12 @@ fn factorial(n: i32) -> f64 {
     (1..=n).map(f64::from).product()
 }
 
-fn of_network(name: String, measure: &'static str, exact: f64, network: Network) -> Case {
+pub(super) fn of_network(
+    name: String,
+    measure: &'static str,
+    exact: f64,
+    network: Network,
+) -> Case {
     let model = valid(network.build());
     Case { name, measure, exact, variance: None, run: Box::new(move |it| valid(it.run(&model))) }
 }

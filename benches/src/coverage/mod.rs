@@ -1,6 +1,7 @@
 //! The coverage study: how often the intervals of steady-state runs hold a mean that is known exactly.
 
 mod cases;
+mod real_queues;
 mod theory;
 
 use std::thread;
@@ -8,6 +9,7 @@ use std::thread;
 use arng::{Experiment, Stop};
 
 pub use cases::{Case, cases};
+pub use real_queues::real_queues;
 
 /// The limit on the events of a run whose variance is infinite. The run should end there, without an interval.
 const MAX_EVENTS_WITHOUT_VARIANCE: u64 = 20_000_000;
@@ -167,6 +169,14 @@ mod tests {
         for (name, precision, engines, runs) in cells {
             let (found, _) = study(name, precision, engines, runs);
             assert!(found.refused == 0 && found.p_value(0.95) > 0.002, "{name}: {found:?}");
+        }
+    }
+
+    #[test]
+    fn real_queues_agree_with_theory() {
+        for [case, _] in &real_queues() {
+            let found = Cell { case, precision: 0.01, engines: 8 }.study(0, 8, u64::MAX);
+            assert!(found.refused == 0 && found.p_value(0.95) > 0.002, "{case:?}: {found:?}");
         }
     }
 

@@ -11,6 +11,7 @@ mod log_forms;
 mod logs;
 mod output;
 mod parallel;
+mod real_queues;
 mod run;
 mod sample;
 mod stored;

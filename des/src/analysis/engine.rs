@@ -52,6 +52,10 @@ impl Recorder {
         }
     }
 
+    fn next_batch_end(&self) -> u64 {
+        self.batch_end().saturating_add(self.schedule.batch_length_at(self.batch_end()))
+    }
+
     /// Returns whether the end of the current batch may be the end of a warm-up.
     fn tests_warm_up_next(&self) -> bool {
         self.batch_end().is_multiple_of(self.schedule.min_spacing())
@@ -98,10 +102,16 @@ impl<'m, E: Entity, D: Samples> Engine<'m, E, D> {
                 return Ok(false);
             }
             if goal == recorder.batch_end() {
-                let warm_up_may_end =
-                    recorder.tests_warm_up_next() && !has_distant_event(simulation);
+                let (period, min_warm_up) = simulation.model().time_scales();
+                let has_totals = match period {
+                    Some(period) => end_period(simulation, period, recorder.next_batch_end())?,
+                    None => true,
+                };
+                let warm_up_may_end = recorder.tests_warm_up_next()
+                    && simulation.now() >= min_warm_up
+                    && !has_distant_event(simulation);
                 recorder.end_batch(warm_up_may_end, |take: &mut dyn FnMut(_, _)| {
-                    simulation.take_totals(take)
+                    if has_totals { simulation.take_totals(take) } else { 0.0 }
                 });
             }
             if goal == events {
@@ -110,8 +120,17 @@ impl<'m, E: Entity, D: Samples> Engine<'m, E, D> {
         }
     }
 
-    /// Adds the incomplete last batch of a run that ends after `events`.
+    /// Adds the incomplete last batch of a run that ends after `events`. A part of a period is left out,
+    /// unless the run has nothing else.
     pub fn finish(&mut self, events: u64) {
+        if self.simulation.model().time_scales().0.is_some() {
+            if self.simulation.totals_since() == 0.0 {
+                self.recorder.end_batch(false, |take: &mut dyn FnMut(_, _)| {
+                    self.simulation.take_totals(take)
+                });
+            }
+            return;
+        }
         self.recorder
             .finish(events, |take: &mut dyn FnMut(_, _)| self.simulation.take_totals(take));
     }
@@ -126,4 +145,18 @@ fn has_distant_event<E: Entity>(simulation: &Simulation<'_, E, Growable, impl Sa
         || simulation
             .timers()
             .any(|(start, end)| end > limit && 0.0 < start && start <= latest_start)
+}
+
+/// Runs on to the end of the present period, but not beyond `max_events` in all. Returns whether it got there.
+///
+/// A batch of a periodic model holds whole periods. If the period does not end in time, the batch is left
+/// empty, and a later one takes its totals.
+fn end_period<E: Entity>(
+    simulation: &mut Simulation<'_, E, Growable, impl Samples>,
+    period: f64,
+    max_events: u64,
+) -> Result<bool, SimulationError> {
+    let end = libm::ceil(simulation.now() / period) * period;
+    let more = max_events.saturating_sub(simulation.events());
+    Ok(simulation.run_within(end, f64::INFINITY, more)? == Halt::Until)
 }

@@ -32,6 +32,8 @@ pub(super) struct Extensions<E: Entity> {
     notes: Vec<String>,
     initial_events: u64,
     has_processes: bool,
+    period: Option<f64>,
+    min_warm_up: f64,
     /// What is known of each measure, or nothing.
     #[cfg(feature = "serde")]
     prior_knowledge: Vec<PriorKnowledge>,
@@ -71,6 +73,8 @@ impl<E: Entity> Default for Extensions<E> {
             notes: Vec::new(),
             initial_events: 0,
             has_processes: false,
+            period: None,
+            min_warm_up: 0.0,
             #[cfg(feature = "serde")]
             prior_knowledge: Vec::new(),
             #[cfg(feature = "serde")]
@@ -285,6 +289,18 @@ impl<E: Entity> Model<E> {
     pub fn initial_bytes(&self) -> u64 {
         let entities = u64::from(self.entity_count) * size_of::<LogicalProcess<E>>() as u64;
         entities + self.extensions.initial_events * size_of::<ScheduledEvent<E::Event>>() as u64
+    }
+
+    /// Declares that a steady-state run must average over whole periods, if there is a `period`, and that its
+    /// warm-up must last until the time `min_warm_up`.
+    pub fn set_time_scales(&mut self, period: Option<f64>, min_warm_up: f64) {
+        self.extensions.period = period;
+        self.extensions.min_warm_up = min_warm_up;
+    }
+
+    /// Returns those two.
+    pub fn time_scales(&self) -> (Option<f64>, f64) {
+        (self.extensions.period, self.extensions.min_warm_up)
     }
 
     pub(crate) fn set_has_processes(&mut self) {

@@ -5,7 +5,8 @@
 ///
 /// It is only an index, so it costs an entity 16 bytes and is cheap to copy with the entity. Give each
 /// entity samplers of its own. A clone would repeat the samples of the original, so drawing from both ends
-/// the run with [`Fault::ClonedSampler`](crate::Fault::ClonedSampler).
+/// the run with [`Fault::ClonedSampler`](crate::Fault::ClonedSampler). The manual's page on upgrading lists
+/// the few runs in which a clone that is made after the first draw goes unnoticed.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Sampler {

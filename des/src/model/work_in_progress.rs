@@ -52,6 +52,12 @@ impl<E: Entity> Model<E> {
         self.extensions.work_in_progress = Some(Box::new(counter));
     }
 
+    /// Returns how a message refers to `entity`.
+    pub fn entity_name(&self, entity: EntityId) -> String {
+        let counter = self.extensions.work_in_progress.as_ref();
+        counter.map_or_else(|| entity.to_string(), |counter| counter.name(entity))
+    }
+
     /// Counts the observations that are still to come from these `entities` and `events`. Returns
     /// pairs of a measure's number and its count, for the measures that the model counts.
     pub fn count_unfinished<'a>(
@@ -101,8 +107,7 @@ impl<E: Entity> Model<E> {
             if jobs > 0 { (jobs as u64, id, "jobs") } else { (events.into(), id, "pending events") }
         };
         let (length, id, noun) = entities.zip(pending_events).map(queue).max()?;
-        let id = EntityId(id);
-        let name = counter.map_or_else(|| id.to_string(), |counter| counter.name(id));
+        let name = self.entity_name(EntityId(id));
         Some(LargestQueue { length, description: format!("{name} has {length} {noun}") })
     }
 }

@@ -56,7 +56,9 @@ impl<E: Entity<Event: 'static>> Model<ProcessEntity<E>> {
         let plan = self.latest_group();
         let index = plan.processes.len() as u32;
         let spawn = move |sim: &Sim| {
-            sim.spawn(name, process.clone());
+            // The closure is called only when its process first runs, since it may spawn others.
+            let process = process.clone();
+            sim.spawn(name, async move |sim| process(sim).await);
         };
         plan.processes.push((name, Arc::new(spawn)));
         // A run spawns these first and in order, which gives them these slots and serial numbers.
@@ -172,9 +174,10 @@ impl<E: Entity<Event: 'static>> Model<ProcessEntity<E>> {
         }
     }
 
-    /// Makes the group's processes [print](Sim::print) what they do, and when.
+    /// Makes all processes [print](Sim::print) what they do, and when.
     pub fn trace(&mut self) {
-        self.latest_group().is_traced = true;
+        self.latest_group();
+        self.groups().for_each(|plan| Arc::make_mut(plan).is_traced = true);
     }
 
     /// Begins a new group of processes, and returns its number as an entity.
@@ -185,7 +188,9 @@ impl<E: Entity<Event: 'static>> Model<ProcessEntity<E>> {
         self.set_has_processes();
         #[cfg(feature = "serde")]
         self.set_work_in_progress(super::unfinished::UnfinishedWaits);
-        let plan = Arc::new(GroupPlan { group: self.entity_count(), ..GroupPlan::default() });
+        let is_traced = self.groups().next().is_some_and(|plan| plan.is_traced);
+        let plan =
+            Arc::new(GroupPlan { group: self.entity_count(), is_traced, ..GroupPlan::default() });
         self.add(ProcessEntity(Member::Group(Group { plan, executor: None })))
     }
 

@@ -121,7 +121,11 @@ impl Future for Claim<'_> {
         };
         let claim = |state: &mut State, host: &mut dyn Host| {
             let Waiter { status, target, process, .. } = state.waiters[waiter as usize];
-            if status != Status::Granted {
+            let is_its_turn = || match target {
+                Target::Stock(stock, side) => state.stocks[stock as usize].may_claim(side, waiter),
+                Target::Process(_) => true,
+            };
+            if status != Status::Granted || !is_its_turn() {
                 return Poll::Pending;
             }
             self.start = Start::Done;

@@ -24,6 +24,9 @@ pub enum Either<A, B> {
 ///
 /// A wait may be any `async` block or function of waits. Waits begin in the order in which they are given.
 /// If several have ended when the process runs, the one that was given first wins.
+///
+/// To give up a wait of several parts does not undo those that have ended. Their guards are released, but the
+/// items and amounts that they took are gone.
 impl Sim {
     /// Awaits `wait`, and gives it up after `limit`. A limit of 0 takes only what can be had at this time.
     pub fn timeout<T>(

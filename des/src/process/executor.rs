@@ -42,6 +42,7 @@ impl Executor {
             samplers: plan.samplers.clone(),
             is_traced: plan.is_traced,
             steps: 0,
+            unclaimed: 0,
         };
         let kernel = Rc::new(Kernel {
             group: plan.group,
@@ -98,7 +99,7 @@ impl Executor {
                 state.processes.free_current();
                 None
             } else {
-                self.check_suspension(process)
+                self.check_suspension(&mut state.processes)
             };
             if let Some(fault) = fault.or_else(|| state.step().err()) {
                 drop(state);
@@ -106,17 +107,25 @@ impl Executor {
             }
             next = state.processes.take_next();
         }
+        if state.unclaimed > 0 && state.has_unclaimed_amount() {
+            drop(state);
+            kernel.raise(Fault::Model(
+                "a wait's turn came while its process was awaiting something else; \
+                 to keep a place in a queue meanwhile, await both together with `Sim::all`",
+            ));
+        }
     }
 
-    /// Returns the fault, if a `process` that has just begun to wait cannot go on rightly.
+    /// Returns the fault, if the running process, which has just begun to wait, cannot go on rightly.
     #[inline(always)]
-    fn check_suspension(&self, process: &Slot) -> Option<Fault> {
+    fn check_suspension(&self, processes: &mut ProcessTable) -> Option<Fault> {
+        let Slot { name, waits, has_interrupts, .. } = *processes.current();
         let has_used_waker =
             Arc::strong_count(&self.wake_flag) > 2 || self.wake_flag.0.load(Relaxed);
-        if process.waits == 0 || has_used_waker {
-            Some(Fault::ForeignFuture(process.name))
-        } else if process.has_interrupts && !process.is_ready {
-            Some(Fault::UnhandledInterrupt(process.name))
+        if waits == 0 || has_used_waker {
+            Some(Fault::ForeignFuture(name))
+        } else if has_interrupts && !processes.settle_interrupt() {
+            Some(Fault::UnhandledInterrupt(name))
         } else {
             None
         }

@@ -15,7 +15,13 @@ pub(super) trait Host {
     fn cancel_wake(&mut self, timer: &mut Timer);
     /// Returns whether `timer` has been started, and has run out.
     fn has_expired(&self, timer: &Timer) -> bool;
-    fn send(&mut self, receiver: EntityId, delay: f64, message: Box<dyn Any>);
+    /// Returns the message if it has the wrong type.
+    fn send(
+        &mut self,
+        receiver: EntityId,
+        delay: f64,
+        message: Box<dyn Any>,
+    ) -> Option<Box<dyn Any>>;
     fn sample(&mut self, sampler: &mut Sampler) -> f64;
     fn observe(&mut self, tally: Tally, value: f64);
     fn set(&mut self, average: TimeAverage, level: f64);
@@ -54,13 +60,24 @@ impl<C: Context<ProcessEvent<M>>, M: 'static> Host for HostOf<'_, C, M> {
         timer.key.is_some_and(|key| key <= self.0.event_key())
     }
 
-    fn send(&mut self, receiver: EntityId, delay: f64, message: Box<dyn Any>) {
+    fn send(
+        &mut self,
+        receiver: EntityId,
+        delay: f64,
+        message: Box<dyn Any>,
+    ) -> Option<Box<dyn Any>> {
         match message.downcast() {
-            Ok(message) => self.0.send(receiver, delay, ProcessEvent(Content::Message(*message))),
-            Err(_) => self.0.fail(
-                "a process sent a message of the wrong type; \
-                 send the `Event` of the entities in `Model<ProcessEntity<..>>`",
-            ),
+            Ok(message) => {
+                self.0.send(receiver, delay, ProcessEvent(Content::Message(*message)));
+                None
+            }
+            Err(message) => {
+                self.0.fail(
+                    "a process sent a message of the wrong type; \
+                     send the `Event` of the entities in `Model<ProcessEntity<..>>`",
+                );
+                Some(message)
+            }
         }
     }
 

@@ -4,7 +4,8 @@ use core::future::poll_fn;
 use core::pin::pin;
 use core::task::Poll;
 
-use super::kernel::{Kernel, trace};
+use super::kernel::trace;
+use super::wait_queue::NONE;
 use super::{ProcessId, Sim};
 
 /// Why an [`interruptible`](Sim::interruptible) wait ended early.
@@ -38,66 +39,65 @@ impl Sim {
             state.processes.is_alive(slot, process.serial).then_some(())?;
             trace!(state, host, "interrupts {}", state.processes.slots[slot as usize]);
             let by = state.processes.current().name;
-            state.processes.interrupt(slot, Interrupt { by, is_preemption: false, elapsed: 0.0 });
+            state.processes.interrupt(
+                slot,
+                Interrupt { by, is_preemption: false, elapsed: 0.0 },
+                NONE,
+            );
             Some(())
         });
         sent.flatten().is_some()
     }
 
     /// Awaits `wait`, and gives it up if the process is interrupted or preempted. It may be a whole `async`
-    /// block. If such calls are nested, the innermost gets the interrupt.
+    /// block. If such calls are nested, the innermost gets the interrupt. If several are awaited side by side,
+    /// each of them does.
     ///
     /// # Errors
     ///
     /// Returns the interrupt, even if `wait` could have ended at the same moment.
     pub async fn interruptible<T>(&self, wait: impl Future<Output = T>) -> Result<T, Interrupt> {
-        let scope = Scope::enter(&self.0);
+        let began = self.now();
         let mut wait = pin!(wait);
-        poll_fn(|context| match scope.take_interrupt() {
-            Some(interrupt) => Poll::Ready(Err(interrupt)),
-            None => wait.as_mut().poll(context).map(Ok),
+        // What was found when this last had to wait: whether another such call waited within it.
+        let mut had_inner = None;
+        poll_fn(|context| {
+            if had_inner != Some(true)
+                && let Some(interrupt) = self.receive_interrupt(began, had_inner.is_some())
+            {
+                return Poll::Ready(Err(interrupt));
+            }
+            let suspended_before = self.0.shared.state().processes.scopes_suspended;
+            let poll = wait.as_mut().poll(context);
+            // The inner call may have been given up before it saw the interrupt.
+            if had_inner == Some(true)
+                && let Some(interrupt) = self.receive_interrupt(began, false)
+            {
+                return Poll::Ready(Err(interrupt));
+            }
+            if poll.is_pending() {
+                let processes = &mut self.0.shared.state().processes;
+                had_inner = Some(processes.scopes_suspended != suspended_before);
+                processes.scopes_suspended += 1;
+            }
+            poll.map(Ok)
         })
         .await
     }
-}
 
-/// One call of `interruptible`.
-struct Scope<'a> {
-    kernel: &'a Kernel,
-    slot: u32,
-    depth: u32,
-    began: f64,
-}
-
-impl<'a> Scope<'a> {
-    fn enter(kernel: &'a Kernel) -> Self {
-        let processes = &mut kernel.shared.state().processes;
-        processes.current().interruptible_depth += 1;
-        let depth = processes.current().interruptible_depth;
-        Self { kernel, slot: processes.current, depth, began: kernel.now() }
-    }
-
-    fn take_interrupt(&self) -> Option<Interrupt> {
-        self.kernel.with(|state, host| {
-            let process = state.processes.current();
-            if !process.has_interrupts || self.depth < process.interruptible_depth {
+    /// Returns the running process's oldest interrupt, for a wait that `began` then. If another wait has already
+    /// had the interrupt, this one gets it only if it `was_waiting` when that came.
+    fn receive_interrupt(&self, began: f64, was_waiting: bool) -> Option<Interrupt> {
+        self.0.with(|state, host| {
+            let processes = &mut state.processes;
+            if !processes.current().has_interrupts || (processes.has_received && !was_waiting) {
                 return None;
             }
-            // A process may interrupt itself for ever.
-            state.step().map_err(|fault| host.raise(fault)).ok()?;
-            let interrupt = state.processes.take_interrupt()?;
+            processes.has_received = true;
+            let interrupt = processes.oldest_interrupt()?;
             let verb = if interrupt.is_preemption { "preempted" } else { "interrupted" };
             trace!(state, host, "is {verb} by {}", interrupt.by);
-            Some(Interrupt { elapsed: self.kernel.now() - self.began, ..interrupt })
+            Some(Interrupt { elapsed: self.now() - began, ..interrupt })
         })?
-    }
-}
-
-impl Drop for Scope<'_> {
-    fn drop(&mut self) {
-        self.kernel.with(|state, _| {
-            let depth = &mut state.processes.slots[self.slot as usize].interruptible_depth;
-            *depth = depth.saturating_sub(1);
-        });
     }
 }

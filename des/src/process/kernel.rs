@@ -35,6 +35,8 @@ pub(super) struct State {
     pub(super) is_traced: bool,
     /// The number of steps that have been taken in this event.
     pub(super) steps: u32,
+    /// The number of waiters at stocks that are granted, and have not claimed yet.
+    pub(super) unclaimed: u32,
 }
 
 /// The items of a store.

@@ -21,8 +21,6 @@ pub(super) struct Slot {
     future_type: u32,
     /// The number of delays and waiters that can wake the process.
     pub(super) waits: u32,
-    /// The number of calls of `interruptible` that the process is in.
-    pub(super) interruptible_depth: u32,
     pub(super) joiners: List,
     /// The next slot in the queue of ready processes, or in the list of free slots.
     next: u32,
@@ -55,8 +53,13 @@ pub(super) struct ProcessTable {
     /// The slot of the process that is running.
     pub(super) current: u32,
     spawned: u64,
-    /// By slot, the interrupts that have not been received yet, oldest first.
-    interrupts: BTreeMap<u32, VecDeque<Interrupt>>,
+    /// By slot, the interrupts that have not been received yet, oldest first. A preemption comes with the
+    /// waiter that held the unit.
+    interrupts: BTreeMap<u32, VecDeque<(Interrupt, u32)>>,
+    /// Whether the running process has received its oldest interrupt, which is removed when it next waits.
+    pub(super) has_received: bool,
+    /// Counts the times that an `interruptible` wait has gone on, which shows one whether it has another within.
+    pub(super) scopes_suspended: u64,
 }
 
 impl ProcessTable {
@@ -69,6 +72,8 @@ impl ProcessTable {
             current: 0,
             spawned: 0,
             interrupts: BTreeMap::new(),
+            has_received: false,
+            scopes_suspended: 0,
         }
     }
 
@@ -89,7 +94,6 @@ impl ProcessTable {
         slot.name = name;
         slot.serial = self.spawned;
         slot.waits = 0;
-        slot.interruptible_depth = 0;
         slot.is_daemon = false;
         let task = slot.task.take();
         self.wake(index);
@@ -109,7 +113,6 @@ impl ProcessTable {
             serial: 0,
             future_type: future_type as u32,
             waits: 0,
-            interruptible_depth: 0,
             joiners: List::EMPTY,
             next: NONE,
             has_interrupts: false,
@@ -127,6 +130,7 @@ impl ProcessTable {
         slot.serial = 0;
         if slot.has_interrupts {
             slot.has_interrupts = false;
+            self.has_received = false;
             self.interrupts.remove(&self.current);
         }
         if !slot.is_ready {
@@ -183,20 +187,49 @@ impl ProcessTable {
         slot.task.take()
     }
 
-    pub(super) fn interrupt(&mut self, slot: u32, interrupt: Interrupt) {
-        self.interrupts.entry(slot).or_default().push_back(interrupt);
+    pub(super) fn interrupt(&mut self, slot: u32, interrupt: Interrupt, holder: u32) {
+        self.interrupts.entry(slot).or_default().push_back((interrupt, holder));
         self.slots[slot as usize].has_interrupts = true;
         self.wake(slot);
     }
 
     /// Returns the running process's oldest interrupt.
-    pub(super) fn take_interrupt(&mut self) -> Option<Interrupt> {
-        let interrupts = self.interrupts.get_mut(&self.current)?;
-        let oldest = interrupts.pop_front();
+    pub(super) fn oldest_interrupt(&self) -> Option<Interrupt> {
+        Some(self.interrupts.get(&self.current)?.front()?.0)
+    }
+
+    /// Discards the preemption of a `holder` whose guard the running process has dropped, unless it has just
+    /// received that.
+    pub(super) fn forget_preemption(&mut self, holder: u32) {
+        let received = usize::from(self.has_received);
+        let place = self
+            .interrupts
+            .get(&self.current)
+            .and_then(|all| all.iter().skip(received).position(|it| it.1 == holder));
+        if let Some(place) = place {
+            self.remove_interrupt(received + place);
+        }
+    }
+
+    /// Goes on to the next interrupt of the running process, which has just begun to wait. Returns false if it
+    /// has ignored one.
+    #[cold]
+    pub(super) fn settle_interrupt(&mut self) -> bool {
+        if mem::take(&mut self.has_received) {
+            self.remove_interrupt(0);
+            if self.current().has_interrupts {
+                self.wake(self.current);
+            }
+        }
+        !self.current().has_interrupts || self.current().is_ready
+    }
+
+    fn remove_interrupt(&mut self, place: usize) {
+        let Some(interrupts) = self.interrupts.get_mut(&self.current) else { return };
+        interrupts.remove(place);
         if interrupts.is_empty() {
             self.interrupts.remove(&self.current);
             self.current().has_interrupts = false;
         }
-        oldest
     }
 }

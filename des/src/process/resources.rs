@@ -6,14 +6,15 @@ use super::claim;
 use super::handles::sealed::Address;
 use super::host::Host;
 use super::kernel::{State, trace};
-use super::stock::Side;
+use super::stock::{FOREIGN_GUARD, Side};
 use super::wait_queue::{NONE, Status};
 use super::{Container, Quantity, Queued, Resource, Signal, Sim, Store};
 use crate::Fault;
 
 /// A unit of a [`Resource`], which is released when this is dropped.
 ///
-/// Bind it to a name, as in `let _turn = ..`. The pattern `_` alone drops it at once.
+/// Bind it to a name, as in `let _turn = ..`. The pattern `_` alone drops it at once. The guard of a
+/// preemptive resource must stay in the process that requested it.
 #[must_use = "the unit is released at once unless the guard is kept"]
 pub struct Guard {
     sim: Sim,
@@ -38,7 +39,13 @@ impl Drop for Guard {
 
 #[inline(never)]
 fn release_slowly(stock: u32, holder: u32, state: &mut State, host: &mut dyn Host) {
-    if state.waiters.get(holder as usize).is_none_or(|waiter| waiter.status != Status::Preempted) {
+    let waiter = state.waiters.get(holder as usize);
+    if waiter.is_some_and(|waiter| waiter.process != state.processes.current) {
+        host.fail(FOREIGN_GUARD);
+    }
+    if waiter.is_some_and(|waiter| waiter.status == Status::Preempted) {
+        state.processes.forget_preemption(holder);
+    } else {
         trace!(state, host, "releases {}", state.stocks[stock as usize].plan.name);
     }
     match holder {

@@ -1,7 +1,7 @@
 //! A process's view of the simulator.
 
 use alloc::{boxed::Box, rc::Rc, string::ToString};
-use core::fmt;
+use core::{fmt, mem};
 
 use super::claim;
 use super::delay::Delay;
@@ -37,11 +37,16 @@ impl Sim {
     where
         F: Future<Output = ()> + 'static,
     {
-        let (index, serial, mut task) = self.0.shared.state().processes.spawn::<F>(name);
+        let mut state = self.0.shared.state();
+        let (index, serial, mut task) = state.processes.spawn::<F>(name);
+        // Whatever `process` does before its `async` block, it does as the new process.
+        let parent = mem::replace(&mut state.processes.current, index);
+        drop(state);
         if let Some(task) = &mut task {
             task.fill(|| process(self.clone()));
         }
         self.0.with(|state, host| {
+            state.processes.current = parent;
             state.processes.slots[index as usize].put_back(task);
             // No process has spawned those that are there from the start.
             if state.steps > 0 {
@@ -73,9 +78,10 @@ impl Sim {
     /// after `delay`. It must have the type of the entities' events.
     pub fn send<M: 'static>(&self, receiver: EntityId, delay: impl Quantity, message: M) {
         let delay = delay.to_number(self);
+        // A message that is refused comes back, to be dropped once the state is free.
         self.0.with(|state, host| {
             trace!(state, host, "sends to {receiver}");
-            host.send(receiver, delay, Box::new(message));
+            host.send(receiver, delay, Box::new(message))
         });
     }
 

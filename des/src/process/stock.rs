@@ -10,7 +10,8 @@
 //! A wait is served in two steps. When its turn comes it is *granted*: its amount is reserved, and its process
 //! is woken. When the process runs, it *claims* the amount, and only then does the level change. A process may
 //! give the wait up in between, as when it wanted the first of two. The reservation then passes to the next
-//! waiter, so no unit, item or amount is ever lost.
+//! waiter, so nothing is lost. At a store, the waiters that are granted claim in their order, which keeps the
+//! items in theirs.
 //!
 //! # Invariant
 //!
@@ -28,6 +29,9 @@ use crate::{Tally, TimeAverage};
 const RELATIVE_SLACK: f64 = 1e-9;
 /// ...and no more than this, which keeps whole numbers exact.
 const MAX_SLACK: f64 = 1e-3;
+
+pub(super) const FOREIGN_GUARD: &str = "the guard of a preemptive resource was passed to another process, \
+    which cannot learn of a preemption; keep it in the process that requested it";
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Side {
@@ -78,8 +82,9 @@ pub(super) struct Stock {
     /// By side.
     pub(super) queues: [WaitQueue; 2],
     reserved: [Reservations; 2],
-    /// Of a preemptive resource, the waiters that are granted or hold a unit. The last is preempted first.
-    holders: WaitQueue,
+    /// By side, the waiters that are granted at a store. At a preemptive resource, those that are granted or
+    /// hold a unit, of which the last is preempted first.
+    served: [WaitQueue; 2],
 }
 
 /// The waiters that are granted, and their total amount.
@@ -104,7 +109,7 @@ impl Stock {
             level: 0.0,
             queues: Default::default(),
             reserved: Default::default(),
-            holders: WaitQueue::default(),
+            served: Default::default(),
             plan,
         };
         stock.change_level(Side::Put, stock.plan.initial_level, host);
@@ -117,6 +122,18 @@ impl Stock {
         self.queues[side as usize].len() == 0
             && self.fits(side, amount)
             && self.plan.kind != Kind::PreemptiveResource
+            && self.served[side as usize].len() == 0
+    }
+
+    /// Returns whether a `waiter` that is granted may claim now.
+    #[inline(always)]
+    pub(super) fn may_claim(&self, side: Side, waiter: u32) -> bool {
+        self.plan.kind != Kind::Store || self.served[side as usize].first() == Some(waiter)
+    }
+
+    #[inline(always)]
+    fn lists_served(&self) -> bool {
+        matches!(self.plan.kind, Kind::Store | Kind::PreemptiveResource)
     }
 
     #[inline(always)]
@@ -219,7 +236,10 @@ impl State {
         let is_kept = claimed.plan.kind == Kind::PreemptiveResource;
         if is_kept {
             self.waiters[waiter as usize].status = Status::Holding;
+        } else if claimed.plan.kind == Kind::Store {
+            self.unlist_served(stock, side, waiter);
         }
+        self.unclaimed -= 1;
         self.claim(stock, side, amount, now - since, host);
         is_kept
     }
@@ -232,21 +252,43 @@ impl State {
     }
 
     /// Takes `waiter` out of its queue, and takes back whatever it had reserved or held.
-    fn detach(&mut self, stock: u32, side: Side, waiter: u32, host: &mut dyn Host) {
-        let stock = &mut self.stocks[stock as usize];
+    fn detach(&mut self, index: u32, side: Side, waiter: u32, host: &mut dyn Host) {
+        let stock = &mut self.stocks[index as usize];
         let Waiter { status, amount, .. } = self.waiters[waiter as usize];
         match status {
             Status::Queued => {
                 stock.queues[side as usize].remove(&mut self.waiters, waiter);
                 return stock.record_queue(side, host);
             }
-            Status::Granted => stock.reserved[side as usize].remove(amount),
+            Status::Granted => {
+                stock.reserved[side as usize].remove(amount);
+                self.unclaimed -= 1;
+            }
             Status::Holding => stock.change_level(Side::Take, amount, host),
             Status::Preempted => return,
         }
-        if stock.plan.kind == Kind::PreemptiveResource {
-            stock.holders.remove(&mut self.waiters, waiter);
+        if stock.lists_served() {
+            self.unlist_served(index, side, waiter);
         }
+    }
+
+    #[inline(never)]
+    fn unlist_served(&mut self, stock: u32, side: Side, waiter: u32) {
+        let stock = &mut self.stocks[stock as usize];
+        stock.served[side as usize].remove(&mut self.waiters, waiter);
+        // The next may already have run, and found that it was not its turn.
+        if let Some(next) =
+            stock.served[side as usize].first().filter(|_| stock.plan.kind == Kind::Store)
+        {
+            self.processes.wake(self.waiters[next as usize].process);
+        }
+    }
+
+    /// Returns whether anything is reserved. A notification reserves nothing.
+    #[cold]
+    pub(super) fn has_unclaimed_amount(&self) -> bool {
+        let mut stocks = self.stocks.iter().filter(|stock| stock.plan.kind != Kind::Signal);
+        stocks.any(|stock| stock.reserved.iter().any(|reserved| reserved.count > 0))
     }
 
     /// Grants waiters from the front of a queue, for as long as they fit.
@@ -257,7 +299,9 @@ impl State {
             let Some(first) = served.queues[side as usize].first() else { return };
             if served.fits(side, self.waiters[first as usize].amount) {
                 self.grant(stock, side, first, host);
-            } else if served.holders.len() == 0 || !self.preempt_for(stock, first, host) {
+            } else if served.plan.kind != Kind::PreemptiveResource
+                || !self.preempt_for(stock, first, host)
+            {
                 return;
             }
         }
@@ -273,8 +317,9 @@ impl State {
         stock.reserved[side as usize].count += 1;
         stock.reserved[side as usize].amount += granted.amount;
         self.processes.wake(granted.process);
-        if stock.plan.kind == Kind::PreemptiveResource {
-            stock.holders.push_back(&mut self.waiters, waiter);
+        self.unclaimed += 1;
+        if stock.lists_served() {
+            stock.served[side as usize].push_back(&mut self.waiters, waiter);
         }
     }
 
@@ -283,7 +328,9 @@ impl State {
     fn preempt_for(&mut self, stock: u32, waiter: u32, host: &mut dyn Host) -> bool {
         let Waiter { priority, process: winner, .. } = self.waiters[waiter as usize];
         let is_lower = |holder: &u32| self.waiters[*holder as usize].priority > priority;
-        let Some(victim) = self.stocks[stock as usize].holders.last().filter(is_lower) else {
+        let Some(victim) =
+            self.stocks[stock as usize].served[Side::Put as usize].last().filter(is_lower)
+        else {
             return false;
         };
         debug_assert!(self.waiters[victim as usize].target == Target::Stock(stock, Side::Put));
@@ -299,12 +346,13 @@ impl State {
         self.waiters[victim as usize].status = Status::Preempted;
         if self.processes.is_alive(process, serial) {
             let by = self.processes.slots[winner as usize].name;
-            self.processes.interrupt(process, Interrupt { by, is_preemption: true, elapsed: 0.0 });
-        } else {
-            host.fail(
-                "a unit was preempted whose process has ended and passed its guard on; \
-                 keep the guard of a preemptive resource in the process that requested it",
+            self.processes.interrupt(
+                process,
+                Interrupt { by, is_preemption: true, elapsed: 0.0 },
+                victim,
             );
+        } else {
+            host.fail(FOREIGN_GUARD);
         }
         true
     }

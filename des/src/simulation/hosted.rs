@@ -27,7 +27,7 @@ impl<'m, E: Entity, D: Samples> Simulation<'m, E, Growable, D> {
         watch: &mut dyn FnMut(usize, f64),
     ) -> Result<Halt, SimulationError> {
         let measure_of = &self.model.measure_of;
-        self.run_watching(time, max_events, |accumulator, value| {
+        self.run_watching(time, time, max_events, |accumulator, value| {
             if let Some(measure) = measure_of.get(accumulator) {
                 watch(*measure as usize, value);
             }
@@ -95,6 +95,11 @@ impl<'m, E: Entity, D: Samples> Simulation<'m, E, Growable, D> {
             accumulator.restart(now);
         }
         now - core::mem::replace(&mut self.clock.totals_since, now)
+    }
+
+    /// Returns the time of the last call of [`take_totals`](Self::take_totals).
+    pub(crate) fn totals_since(&self) -> f64 {
+        self.clock.totals_since
     }
 
     /// Returns the latest time for which an event has been scheduled since the start.

@@ -181,14 +181,25 @@ impl<'m, E: Entity, S: Storage, D: Samples> Simulation<'m, E, S, D> {
     ///
     /// Fails if an entity commits a [`Fault`], or did so in an earlier call.
     pub fn run(&mut self, time: f64, max_events: u64) -> Result<Halt, SimulationError> {
-        self.run_watching(time, max_events, |_, _| ())
+        self.run_within(time, time, max_events)
     }
 
-    /// Like [`run`](Self::run), and shows `watch` each observation with the index of its accumulator.
+    /// Like [`run`](Self::run), as one stretch of a run that ends at `end`.
+    pub(crate) fn run_within(
+        &mut self,
+        time: f64,
+        end: f64,
+        max_events: u64,
+    ) -> Result<Halt, SimulationError> {
+        self.run_watching(time, end, max_events, |_, _| ())
+    }
+
+    /// Like [`run_within`](Self::run_within), and shows `watch` each observation with the index of its accumulator.
     #[inline]
     fn run_watching(
         &mut self,
         time: f64,
+        end: f64,
         max_events: u64,
         watch: impl FnMut(usize, f64),
     ) -> Result<Halt, SimulationError> {
@@ -200,7 +211,7 @@ impl<'m, E: Entity, S: Storage, D: Samples> Simulation<'m, E, S, D> {
         let mut clock = self.clock;
         // A time that has passed, or is not a number, runs nothing.
         let until = if time > clock.now { time } else { clock.now };
-        let bounds = Bounds { until, max_events, horizon: model.horizon(until) };
+        let bounds = Bounds { until, max_events, horizon: model.horizon(until.max(end)) };
         let mut scheduler = SequentialScheduler::<E, S, _> {
             events,
             bypass: None,

@@ -257,3 +257,137 @@ fn a_run_cannot_move_to_another_thread() {
     let outcome = std::thread::scope(|scope| scope.spawn(|| simulation.run_until(2.0)).join());
     assert!(outcome.unwrap().unwrap_err().to_string().contains("another thread"));
 }
+
+#[test]
+fn nobody_overtakes_at_a_store() {
+    let mut model = ProcessModel::new();
+    let shelf = model.store("shelf", 2);
+    model.spawn("early", async move |sim| assert_eq!(sim.take(shelf).await, 1));
+    model.spawn("producer", async move |sim| {
+        sim.delay(1.0).await;
+        sim.spawn("late", async move |sim| assert_eq!(sim.take(shelf).await, 2));
+        for item in 1..=5 {
+            sim.put(shelf, item).await;
+        }
+    });
+    model.spawn("consumer", async move |sim| {
+        sim.delay(2.0).await;
+        let taken = [sim.take(shelf).await, sim.take(shelf).await];
+        sim.put(shelf, 99).await;
+        assert_eq!((taken, sim.take(shelf).await, sim.take(shelf).await), ([3, 4], 5, 99));
+    });
+    output(&model).unwrap();
+}
+
+/// Runs `victim`, which is interrupted this many `times` at time 3, and returns what it prints.
+fn interrupted<F: Future<Output = ()> + 'static>(
+    times: u32,
+    victim: impl FnOnce(Sim) -> F + Clone + Send + Sync + 'static,
+) -> String {
+    let mut model = ProcessModel::new();
+    let victim = model.spawn("victim", victim);
+    model.spawn("alarm", async move |sim| {
+        sim.delay(3.0).await;
+        (0..times).for_each(|_| assert!(sim.interrupt(victim)));
+    });
+    output(&model).unwrap().into_iter().map(|(time, text)| format!("{text}@{time} ")).collect()
+}
+
+#[test]
+fn interrupts_reach_the_innermost_waits_side_by_side() {
+    async fn wait(sim: &Sim, name: &str, inner: impl Future) {
+        if sim.interruptible(inner).await.is_err() {
+            sim.print(name);
+        }
+    }
+    let siblings = interrupted(1, async |sim| {
+        sim.all(wait(&sim, "a", sim.delay(9.0)), wait(&sim, "b", sim.delay(9.0))).await;
+        wait(&sim, "later", sim.delay(1.0)).await;
+    });
+    assert_eq!(siblings, "a@3 b@3 ");
+    let twice = interrupted(2, async |sim| {
+        let body = async {
+            wait(&sim, "inner", sim.delay(9.0)).await;
+            sim.delay(9.0).await;
+        };
+        wait(&sim, "outer", body).await;
+    });
+    assert_eq!(twice, "inner@3 outer@3 ");
+    let after_a_sibling_has_ended = interrupted(1, async |sim| {
+        let body = async {
+            sim.delay(2.0).await;
+            wait(&sim, "inner", sim.delay(9.0)).await;
+        };
+        sim.all(wait(&sim, "short", sim.delay(1.0)), wait(&sim, "outer", body)).await;
+    });
+    assert_eq!(after_a_sibling_has_ended, "inner@3 ");
+}
+
+#[test]
+fn a_preemption_ends_with_its_guard() {
+    let mut model = ProcessModel::new();
+    let crew = model.preemptive_resource("crew", 2);
+    model.spawn("job", async move |sim| {
+        let both = || sim.all_of([1, 1].map(|priority| sim.request_with_priority(crew, priority)));
+        let guards = both().await;
+        assert!(sim.interruptible(sim.delay(9.0)).await.unwrap_err().is_preemption);
+        drop(guards);
+        let _guards = both().await;
+        sim.print("again");
+    });
+    model.spawn("emergency", async move |sim| {
+        sim.delay(1.0).await;
+        let _guards = sim.all(sim.request(crew), sim.request(crew)).await;
+        sim.delay(2.0).await;
+    });
+    assert_eq!(output(&model).unwrap(), [(3.0, "again".into())]);
+}
+
+#[test]
+fn a_closure_acts_as_its_own_process() {
+    let mut model = ProcessModel::new();
+    model.spawn("first", |sim| {
+        sim.spawn("helper", |sim| {
+            sim.set_daemon();
+            async move { sim.delay(f64::INFINITY).await }
+        });
+        async {}
+    });
+    let second = model.spawn("second", async |sim| sim.delay(4.0).await);
+    model.spawn("third", async move |sim| {
+        sim.join(second).await;
+        sim.print("joined");
+    });
+    assert_eq!(output(&model).unwrap(), [(4.0, "joined".into())]);
+}
+
+#[test]
+fn a_guard_or_a_wait_that_is_out_of_reach_is_an_error() {
+    let says = |model: &ProcessModel, text: &str| {
+        assert!(output(model).unwrap_err().to_string().contains(text))
+    };
+    let mut model = ProcessModel::new();
+    let desk = model.preemptive_resource("desk", 1);
+    model.spawn("dispatcher", async move |sim| {
+        let guard = sim.request(desk).await;
+        sim.spawn("worker", async move |_| drop(guard));
+    });
+    says(&model, "passed to another process");
+
+    let mut model = ProcessModel::new();
+    let desk = model.resource("desk", 1);
+    model.spawn("sender", async move |sim| sim.send(EntityId(0), 1.0, sim.request(desk).await));
+    says(&model, "wrong type");
+
+    let mut model = ProcessModel::new();
+    let desk = model.resource("desk", 1);
+    model.spawn("absent", async move |sim| {
+        let guard = sim.request(desk).await;
+        let mut kept = std::pin::pin!(sim.request(desk));
+        sim.timeout(1.0, kept.as_mut()).await;
+        drop(guard);
+        sim.delay(9.0).await;
+        let _guard = kept.await;
+    });
+    says(&model, "awaiting something else");
+}

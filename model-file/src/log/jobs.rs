@@ -1,9 +1,10 @@
 //! Reads every row of a log into jobs, once the log's columns and units are known.
 
 use super::arrivals::Arrivals;
+use super::classes::Classes;
 use super::column::{Column, check_range};
 use super::options::{ByRole, Options, Role};
-use super::swf;
+use super::{mapping, swf};
 use crate::cell::{CellError, CellKind, DAY, Decimal, invalid_cell};
 use crate::failure::Failure;
 use crate::table::{Notation, Row, RowCounts, Table};
@@ -18,6 +19,7 @@ pub struct Jobs {
     pub arrivals: Vec<f64>,
     /// Each row's service time or count. This is empty if the log has neither.
     pub values: Vec<f64>,
+    pub classes: Classes,
     pub rows: RowCounts,
     /// The number of rows whose arrival is earlier than that of the row above.
     pub out_of_order: u64,
@@ -41,6 +43,8 @@ pub fn read(
     is_swf: bool,
 ) -> Result<Jobs, Failure> {
     let mut notation = table.notation();
+    let class_column =
+        options.class.as_ref().map(|class| mapping::find(table, class)).transpose()?;
     let timed = columns.iter().find(|(role, _)| matches!(role, Role::Arrival | Role::Gap));
     let mut arrivals = match timed {
         Some((role, column)) => {
@@ -71,6 +75,9 @@ pub fn read(
             }
             if let Some(value) = read_value(table, row, columns, notation)? {
                 jobs.values.push(value);
+            }
+            if let Some(column) = class_column {
+                jobs.classes.push(table.cell(row, column)?, &options.class_names)?;
             }
             Ok(())
         })?;
@@ -115,6 +122,12 @@ impl Jobs {
         self.values.shrink_to_fit();
         if self.out_of_order == 0 {
             return;
+        }
+        if !self.classes.of_jobs.is_empty() {
+            let mut pairs: Vec<(f64, u16)> =
+                self.arrivals.iter().copied().zip(self.classes.of_jobs.drain(..)).collect();
+            pairs.sort_by_key(|(arrival, _)| arrival.to_bits());
+            self.classes.of_jobs.extend(pairs.into_iter().map(|(_, class)| class));
         }
         if self.values.is_empty() {
             self.arrivals.sort_unstable_by(f64::total_cmp);

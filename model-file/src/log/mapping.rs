@@ -16,15 +16,12 @@ pub fn expected_names(options: &Options) -> Vec<ColumnName> {
         Selector::Header(header) => Some(ColumnName::new(header)),
         Selector::Number(_) => None,
     };
-    selectors.filter_map(name).collect()
+    selectors.chain(&options.class).filter_map(name).collect()
 }
 
-/// Returns the positions of the columns that the user has selected.
-pub fn resolve(
-    table: &Table,
-    columns: &ByRole<Position<Selector>>,
-) -> Result<ByRole<Position>, Failure> {
-    let find = |selector: &Selector| match selector {
+/// Returns the index of the column that the user has selected.
+pub fn find(table: &Table, selector: &Selector) -> Result<usize, Failure> {
+    match selector {
         Selector::Header(header) => table.column(header),
         Selector::Number(number) if table.filled_columns().contains(&(number - 1)) => {
             Ok(number - 1)
@@ -32,7 +29,15 @@ pub fn resolve(
         Selector::Number(number) => Err(table.point_at_first_rows(Failure::input(format_args!(
             "there is nothing in column {number}; count the columns from 1"
         )))),
-    };
+    }
+}
+
+/// Returns the positions of the columns that the user has selected.
+pub fn resolve(
+    table: &Table,
+    columns: &ByRole<Position<Selector>>,
+) -> Result<ByRole<Position>, Failure> {
+    let find = |selector: &Selector| find(table, selector);
     columns.try_map(|_, position| {
         Ok(Position {
             column: find(&position.column)?,

@@ -56,6 +56,7 @@
 
 mod arrivals;
 mod checks;
+mod classes;
 mod column;
 mod fixed_point;
 mod inference;
@@ -110,7 +111,14 @@ pub fn read(
             let counts = jobs.values.iter().map(|count| *count as u64);
             Source::from_counts(name, jobs.arrivals.into_iter().zip(counts), length, "")
         }
-        None => Source::from_trace(name, Trace::from_columns(jobs.arrivals, jobs.values), ""),
+        None => {
+            let trace = Trace::from_columns(jobs.arrivals, jobs.values);
+            Source::from_trace(
+                name,
+                trace.with_class_column(jobs.classes.of_jobs, jobs.classes.names),
+                "",
+            )
+        }
     };
     let default_origin = jobs.earliest.filter(|_| options.origin.is_none());
     Ok(SourceWithOrigin { source, default_origin })
@@ -139,7 +147,7 @@ impl Log {
                     matches!(position.column, Selector::Number(2..))
                 };
                 let needs_two_columns = match &options.columns {
-                    Some(columns) => columns.iter().any(is_after_first),
+                    Some(columns) => columns.iter().any(is_after_first) || options.class.is_some(),
                     None => options.needs_service,
                 };
                 Table::new(input, &preview, &mapping::expected_names(options), needs_two_columns)?

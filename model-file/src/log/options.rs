@@ -131,6 +131,9 @@ pub enum Interval {
 #[derive(Clone, Debug, Default)]
 pub struct Options {
     pub columns: Option<ByRole<Position<Selector>>>,
+    /// The column of the jobs' classes, and the names that the model declares.
+    pub class: Option<Selector>,
+    pub class_names: Vec<String>,
     pub unit: Option<Unit>,
     pub scale: ByRole<Decimal>,
     pub origin: Option<Origin>,

@@ -46,6 +46,9 @@ impl Log {
         clauses.push(roles.collect::<Vec<_>>().join(", "));
 
         let standard_clauses = clauses.len();
+        if options.class.is_some() {
+            clauses.push(format!("the classes are `{}`", jobs.classes.names.join("`, `")));
+        }
         if let Some(cell) = &jobs.earliest {
             clauses.push(format!("time 0 is {cell}"));
         }

@@ -29,10 +29,17 @@ pub struct DiagramBox {
 
 impl DiagramBox {
     /// Returns the box of the component in `section`, with a line for each of the `keys` that it
-    /// has.
+    /// has. A schedule or a breakdown has a line for each of its own keys.
     pub(super) fn of(section: &Section<'_>, keys: &[&str], is_source: bool) -> Self {
-        let details =
-            keys.iter().filter_map(|key| Some(format!("{key}: {}", section.raw_text(key)?)));
-        Self { name: section.name().into(), details: details.collect(), is_source }
+        let mut details = Vec::new();
+        for key in keys {
+            if let Ok(Some(table)) = section.section(key) {
+                let line = |inner: &str| Some(format!("{key} {inner}: {}", table.raw_text(inner)?));
+                details.extend(table.keys().filter_map(line));
+            } else {
+                details.extend(section.raw_text(key).map(|text| format!("{key}: {text}")));
+            }
+        }
+        Self { name: section.name().into(), details, is_source }
     }
 }

@@ -11,14 +11,20 @@ pub const KEYS: [&str; 7] =
     ["columns", "unit", "scale", "origin", "time_format", "duration_format", "interval"];
 
 /// Returns the log options of `source`. `needs_service` says whether the source feeds a station
-/// that has no `service` of its own.
-pub fn options(source: &Section<'_>, needs_service: bool) -> Result<Options, Failure> {
+/// that has no `service` of its own, and `classes` are those that the model declares.
+pub fn options(
+    source: &Section<'_>,
+    needs_service: bool,
+    classes: &[&str],
+) -> Result<Options, Failure> {
     let duration_format = pattern(source, "duration_format")?.map(|pattern| {
         let problem = "`duration_format` says what a duration such as 2:30 counts; write \"%M:%S\" or \"%H:%M\"";
         pattern.fields().ok_or_else(|| source.point_at("duration_format", Failure::input(problem)))
     });
     let options = Options {
         columns: source.section("columns")?.as_ref().map(columns).transpose()?,
+        class: source.section("columns")?.as_ref().map(class_column).transpose()?.flatten(),
+        class_names: classes.iter().map(|name| (*name).into()).collect(),
         unit: unit(source)?,
         scale: source.section("scale")?.as_ref().map(scale).transpose()?.unwrap_or_default(),
         origin: origin(source)?,
@@ -70,6 +76,11 @@ fn find_conflict(options: &Options) -> Option<(&'static str, &'static str)> {
             "counts need the length of their periods; add it to the source, such as interval = 60",
         ),
         (
+            "columns",
+            has(Role::Count) && options.class.is_some(),
+            "a row of counts is no job, and has no class; give each class a source of its own, with `class`",
+        ),
+        (
             "interval",
             !has(Role::Count) && options.interval.is_some(),
             "`interval` is for a log of counts; name their column, such as columns = { count = \"arrivals\" }",
@@ -83,12 +94,13 @@ fn find_conflict(options: &Options) -> Option<(&'static str, &'static str)> {
     rules.into_iter().find(|(_, is_broken, _)| *is_broken).map(|(key, _, problem)| (key, problem))
 }
 
-/// Reads a table whose keys are roles, calling `read` for each role.
+/// Reads a table whose keys are roles, calling `read` for each role. It may also have the `other` keys.
 fn by_role<T>(
     table: &Section<'_>,
+    other: &[&str],
     read: impl Fn(Role) -> Result<Option<T>, Failure>,
 ) -> Result<ByRole<T>, Failure> {
-    table.allow_only(&Role::ALL.map(Role::name))?;
+    table.allow_only(&[&Role::ALL.map(Role::name), other].concat())?;
     let mut values = ByRole::default();
     for role in Role::ALL {
         values[role] = read(role)?;
@@ -96,29 +108,40 @@ fn by_role<T>(
     Ok(values)
 }
 
-fn columns(table: &Section<'_>) -> Result<ByRole<Position<Selector>>, Failure> {
-    let selector = |item: &Scalar| match item {
+const COLUMN: &str = "a header in quotes, or a column's number from 1";
+
+fn selector(item: &Scalar) -> Option<Selector> {
+    match item {
         Scalar::Text(header) => Some(Selector::Header(header.clone())),
         Scalar::Number(digits) => parse_integer::<u32>(digits)
             .ok()
             .filter(|number| *number > 0)
             .map(|it| Selector::Number(it as usize)),
-    };
-    by_role(table, |role| {
-        let what = "a header in quotes, or a column's number from 1";
-        let Some(items) = table.scalars(role.name(), what)? else { return Ok(None) };
+    }
+}
+
+/// Reads the one role that holds names and not times.
+fn class_column(table: &Section<'_>) -> Result<Option<Selector>, Failure> {
+    let Some(items) = table.scalars("class", COLUMN)? else { return Ok(None) };
+    let column = if let [item] = &items[..] { selector(item) } else { None };
+    column.map(Some).ok_or_else(|| table.must_be("class", COLUMN))
+}
+
+fn columns(table: &Section<'_>) -> Result<ByRole<Position<Selector>>, Failure> {
+    by_role(table, &["class"], |role| {
+        let Some(items) = table.scalars(role.name(), COLUMN)? else { return Ok(None) };
         match &items.iter().map(selector).collect::<Vec<_>>()[..] {
             [Some(column)] => Ok(Some(Position::of(column.clone()))),
             [Some(date), Some(time)] if role.is_timestamp() => {
                 Ok(Some(Position { column: time.clone(), date: Some(date.clone()) }))
             }
-            _ => Err(table.must_be(role.name(), what)),
+            _ => Err(table.must_be(role.name(), COLUMN)),
         }
     })
 }
 
 fn scale(table: &Section<'_>) -> Result<ByRole<Decimal>, Failure> {
-    by_role(table, |role| {
+    by_role(table, &[], |role| {
         let factor = |number: f64| {
             positive(number)
                 .ok_or_else(|| table.must_be(role.name(), "a factor from 1e-100 to 1e100"))

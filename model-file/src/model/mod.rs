@@ -9,12 +9,13 @@ mod experiment;
 mod log;
 mod loss;
 mod network;
+mod network_keys;
 mod phold;
 mod section;
 
 use std::path::Path;
 
-use arng::{EntityId, Experiment, Model};
+use arng::{Entity, EntityId, Experiment, Model};
 use arng_models::{Component, Exchange, Loss, ModelError, Network, Node, Problem, Process};
 
 use crate::failure::Failure;
@@ -70,18 +71,22 @@ impl<'f> ModelFile<'f> {
     /// [`build`](Self::build).
     pub fn parse(file: &'f TextFile, files: &'f Files) -> Result<Self, Failure> {
         let root = Section::root(file, files)?;
-        root.allow_only(&["experiment", "source", "station", "phold", "loss"])?;
+        root.allow_only(&["experiment", "source", "station", "class", "phold", "loss"])?;
         let experiment = root.section("experiment")?;
         let settings = experiment.as_ref().map(experiment::read).transpose()?.unwrap_or_default();
         let sources = root.sections("source")?;
         let stations = root.sections("station")?;
         let phold = root.section("phold")?;
         let loss = root.section("loss")?;
-        let classes = loss.as_ref().map_or(Ok(Vec::new()), |loss| loss.sections("class"))?;
-        let mut kinds = sources.iter().chain(&stations).take(1).chain(&phold).chain(&loss);
+        let mut classes = root.sections("class")?;
+        let of_network = sources.iter().chain(&stations).chain(&classes);
+        let mut kinds = of_network.take(1).chain(&phold).chain(&loss);
         if let Some(second) = kinds.nth(1) {
             let problem = "a file holds one model: a network, [phold] or [loss]; move this one to a file of its own";
             return Err(second.point_at("", Failure::input(problem)));
+        }
+        if let Some(loss) = &loss {
+            classes = loss.sections("class")?;
         }
         Ok(Self { settings, file, experiment, sources, stations, phold, loss, classes })
     }
@@ -131,7 +136,8 @@ impl<'f> ModelFile<'f> {
                 loss.build().map(|model| BuiltModel::Loss(loss, Box::new(model)))
             }
             _ => {
-                let network = network::read(&self.sources, &self.stations)?.closed_at(close);
+                let network =
+                    network::read(&self.sources, &self.stations, &self.classes)?.closed_at(close);
                 network.build().map(|model| BuiltModel::Network(network, Box::new(model)))
             }
         };
@@ -165,7 +171,7 @@ impl<'f> ModelFile<'f> {
     pub fn diagram(&self) -> Diagram {
         match &self.loss {
             Some(loss) => loss::diagram(loss, &self.classes),
-            None => network::diagram(&self.sources, &self.stations),
+            None => network::diagram(&self.sources, &self.stations, &self.classes),
         }
     }
 
@@ -175,6 +181,10 @@ impl<'f> ModelFile<'f> {
         let failure = match (&error.problem, &resources) {
             (Problem::NoSuchStation(name), _) if !self.stations.is_empty() => Failure::input(error)
                 .with_help(suggest(name, self.stations.iter().map(Section::name))),
+            (Problem::NoSuchClass(name), _) if self.classes.is_empty() => Failure::input(error)
+                .with_help(format!("add a table [[class]], with name = \"{name}\"")),
+            (Problem::NoSuchClass(name), _) => Failure::input(error)
+                .with_help(suggest(name, self.classes.iter().map(Section::name))),
             (Problem::NoSuchResource(name), Some(resources)) => {
                 Failure::input(error).with_help(suggest(name, resources.keys()))
             }
@@ -228,19 +238,21 @@ impl<'f> ModelFile<'f> {
         }
     }
 
-    /// Returns how a message refers to `entity`, such as "station `desk`".
-    pub fn describe(&self, entity: EntityId) -> String {
-        match self.stations.get(entity.0 as usize) {
-            Some(station) => format!("station `{}`", station.name()),
-            None if self.loss.is_some() => "the loss system".into(),
-            None => entity.to_string(),
-        }
+    /// Returns how a message refers to an `entity` of `model`, such as "station `desk`".
+    pub fn describe<E: Entity>(&self, model: &Model<E>, entity: EntityId) -> String {
+        if self.loss.is_some() { "the loss system".into() } else { model.entity_name(entity) }
     }
 
     /// Returns the error for a link that has no lookahead, located at the key that could give it
-    /// some.
-    pub fn no_lookahead_error(&self, from: EntityId, to: EntityId) -> Failure {
-        let link = format!("the link from {} to {}", self.describe(from), self.describe(to));
+    /// some. Only a plain network has such links, and there each station is an entity.
+    pub fn no_lookahead_error<E: Entity>(
+        &self,
+        model: &Model<E>,
+        from: EntityId,
+        to: EntityId,
+    ) -> Failure {
+        let link =
+            format!("the link from {} to {}", self.describe(model, from), self.describe(model, to));
         let failure =
             Failure::input(format_args!("{link} has no lookahead, which this mode needs"));
         let otherwise = "or use `--partition time-warp`";

@@ -18,11 +18,12 @@ use serde::{Deserialize, Serialize};
 use super::Trace;
 use super::event::{Event, NetworkEvent};
 use super::period_counts::{PeriodCounts, Position};
+use super::schedule::{Cursor, Steps};
 use crate::time::Rounding;
 
 /// One station's copy of a source. It has at most one `SourceArrival` event pending.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub(super) struct ArrivalProcess {
+pub(crate) struct ArrivalProcess {
     pub(super) times: ArrivalTimes,
     /// This is `None` if the station gets all the source's jobs.
     pub(super) thinning: Option<Thinning>,
@@ -54,6 +55,8 @@ pub(super) enum ArrivalTimes {
         /// Draws the standard exponentials that place the jobs within their periods.
         exponential: Sampler,
     },
+    /// A Poisson process, which draws a standard exponential for each arrival.
+    Rate { schedule: Arc<Steps>, present: Cursor, exponential: Sampler },
 }
 
 /// Keeps the jobs whose uniform, drawn from `choice`, is at least `low` and less than `high`.
@@ -116,6 +119,15 @@ impl ArrivalProcess {
                     context.send_at(context.id(), time, event);
                 }
             }
+            ArrivalTimes::Rate { schedule, present, exponential } => {
+                cold_path();
+                let variate = context.sample(exponential);
+                if let Some(time) = schedule.invert(present, context.now(), variate)
+                    && time <= self.close
+                {
+                    context.send_at(context.id(), time, event);
+                }
+            }
         }
     }
 
@@ -135,11 +147,24 @@ impl ArrivalProcess {
     #[inline(always)]
     pub(super) fn trace_service(&self) -> Option<f64> {
         match &self.times {
-            ArrivalTimes::Renewal(_) | ArrivalTimes::PeriodCounts { .. } => None,
+            ArrivalTimes::Renewal(_)
+            | ArrivalTimes::PeriodCounts { .. }
+            | ArrivalTimes::Rate { .. } => None,
             ArrivalTimes::Trace { trace, next, .. } => {
                 cold_path();
                 trace.as_ref()?.service(next.checked_sub(1)?)
             }
+        }
+    }
+
+    /// Returns the index of that job's class among its trace's, or else 0.
+    #[inline(always)]
+    pub(super) fn trace_class(&self) -> usize {
+        match &self.times {
+            ArrivalTimes::Trace { trace: Some(trace), next, .. } => {
+                trace.class(next.wrapping_sub(1))
+            }
+            _ => 0,
         }
     }
 

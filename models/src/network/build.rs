@@ -10,15 +10,16 @@ use arng_des::{EntityId, Model, Tally};
 
 use super::arrival_process::{ArrivalProcess, ArrivalTimes, Thinning};
 use super::discipline::Queue;
-use super::node::{Node, Route};
+use super::node::Node;
 use super::period_counts::Position;
+use super::plain::{PlainStation, Route};
 use super::routing::{Routing, UniformRange};
+use super::schedule::Cursor;
 use super::source::Arrivals;
 use super::statistics::StationStatistics;
 use super::streams::{Purpose, Streams};
 use super::topology::Topology;
 use super::{Network, Source, ties};
-use crate::format::Format;
 
 pub(super) fn build(network: &Network, topology: &Topology) -> Model<Node> {
     let mut model = Model::new();
@@ -57,8 +58,7 @@ pub(super) fn build(network: &Network, topology: &Topology) -> Model<Node> {
             Some(tally) if routing.has_exit => Some(model.share(tally)),
             _ => None,
         };
-        model.add(Node {
-            format: Format::First,
+        model.add(Node::plain(PlainStation {
             arrival_processes,
             population: station.population,
             service,
@@ -70,7 +70,7 @@ pub(super) fn build(network: &Network, topology: &Topology) -> Model<Node> {
             plain_until: timing.plain_until(false),
             plain_until_in_steady_state: timing.plain_until(no_source_ends),
             timing: Arc::new(timing),
-        });
+        }));
     }
     if network.sources.iter().all(Source::ends) && !topology.keeps_jobs_for_ever {
         model.set_finite();
@@ -110,11 +110,7 @@ fn arrival_processes(
         let unpinned = |purpose| streams.unpinned(index, purpose);
         let stream = source.pinned_stream.unwrap_or_else(|| unpinned(Purpose::Interarrival));
         // A trace may be long, so it is hashed once for all the stations that it feeds.
-        let hash = match &source.arrivals {
-            Arrivals::Renewal(_) => 0,
-            Arrivals::Trace(trace) => trace.hash(),
-            Arrivals::PeriodCounts(counts) => counts.hash(),
-        };
+        let hash = source.arrivals.hash();
         for UniformRange { station, low, high } in topology.source_routing[index].uniform_ranges() {
             let times = arrival_times(&source.arrivals, stream, hash, model);
             let thinning = if low > 0.0 || high < 1.0 {
@@ -131,12 +127,13 @@ fn arrival_processes(
 
 /// Returns the initial state of one copy of `arrivals`, whose recorded data has this `hash`. If the
 /// times are random, adds a sampler on `stream` for them.
-fn arrival_times(
+pub(super) fn arrival_times(
     arrivals: &Arrivals,
     stream: u32,
     hash: u64,
     model: &mut Model<Node>,
 ) -> ArrivalTimes {
+    let standard = Exponential::with_mean(1.0).expect("1 is a valid mean");
     match arrivals {
         Arrivals::Renewal(interarrival) => {
             ArrivalTimes::Renewal(model.sampler_on(stream, Arc::clone(interarrival)))
@@ -144,14 +141,16 @@ fn arrival_times(
         Arrivals::Trace(trace) => {
             ArrivalTimes::Trace { trace: Some(Arc::clone(trace)), hash, next: 0 }
         }
-        Arrivals::PeriodCounts(counts) => {
-            let standard = Exponential::with_mean(1.0).expect("1 is a valid mean");
-            ArrivalTimes::PeriodCounts {
-                counts: Some(Arc::clone(counts)),
-                hash,
-                position: Position::default(),
-                exponential: model.sampler_on(stream, standard),
-            }
-        }
+        Arrivals::Rate(schedule) => ArrivalTimes::Rate {
+            schedule: Arc::clone(schedule),
+            present: Cursor::default(),
+            exponential: model.sampler_on(stream, standard),
+        },
+        Arrivals::PeriodCounts(counts) => ArrivalTimes::PeriodCounts {
+            counts: Some(Arc::clone(counts)),
+            hash,
+            position: Position::default(),
+            exponential: model.sampler_on(stream, standard),
+        },
     }
 }

@@ -2,6 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::general::GeneralEvent;
+
 /// An event that a [`Node`](super::Node) sends to itself or to another node. Its contents are
 /// private.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
@@ -11,22 +13,33 @@ pub struct NetworkEvent(pub(super) Event);
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(super) enum Event {
     /// A job is due from the station's arrival process that has this index.
-    SourceArrival { process: u32 },
+    SourceArrival {
+        process: u32,
+    },
     /// A job arrives from another station, or as part of the initial population.
-    Arrival { created: f64 },
+    Arrival {
+        created: f64,
+    },
     /// A waiting job starts its service at a first-in first-out station.
-    ServiceStart { arrived: f64 },
+    ServiceStart {
+        arrived: f64,
+    },
     /// A job's service ends. A first-in first-out station sends this only for a job that then
     /// leaves the network.
     ServiceEnd(Job),
     /// A job's service ends at a first-in first-out station, which has already sent the job's
     /// `Arrival` to the next station.
-    ForwardedServiceEnd { arrived: f64 },
+    ForwardedServiceEnd {
+        arrived: f64,
+    },
     /// A job is done under processor sharing, unless the queue has changed since this version.
-    ExpectedDeparture { version: u64 },
+    ExpectedDeparture {
+        version: u64,
+    },
     /// This event does nothing. It marks the end of a long visit that was recorded in advance,
     /// because the warm-up continues while an event is scheduled far ahead.
     Marker,
+    General(GeneralEvent),
 }
 
 /// A job at a station.

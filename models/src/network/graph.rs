@@ -68,6 +68,26 @@ pub(super) fn downstream(edges: &Edges, starts: impl Iterator<Item = usize>) -> 
     reachable(edges, starts.flat_map(|start| &edges[start]).copied())
 }
 
+/// Returns the connected components of a graph that has each edge in both directions. Each is in ascending
+/// order, and they are in the order of their first stations.
+pub(super) fn components(edges: &Edges) -> Vec<Vec<usize>> {
+    let mut reached = Reached { order: Vec::new(), flags: vec![false; edges.len()] };
+    let mut components = Vec::new();
+    for start in 0..edges.len() {
+        reached.insert(start);
+        let mut visited = 0;
+        while let Some(&station) = reached.order.get(visited) {
+            edges[station].iter().for_each(|next| reached.insert(*next));
+            visited += 1;
+        }
+        if visited > 0 {
+            reached.order.sort_unstable();
+            components.push(core::mem::take(&mut reached.order));
+        }
+    }
+    components
+}
+
 /// Returns the stations that lie on a cycle or downstream of one, in ascending order.
 ///
 /// They are those that a topological sort leaves over. It repeatedly removes a station that no

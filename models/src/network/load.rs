@@ -16,10 +16,7 @@ const MAX_COMPUTED_CAPACITY: u32 = 10_000;
 
 /// Checks that no source ends, and that each open station without a capacity has a load below 1.
 pub(super) fn check_stable(network: &Network, topology: &Topology) -> Result<(), ModelError> {
-    if let Some(index) = network.sources.iter().position(Source::ends) {
-        let setting = if network.sources[index].close.is_finite() { "close" } else { "trace" };
-        return Err(network.source_error(index, setting, Problem::Ends));
-    }
+    check_no_source_ends(network)?;
     let rates = arrival_rates(network, topology);
     for &index in &topology.open {
         let station = &network.stations[index];
@@ -35,6 +32,16 @@ pub(super) fn check_stable(network: &Network, topology: &Topology) -> Result<(),
         }
     }
     Ok(())
+}
+
+pub(super) fn check_no_source_ends(network: &Network) -> Result<(), ModelError> {
+    let Some(index) = network.sources.iter().position(Source::ends) else { return Ok(()) };
+    let setting = match &network.sources[index] {
+        source if source.close.is_finite() => "close",
+        Source { arrivals: Arrivals::Rate(_), .. } => "rate",
+        _ => "trace",
+    };
+    Err(network.source_error(index, setting, Problem::Ends))
 }
 
 /// Returns the load that is offered to each station.
@@ -80,7 +87,10 @@ fn mean_service(station: &Station) -> f64 {
 pub(super) fn arrival_rates(network: &Network, topology: &Topology) -> Vec<f64> {
     let source_rates = network.sources.iter().map(Source::rate);
     solve_traffic(topology, source_rates, |index, rate, steps| {
-        throughput(&network.stations[index], rate, steps)
+        let station = &network.stations[index];
+        station.capacity.map_or(rate, |capacity| {
+            low_throughput(station.servers, capacity, mean_service(station), rate, steps)
+        })
     })
 }
 
@@ -124,23 +134,28 @@ pub(super) fn solve_traffic(
     rates
 }
 
-/// Returns a low estimate of the throughput of `station`, if jobs arrive at this `rate`. Adds the
+/// Returns a low estimate of the throughput of a station, if jobs arrive at this `rate`. Adds the
 /// cost of the computation to `steps`.
 ///
 /// The losses of a station with a capacity depend on more than the means. The station is treated as
 /// an M/M/c/K queue with a tenth of its waiting places, which allows for times that vary far more
 /// than exponential ones do.
-fn throughput(station: &Station, rate: f64, steps: &mut usize) -> f64 {
-    let Some(capacity) = station.capacity else { return rate };
-    let servers = station.servers.unwrap_or(capacity);
+pub(super) fn low_throughput(
+    servers: Option<u32>,
+    capacity: u32,
+    mean_service: f64,
+    rate: f64,
+    steps: &mut usize,
+) -> f64 {
+    let servers = servers.unwrap_or(capacity);
     let reduced_capacity = servers + (capacity - servers) / 10;
     if reduced_capacity > MAX_COMPUTED_CAPACITY {
         // So large a station loses little more than what its servers cannot keep up with.
-        return rate.min(f64::from(servers) / mean_service(station));
+        return rate.min(f64::from(servers) / mean_service);
     }
     *steps += reduced_capacity as usize;
     // This is the recursion of Erlang's loss formula, continued through the waiting places.
-    let offered = rate * mean_service(station);
+    let offered = rate * mean_service;
     let mut loss = 1.0;
     for place in 1..=reduced_capacity {
         loss = offered * loss / (f64::from(place.min(servers)) + offered * loss);

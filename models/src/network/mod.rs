@@ -37,8 +37,24 @@
 //! | `STATION.throughput` | The services that end in a unit of time |
 //! | `STATION.loss` | The fraction of arrivals that find the station full |
 //! | `system.response` | The time from a job's creation until it leaves the network. Only a network with sources has it. |
+//!
+//! # Real queues
+//!
+//! These features combine. The manual's page on real queues says what happens where two meet.
+//!
+//! | Feature | Set with | Adds the measures |
+//! |---|---|---|
+//! | Classes and priorities | [`Network::class`], [`Source::class`], [`Station::for_class`], [`Station::preempt`] | `STATION.CLASS.wait`, `.response`, `.loss` and `.abandonment`; `system.CLASS.response` |
+//! | Impatience | [`Station::patience`] | `STATION.abandonment` |
+//! | Shifts, and daily patterns | [`Station::shifts`], [`Source::from_rate`] | |
+//! | Blocking | [`Station::when_full`] | `STATION.blocked`, at the stations before |
+//! | Breakdowns | [`Station::breakdown`] | `STATION.down` |
+//! | Batches | [`Source::batch`] | |
+//! | Load balancing | [`Source::route`], [`Station::route`] | |
 
 // The builders.
+mod class;
+mod schedule;
 mod source;
 mod station;
 mod trace;
@@ -58,27 +74,35 @@ mod topology;
 mod validate;
 mod visit_ratios;
 
-// Running the model. To read this part, start at `node`.
+// Running the model. To read this part, start at `plain`.
 mod arrival_process;
 mod discipline;
 mod event;
 mod node;
 mod period_counts;
+mod plain;
 mod statistics;
 mod timing;
 mod work_in_progress;
 
-use alloc::string::ToString;
+// All three parts, for the networks that plain stations cannot simulate.
+mod general;
+
+use alloc::string::{String, ToString};
 use alloc::vec::Vec;
 
 use arng_des::Model;
 
 use crate::{Component, Load, ModelError, Problem};
+pub use class::ClassSettings;
+use class::JobClass;
 pub use discipline::Discipline;
 pub use event::NetworkEvent;
 pub use node::Node;
+pub use routing::RouteRule;
+pub use schedule::Schedule;
 pub use source::Source;
-pub use station::Station;
+pub use station::{Preemption, Station, WhenFull};
 use topology::Topology;
 pub use trace::{Trace, TraceError};
 use work_in_progress::UnfinishedJobs;
@@ -110,6 +134,7 @@ use work_in_progress::UnfinishedJobs;
 pub struct Network {
     sources: Vec<Source>,
     stations: Vec<Station>,
+    classes: Vec<JobClass>,
 }
 
 impl Network {
@@ -130,7 +155,16 @@ impl Network {
         self
     }
 
-    /// Checks the network, and builds its model. Station number i becomes entity i.
+    /// Declares a class of jobs. The lower `priority` is served first, and a job without a class has 0.
+    pub fn class(mut self, name: impl Into<String>, priority: i32) -> Self {
+        self.classes.push(JobClass { name: name.into(), priority });
+        self
+    }
+
+    /// Checks the network, and builds its model.
+    ///
+    /// In a plain network, station number i becomes entity i. In one with
+    /// [any further feature](self#real-queues), stations share an entity unless time passes between them.
     ///
     /// # Streams
     ///
@@ -141,6 +175,9 @@ impl Network {
     /// | 5i + 2 | The routes of station number i |
     /// | 5i + 3 | The transit times of station number i |
     /// | 5i + 4 | The routes of source number i |
+    /// | g = 2³⁰ + 4096i | The batches of source number i |
+    /// | g + 1, g + 2, g + 3 | The patience, the times up and the times down of station number i |
+    /// | g + 4 + 3c, g + 5 + 3c, g + 6 + 3c | The service times, patience and routes that class number c has of its own there |
     ///
     /// So two designs get the same random numbers for the components that they have in common, as
     /// long as new components are added last. If you pin a component to a stream that another would
@@ -161,6 +198,9 @@ impl Network {
     /// A network without a steady state is no error here, because it can be run for a finite time.
     /// See [`check_stable`](Self::check_stable).
     pub fn build(&self) -> Result<Model<Node>, ModelError> {
+        if self.is_general() {
+            return general::build(self);
+        }
         let topology = Topology::new(self)?;
         let mut model = build::build(self, &topology);
         if let Err(error) = load::check_stable(self, &topology) {
@@ -191,6 +231,9 @@ impl Network {
     /// station without a capacity at least as fast as it can be served. Also returns every error
     /// that [`build`](Self::build) does.
     pub fn check_stable(&self) -> Result<(), ModelError> {
+        if self.is_general() {
+            return general::check_stable(self);
+        }
         load::check_stable(self, &Topology::new(self)?)
     }
 
@@ -208,13 +251,25 @@ impl Network {
     /// Checks that the probabilities on each loop of a closed network add up to 1.
     #[doc(hidden)]
     pub fn check_closed(&self) -> Result<(), ModelError> {
+        if self.is_general() {
+            return general::check_closed(self);
+        }
         closed::check_no_leak(self, &Topology::new(self)?)
     }
 
     /// Returns the load that is offered to each station.
     #[doc(hidden)]
     pub fn loads(&self) -> Result<Vec<Load>, ModelError> {
+        if self.is_general() {
+            return general::loads(self);
+        }
         Ok(load::loads(self, &Topology::new(self)?))
+    }
+
+    fn is_general(&self) -> bool {
+        !self.classes.is_empty()
+            || self.sources.iter().any(Source::is_general)
+            || self.stations.iter().any(Station::is_general)
     }
 
     /// Returns the number of jobs that all stations together start with.

@@ -36,6 +36,11 @@ impl PeriodCounts {
         self.periods.last().map_or(0.0, |(start, _)| jobs / (start + self.length))
     }
 
+    /// Returns the end of the last period.
+    pub(super) fn end(&self) -> f64 {
+        self.periods.last().map_or(0.0, |(start, _)| start + self.length).min(f64::MAX)
+    }
+
     /// Returns the mean number of jobs that arrive at or before `time`.
     pub(super) fn mean_jobs_by(&self, time: f64) -> f64 {
         let elapsed_fraction = |start: f64| {

@@ -54,7 +54,7 @@ use crate::moments::{Moments, burstiness, congestion_factor, episode_size, heavy
 
 /// Returns the prior knowledge of each measure, in the model's order.
 pub(super) fn prior_knowledge(network: &Network, topology: &Topology) -> Vec<PriorKnowledge> {
-    let Network { sources, stations } = network;
+    let Network { sources, stations, .. } = network;
     let services: Vec<Moments> =
         stations.iter().map(|station| Moments::of_optional(station.service.as_ref())).collect();
     let interarrivals: Vec<Moments> =
@@ -96,7 +96,7 @@ pub(super) fn prior_knowledge(network: &Network, topology: &Topology) -> Vec<Pri
 }
 
 /// Returns for each station whether a trace brings service times to it.
-fn has_trace_services(network: &Network, topology: &Topology) -> Vec<bool> {
+pub(super) fn has_trace_services(network: &Network, topology: &Topology) -> Vec<bool> {
     let mut flags = vec![false; network.stations.len()];
     for (source, routing) in network.sources.iter().zip(&topology.source_routing) {
         for to in routing.stations() {
@@ -115,7 +115,7 @@ fn min_interarrivals(
     topology: &Topology,
     has_trace_services: &[bool],
 ) -> Vec<f64> {
-    let Network { sources, stations } = network;
+    let Network { sources, stations, .. } = network;
     let min_of = |time: &SharedDistribution| time.support().start().max(0.0);
 
     // For each station, this lists the bound of each flow of jobs into it.
@@ -149,21 +149,21 @@ fn min_interarrivals(
 }
 
 /// What is known about one station and the arrivals that it gets.
-struct StationFacts<'a> {
-    station: &'a Station,
-    service: Moments,
+pub(super) struct StationFacts<'a> {
+    pub(super) station: &'a Station,
+    pub(super) service: Moments,
     /// The service's mean and variance, which are 0 if they are unknown or a trace replaces them.
-    service_time: JobTime,
+    pub(super) service_time: JobTime,
     /// The interarrival times of all sources if the station is open, and otherwise none.
-    source_interarrivals: &'a [Moments],
+    pub(super) source_interarrivals: &'a [Moments],
     /// The arrival rate, or 0 if it is unknown, as in a closed network.
-    arrival_rate: f64,
+    pub(super) arrival_rate: f64,
     /// The largest number of jobs that the network can bring here at once. It may be infinite.
-    max_jobs: f64,
+    pub(super) max_jobs: f64,
     /// A lower bound on the time between two arrivals.
-    min_interarrival: f64,
+    pub(super) min_interarrival: f64,
     /// The lightest tail that any measure can have, given the stations upstream.
-    inherited_tail: Tail,
+    pub(super) inherited_tail: Tail,
 }
 
 impl StationFacts<'_> {
@@ -299,7 +299,7 @@ impl StationFacts<'_> {
 
     /// Returns the prior knowledge of the station's measures, in the order in which
     /// [`StationStatistics::new`](super::statistics::StationStatistics::new) creates them.
-    fn prior_knowledge(&self) -> [PriorKnowledge; MEASURES_PER_STATION] {
+    pub(super) fn prior_knowledge(&self) -> [PriorKnowledge; MEASURES_PER_STATION] {
         [
             self.wait(),
             self.response(),
@@ -416,7 +416,7 @@ impl StationFacts<'_> {
 ///
 /// `station_priors` holds the prior knowledge of all stations' measures. The sources together send
 /// jobs at `total_rate`. The caller fills in the `job_time`.
-fn system_response(
+pub(super) fn system_response(
     open: &[usize],
     facts: &[StationFacts<'_>],
     station_priors: &[PriorKnowledge],

@@ -29,10 +29,39 @@ const MAX_ROUNDING_ERROR: f64 = 0.025;
 /// Routes as the user gave them: the name of each station, and the probability of going there.
 pub(super) type NamedRoutes = Vec<(String, f64)>;
 
-pub(super) fn named_routes(
-    routes: impl IntoIterator<Item = (impl Into<String>, f64)>,
-) -> NamedRoutes {
-    routes.into_iter().map(|(name, probability)| (name.into(), probability)).collect()
+/// How a job's next station is chosen from a list.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum RouteRule {
+    /// The station with the fewest jobs, counting those in service and those that this rule has sent on their
+    /// way. Ties go to the first listed. A full station is chosen only if all are full.
+    Shortest,
+    /// Each station in turn, full or not.
+    RoundRobin,
+}
+
+/// Where the user sends the jobs of a source, a station or a class.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Route {
+    /// Under a rule, the stations have equal chances.
+    pub(super) chances: NamedRoutes,
+    pub(super) rule: Option<RouteRule>,
+}
+
+impl Route {
+    pub(super) fn by_chance(chances: impl IntoIterator<Item = (impl Into<String>, f64)>) -> Self {
+        let chances = chances.into_iter().map(|(name, chance)| (name.into(), chance)).collect();
+        Self { chances, rule: None }
+    }
+
+    pub(super) fn by_rule(
+        rule: RouteRule,
+        stations: impl IntoIterator<Item = impl Into<String>>,
+    ) -> Self {
+        let names: Vec<String> = stations.into_iter().map(Into::into).collect();
+        let chance = 1.0 / names.len() as f64;
+        Self { rule: Some(rule), ..Self::by_chance(names.into_iter().map(|name| (name, chance))) }
+    }
 }
 
 /// The checked routes from one source or station.

@@ -1,13 +1,14 @@
 //! The builder of a source.
 
-use alloc::{string::String, sync::Arc, vec};
+use alloc::{string::String, sync::Arc};
 
 use arng_core::Distribution;
 use arng_des::internal::shared;
 
 use super::Trace;
 use super::period_counts::PeriodCounts;
-use super::routing::{NamedRoutes, named_routes};
+use super::routing::{Route, RouteRule};
+use super::schedule::{Schedule, Steps};
 use crate::SharedDistribution;
 
 /// A stream of jobs that enter a [`Network`](super::Network).
@@ -29,10 +30,12 @@ use crate::SharedDistribution;
 pub struct Source {
     pub(super) name: String,
     pub(super) arrivals: Arrivals,
-    pub(super) to: NamedRoutes,
+    pub(super) to: Route,
     /// The time after which no job is sent. It is infinite by default.
     pub(super) close: f64,
     pub(super) pinned_stream: Option<u32>,
+    pub(super) class: Option<String>,
+    pub(super) batch: Option<SharedDistribution>,
 }
 
 /// The description of a source's arrival times.
@@ -42,6 +45,19 @@ pub(super) enum Arrivals {
     Renewal(SharedDistribution),
     Trace(Arc<Trace>),
     PeriodCounts(Arc<PeriodCounts>),
+    /// A Poisson process whose rate follows this schedule.
+    Rate(Arc<Steps>),
+}
+
+impl Arrivals {
+    /// Returns a hash of the recorded data, or 0 if there is none.
+    pub(super) fn hash(&self) -> u64 {
+        match self {
+            Self::Renewal(_) | Self::Rate(_) => 0,
+            Self::Trace(trace) => trace.hash(),
+            Self::PeriodCounts(counts) => counts.hash(),
+        }
+    }
 }
 
 impl Source {
@@ -57,6 +73,11 @@ impl Source {
     /// Creates a source that sends the jobs of `trace` to the station named `to`.
     pub fn from_trace(name: impl Into<String>, trace: Trace, to: impl Into<String>) -> Self {
         Self::with_arrivals(name.into(), Arrivals::Trace(Arc::new(trace)), to.into())
+    }
+
+    /// Creates a source of Poisson arrivals, whose `rate` follows a schedule.
+    pub fn from_rate(name: impl Into<String>, rate: Schedule, to: impl Into<String>) -> Self {
+        Self::with_arrivals(name.into(), Arrivals::Rate(Arc::new(rate.0)), to.into())
     }
 
     /// Creates a source that sends an exact number of jobs in each period, at uniformly random
@@ -76,14 +97,42 @@ impl Source {
     }
 
     fn with_arrivals(name: String, arrivals: Arrivals, to: String) -> Self {
-        Self { name, arrivals, to: vec![(to, 1.0)], close: f64::INFINITY, pinned_stream: None }
+        let to = Route::by_chance([(to, 1.0)]);
+        Self {
+            name,
+            arrivals,
+            to,
+            close: f64::INFINITY,
+            pinned_stream: None,
+            class: None,
+            batch: None,
+        }
     }
 
     /// Replaces the source's destination by several stations, each with a probability.
     ///
     /// If the probabilities add up to less than 1, the remaining jobs never enter the network.
     pub fn split(self, chances: impl IntoIterator<Item = (impl Into<String>, f64)>) -> Self {
-        Self { to: named_routes(chances), ..self }
+        Self { to: Route::by_chance(chances), ..self }
+    }
+
+    /// Replaces the source's destination by one of `stations`, as `rule` chooses for each job.
+    pub fn route(
+        self,
+        rule: RouteRule,
+        stations: impl IntoIterator<Item = impl Into<String>>,
+    ) -> Self {
+        Self { to: Route::by_rule(rule, stations), ..self }
+    }
+
+    /// Sets the [`class`](super::Network::class) of the source's jobs.
+    pub fn class(self, class: impl Into<String>) -> Self {
+        Self { class: Some(class.into()), ..self }
+    }
+
+    /// Makes each arrival bring this many `jobs`, a whole number that may be 0. Each job is routed by itself.
+    pub fn batch(self, jobs: impl Distribution + 'static) -> Self {
+        Self { batch: Some(shared(jobs)), ..self }
     }
 
     /// Makes the source send no job after `time`. A job that is due at exactly `time` is sent.
@@ -97,17 +146,41 @@ impl Source {
         Self { pinned_stream: Some(stream), ..self }
     }
 
-    /// Returns the distribution of the interarrival times, or `None` if the arrivals are recorded.
+    /// Returns the distribution of the interarrival times, or `None` if they have none.
     pub(super) fn interarrival(&self) -> Option<&SharedDistribution> {
         match &self.arrivals {
             Arrivals::Renewal(interarrival) => Some(interarrival),
-            Arrivals::Trace(_) | Arrivals::PeriodCounts(_) => None,
+            Arrivals::Trace(_) | Arrivals::PeriodCounts(_) | Arrivals::Rate(_) => None,
         }
     }
 
     /// Returns whether the source stops sending jobs at some time.
     pub(super) fn ends(&self) -> bool {
-        self.close < f64::INFINITY || self.interarrival().is_none()
+        self.last_arrival() < f64::INFINITY
+    }
+
+    /// Returns a time after which no job arrives, which may be infinite.
+    pub(super) fn last_arrival(&self) -> f64 {
+        self.close.min(match &self.arrivals {
+            Arrivals::Renewal(_) => f64::INFINITY,
+            Arrivals::Trace(trace) => trace.last_arrival(),
+            Arrivals::PeriodCounts(counts) => counts.end(),
+            Arrivals::Rate(rate) => rate.zero_from(),
+        })
+    }
+
+    /// Returns whether the source has a setting that only a general network can simulate.
+    pub(super) fn is_general(&self) -> bool {
+        self.class.is_some()
+            || self.batch.is_some()
+            || self.to.rule.is_some()
+            || matches!(self.arrivals, Arrivals::Rate(_))
+            || !self.trace_classes().is_empty()
+    }
+
+    /// Returns the names of the classes in the source's trace, if it has any.
+    pub(super) fn trace_classes(&self) -> &[String] {
+        if let Arrivals::Trace(trace) = &self.arrivals { trace.class_names() } else { &[] }
     }
 
     /// Returns whether a trace gives each job its service time at the first station.
@@ -122,6 +195,7 @@ impl Source {
             Arrivals::Renewal(_) => self.rate() * self.close,
             Arrivals::Trace(trace) => trace.jobs_by(self.close) as f64,
             Arrivals::PeriodCounts(counts) => counts.mean_jobs_by(self.close),
+            Arrivals::Rate(rate) => rate.integral(self.last_arrival()),
         }
     }
 
@@ -132,6 +206,7 @@ impl Source {
             Arrivals::Renewal(interarrival) => interarrival.mean().map_or(0.0, f64::recip),
             Arrivals::Trace(trace) => trace.rate(self.close),
             Arrivals::PeriodCounts(counts) => counts.rate(),
+            Arrivals::Rate(rate) => rate.mean_until(self.last_arrival()),
         }
     }
 }

@@ -1,7 +1,7 @@
 //! A station's measures, and the two ways to record a visit in them.
 //!
 //! A visit is recorded either *stepwise*, as each step happens, or *in advance*, all at once when
-//! the job arrives. node/in_advance.rs says when. Both ways add the same to each measure's sum:
+//! the job arrives. plain/in_advance.rs says when. Both ways add the same to each measure's sum:
 //!
 //! | Measure | Stepwise | In advance |
 //! |---|---|---|

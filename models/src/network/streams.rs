@@ -11,21 +11,49 @@ use alloc::collections::BTreeMap;
 
 use super::Network;
 
-/// What a sampler draws. The value is its offset among the default streams of one index.
+/// What a sampler draws. Some purposes are for the class with the given index.
 #[derive(Clone, Copy)]
 pub(super) enum Purpose {
-    Interarrival = 0,
-    Service = 1,
-    StationRoute = 2,
-    Transit = 3,
-    SourceRoute = 4,
+    Interarrival,
+    Service,
+    StationRoute,
+    Transit,
+    SourceRoute,
+    Batch,
+    Patience,
+    Up,
+    Down,
+    ClassService(usize),
+    ClassPatience(usize),
+    ClassRoute(usize),
 }
 
 /// The default streams that the source and the station of one index have together.
 const STREAMS_PER_INDEX: u32 = 5;
 
+/// What only general networks draw has a range of its own, with this start and this many for each index.
+const FIRST_GENERAL_STREAM: u32 = 1 << 30;
+const GENERAL_STREAMS_PER_INDEX: u32 = 4096;
+
 fn default_stream(index: usize, purpose: Purpose) -> u32 {
-    STREAMS_PER_INDEX * index as u32 + purpose as u32
+    let plain = |offset: u32| STREAMS_PER_INDEX * index as u32 + offset;
+    let general = |offset: usize| {
+        FIRST_GENERAL_STREAM + GENERAL_STREAMS_PER_INDEX * index as u32 + offset as u32
+    };
+    match purpose {
+        Purpose::Interarrival => plain(0),
+        Purpose::Service => plain(1),
+        Purpose::StationRoute => plain(2),
+        Purpose::Transit => plain(3),
+        Purpose::SourceRoute => plain(4),
+        Purpose::Batch => general(0),
+        Purpose::Patience => general(1),
+        Purpose::Up => general(2),
+        Purpose::Down => general(3),
+        Purpose::ClassService(class) => general(4 + 3 * class),
+        Purpose::ClassPatience(class) => general(5 + 3 * class),
+        Purpose::ClassRoute(class) => general(6 + 3 * class),
+    }
 }
 
 /// The streams of a network's samplers that are not pinned.

@@ -32,7 +32,7 @@ impl Topology {
     /// Checks everything about `network` that does not depend on the experiment, and returns its
     /// topology.
     pub(super) fn new(network: &Network) -> Result<Self, ModelError> {
-        let Network { sources, stations } = network;
+        let Network { sources, stations, .. } = network;
         if sources.is_empty() && network.population() == 0 {
             return Err(ModelError::in_model("source", Problem::NoJobs));
         }
@@ -85,7 +85,7 @@ fn source_routing(network: &Network, stations: &NameIndex<'_>) -> Result<Vec<Rou
     let mut routings = Vec::new();
     for (index, source) in network.sources.iter().enumerate() {
         let error = |problem| network.source_error(index, "to", problem);
-        let routing = Routing::new(&source.to, stations).map_err(error)?;
+        let routing = Routing::new(&source.to.chances, stations).map_err(error)?;
         if routing.to.is_empty() {
             return Err(error(Problem::Range("name a station, with a probability above 0")));
         }
@@ -101,7 +101,7 @@ fn station_routing(
     let mut routings = Vec::new();
     for (index, station) in network.stations.iter().enumerate() {
         let error = |problem| network.station_error(index, "to", problem);
-        routings.push(Routing::new(&station.to, stations).map_err(error)?);
+        routings.push(Routing::new(&station.to.chances, stations).map_err(error)?);
     }
     Ok(routings)
 }
@@ -113,7 +113,7 @@ fn check_jobs_and_services(
     successors: &Edges,
     predecessors: &Edges,
 ) -> Result<(), ModelError> {
-    let Network { sources, stations } = network;
+    let Network { sources, stations, .. } = network;
     let entries = source_routing.iter().flat_map(Routing::stations);
     let populated = (0..stations.len()).filter(|index| stations[*index].population > 0);
     let gets_jobs = graph::reachable(successors, entries.chain(populated));

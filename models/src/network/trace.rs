@@ -1,6 +1,6 @@
 //! Recorded arrivals, for a trace-driven simulation.
 
-use alloc::vec::Vec;
+use alloc::{string::String, vec, vec::Vec};
 use core::fmt;
 
 /// The recorded arrival times of some jobs, and optionally their service times at the first
@@ -30,6 +30,9 @@ pub struct Trace {
     arrivals: Vec<f64>,
     /// One service time for each arrival, or none at all.
     services: Vec<f64>,
+    /// One index into `class_names` for each arrival, or none at all.
+    classes: Vec<u16>,
+    class_names: Vec<String>,
 }
 
 impl Trace {
@@ -42,7 +45,15 @@ impl Trace {
     #[doc(hidden)]
     pub fn from_columns(arrivals: Vec<f64>, services: Vec<f64>) -> Self {
         debug_assert!(arrivals.is_sorted() && [0, arrivals.len()].contains(&services.len()));
-        Self { arrivals, services }
+        Self { arrivals, services, ..Self::default() }
+    }
+
+    /// Gives each job of such a trace a class, as an index into `names`.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_class_column(self, classes: Vec<u16>, class_names: Vec<String>) -> Self {
+        debug_assert!([0, self.arrivals.len()].contains(&classes.len()));
+        Self { classes, class_names, ..self }
     }
 
     /// Adds the next job, with its `arrival` time and perhaps its `service` time.
@@ -55,6 +66,35 @@ impl Trace {
     /// - The job arrives no earlier than the previous one.
     /// - Either every job has a service time, or none has.
     pub fn push(&mut self, arrival: f64, service: Option<f64>) -> Result<(), TraceError> {
+        if !self.classes.is_empty() {
+            return Err(TraceError::Class);
+        }
+        self.push_times(arrival, service)
+    }
+
+    /// Like [`push`](Self::push), for a job of this [`class`](super::Network::class).
+    ///
+    /// # Errors
+    ///
+    /// Fails as `push` does, and also unless every job has a class, of at most 1,000 different ones.
+    pub fn push_with_class(
+        &mut self,
+        arrival: f64,
+        service: Option<f64>,
+        class: &str,
+    ) -> Result<(), TraceError> {
+        let known = self.class_names.iter().position(|name| name == class);
+        let index = known.unwrap_or(self.class_names.len());
+        if self.classes.len() != self.arrivals.len() || index >= 1000 {
+            return Err(TraceError::Class);
+        }
+        self.push_times(arrival, service)?;
+        self.classes.push(index as u16);
+        self.class_names.extend(known.is_none().then(|| class.into()));
+        Ok(())
+    }
+
+    fn push_times(&mut self, arrival: f64, service: Option<f64>) -> Result<(), TraceError> {
         let is_valid = |time: f64| (0.0..=1e100).contains(&time);
         if !is_valid(arrival) {
             return Err(TraceError::Arrival);
@@ -79,7 +119,30 @@ impl Trace {
 
     /// Returns a hash of the data, so that a checkpoint is not resumed with another trace.
     pub(super) fn hash(&self) -> u64 {
-        hash_recorded(self.arrivals.len(), self.arrivals().chain(self.services()))
+        let classes = self.classes.iter().copied().map(f64::from);
+        hash_recorded(self.arrivals.len(), self.arrivals().chain(self.services()).chain(classes))
+    }
+
+    pub(super) fn class_names(&self) -> &[String] {
+        &self.class_names
+    }
+
+    /// Returns the share of the jobs that each of those classes has.
+    pub(super) fn class_shares(&self) -> Vec<f64> {
+        let mut counts = vec![0.0; self.class_names.len()];
+        for class in &self.classes {
+            counts[usize::from(*class)] += 1.0;
+        }
+        counts.into_iter().map(|count| count / self.classes.len() as f64).collect()
+    }
+
+    /// Returns the index of the class of job number `job`, or 0 if the jobs have none.
+    pub(super) fn class(&self, job: usize) -> usize {
+        self.classes.get(job).map_or(0, |class| usize::from(*class))
+    }
+
+    pub(super) fn last_arrival(&self) -> f64 {
+        self.arrivals.last().copied().unwrap_or(0.0)
     }
 
     /// Returns the reciprocal of the mean time between the jobs that arrive by `close`. Returns 0
@@ -146,6 +209,8 @@ pub enum TraceError {
     Unsorted(f64),
     /// The job has a service time and earlier jobs have none, or the other way round.
     Incomplete,
+    /// Only some jobs have a class, or there are more than 1,000 classes.
+    Class,
 }
 
 impl fmt::Display for TraceError {
@@ -158,6 +223,9 @@ impl fmt::Display for TraceError {
                 "this job arrives before the one above it, at {last}; \
                  sort the jobs, and give times of arrival rather than the gaps between them"
             ),
+            Self::Class => {
+                f.write_str("give a class for all jobs or for none, and use at most 1000 classes")
+            }
             Self::Incomplete => {
                 f.write_str("only some jobs have a service time; give it for all or for none")
             }

@@ -80,7 +80,7 @@ fn check_station(
         Err(error("service", Problem::NegativeTime))
     } else if station.transit.as_ref().is_some_and(can_be_negative) {
         Err(error("transit", Problem::NegativeTime))
-    } else if station.transit.is_some() && station.to.is_empty() {
+    } else if station.transit.is_some() && !station.has_routes() {
         out_of_range("transit", "it is the time to the next station, so add a `to` or remove it")
     } else {
         Ok(())

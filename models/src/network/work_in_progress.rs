@@ -22,7 +22,7 @@ pub(super) struct UnfinishedJobs {
 
 impl UnfinishedJobs {
     pub(super) fn new(network: &Network) -> Self {
-        let Network { sources, stations } = network;
+        let Network { sources, stations, .. } = network;
         Self {
             station_names: stations.iter().map(|station| station.name.clone()).collect(),
             system_response: (!sources.is_empty()).then_some(MEASURES_PER_STATION * stations.len()),
@@ -34,6 +34,7 @@ impl WorkInProgress<Node> for UnfinishedJobs {
     fn count(&self, holder: Holder<'_, Node>, report: CountSink<'_>) {
         let in_network = match holder {
             Holder::Entity(id, node) => {
+                let Some(node) = node.as_plain() else { return };
                 let present = node.statistics.unfinished_responses() as i64;
                 report(wait_index(id.0 as usize), node.statistics.unfinished_waits() as i64);
                 report(response_index(id.0 as usize), present);

@@ -1,6 +1,7 @@
 //! Tests the ready-made models against queueing theory and against plainer programs.
 
 mod clock;
+mod general;
 mod loss;
 mod network;
 mod partitioning;

@@ -16,7 +16,7 @@ use outcome::{Outcome, TABLE_HEADER};
 use sentences::CpuTime;
 
 /// The regions of docs/performance.md that hold a table of comparisons.
-const GROUPS: [&str; 13] = [
+const GROUPS: [&str; 14] = [
     "fastest",
     "single",
     "ars",
@@ -28,6 +28,7 @@ const GROUPS: [&str; 13] = [
     "program",
     "logs",
     "simulation",
+    "queues",
     "parallel",
     "balance",
 ];

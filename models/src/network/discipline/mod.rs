@@ -15,7 +15,7 @@ use serde::{Deserialize, Serialize};
 use super::Station;
 use fifo::Fifo;
 use lifo::Lifo;
-use processor_sharing::ProcessorSharing;
+pub(super) use processor_sharing::ProcessorSharing;
 
 /// The order in which a [`Station`] serves its jobs.
 ///

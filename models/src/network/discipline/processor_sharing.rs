@@ -11,8 +11,8 @@
 //! A job that arrives at virtual time V, and needs a service time of S, is done at virtual time V +
 //! S. This *virtual finish time* never changes, so the jobs wait in a heap, and leave in its order.
 //!
-//! Only the real time of the next departure changes, with each arrival. The simulator cannot cancel
-//! an event. So each `ExpectedDeparture` event carries the queue's *version*, which counts arrivals
+//! Only the real time of the next departure changes, with each arrival. A plain station does not cancel
+//! its event, which would change its digest. So each `ExpectedDeparture` event carries the queue's *version*, which counts arrivals
 //! and departures, and an event with an old version is ignored.
 //!
 //! # An example
@@ -70,7 +70,7 @@ pub(crate) struct ExpectedDeparture {
 }
 
 impl ProcessorSharing {
-    pub(super) fn new(servers: u32, capacity: Option<u32>) -> Self {
+    pub(crate) fn new(servers: u32, capacity: Option<u32>) -> Self {
         Self {
             servers: f64::from(servers),
             capacity,
@@ -107,12 +107,25 @@ impl ProcessorSharing {
         self.version += 1;
     }
 
+    /// Changes the number of `servers` at the time `now`. `round` is as for [`push`](Self::push).
+    pub(crate) fn set_servers(&mut self, servers: u32, now: f64, round: impl Fn(f64) -> f64) {
+        self.virtual_time = round(self.virtual_time + (now - self.updated_at) / self.slowdown());
+        self.updated_at = now;
+        self.servers = servers.into();
+    }
+
+    pub(crate) fn updated_at(&self) -> f64 {
+        self.updated_at
+    }
+
     /// Returns the next departure, or `None` if there are no jobs.
     pub(crate) fn expected_departure(&self) -> Option<ExpectedDeparture> {
         let Reverse([virtual_finish, ..]) = self.jobs.peek()?;
         // Rounding errors can carry the virtual time slightly past a job that is just due.
         let remaining = (f64::from_bits(*virtual_finish) - self.virtual_time).max(0.0);
-        Some(ExpectedDeparture { delay: remaining * self.slowdown(), version: self.version })
+        // Without a server, the slowdown is infinite.
+        let delay = if remaining > 0.0 { remaining * self.slowdown() } else { 0.0 };
+        Some(ExpectedDeparture { delay, version: self.version })
     }
 
     /// Removes and returns the job that is done `now`, or returns `None` if `version` is old.

@@ -12,18 +12,18 @@ use crate::time::Resolution;
 const MAX_SEARCHED_SERVERS: u32 = 64;
 
 /// The input times of one source.
-pub(super) struct SourceInputs<'a> {
-    pub(super) source: &'a Source,
+pub(crate) struct SourceInputs<'a> {
+    pub(crate) source: &'a Source,
     /// The kind of its interarrival times, or of a trace's arrival times.
-    pub(super) arrivals: ValueKind,
+    pub(crate) arrivals: ValueKind,
     /// The kind of the service times in its trace, if it has any.
-    pub(super) trace_services: Option<ValueKind>,
+    pub(crate) trace_services: Option<ValueKind>,
     /// The resolution that those service times need.
-    pub(super) service_resolution: Resolution,
+    pub(crate) service_resolution: Resolution,
 }
 
 impl<'a> SourceInputs<'a> {
-    pub(super) fn new(source: &'a Source) -> Self {
+    pub(crate) fn new(source: &'a Source) -> Self {
         let without_services = |arrivals| Self {
             source,
             arrivals,
@@ -32,7 +32,9 @@ impl<'a> SourceInputs<'a> {
         };
         match &source.arrivals {
             Arrivals::Renewal(interarrival) => without_services(ValueKind::of(interarrival)),
-            Arrivals::PeriodCounts(_) => without_services(ValueKind::CONTINUOUS),
+            Arrivals::PeriodCounts(_) | Arrivals::Rate(_) => {
+                without_services(ValueKind::CONTINUOUS)
+            }
             Arrivals::Trace(trace) => Self {
                 source,
                 arrivals: ValueKind::of_recorded(trace.arrivals()),

@@ -51,8 +51,10 @@ use super::topology::Topology;
 use super::{Discipline, Network};
 use crate::SharedDistribution;
 use crate::time::{Grid, Resolution, Rounding, SumKind};
-use inputs::{SourceInputs, StationInputs};
+pub(super) use inputs::SourceInputs;
+use inputs::StationInputs;
 use propagation::ArrivalFacts;
+pub(super) use value_kind::ValueKind;
 
 /// The bounds on [`Timing::off_grid_tolerance_steps`], where there is such a tolerance.
 const MIN_OFF_GRID_STEPS: f64 = 16.0;

@@ -12,29 +12,29 @@ const MILLISECONDS_PER_DAY: f64 = 86_400_000.0;
 
 /// The properties of a time's values that decide whether sums of them can tie.
 #[derive(Clone, Copy)]
-pub(super) struct ValueKind {
+pub(crate) struct ValueKind {
     /// The decimal places that the values need, or `None` if that is more than 9 or is unknown.
-    pub(super) places: Option<u32>,
+    pub(crate) places: Option<u32>,
     /// Whether the same values recur, so that two sums of them can be equal. A constant of 1/3
     /// recurs, although it is not decimal.
-    pub(super) recurs: bool,
+    pub(crate) recurs: bool,
     /// Whether there is only one value.
-    pub(super) is_constant: bool,
+    pub(crate) is_constant: bool,
     /// Whether the values are binary fractions, such as 3 and 0.25, whose sums are exact.
-    pub(super) is_dyadic: bool,
+    pub(crate) is_dyadic: bool,
 }
 
 impl ValueKind {
     /// The kind of a time that is always 0.
-    pub(super) const ZERO: Self =
+    pub(crate) const ZERO: Self =
         Self { places: Some(0), recurs: true, is_constant: true, is_dyadic: true };
 
     /// The kind of a time from a continuous distribution.
-    pub(super) const CONTINUOUS: Self =
+    pub(crate) const CONTINUOUS: Self =
         Self { places: None, recurs: false, is_constant: false, is_dyadic: false };
 
     /// Classifies the samples of the distribution `time`.
-    pub(super) fn of(time: &SharedDistribution) -> Self {
+    pub(crate) fn of(time: &SharedDistribution) -> Self {
         let places = time.decimal_places();
         let (min, max) = time.support().into_inner();
         let is_constant = min == max;
@@ -48,7 +48,7 @@ impl ValueKind {
     }
 
     /// Classifies one column of a trace.
-    pub(super) fn of_recorded(mut times: impl Iterator<Item = f64> + Clone) -> Self {
+    pub(crate) fn of_recorded(mut times: impl Iterator<Item = f64> + Clone) -> Self {
         let places = decimal_places(times.clone());
         Self {
             places,
@@ -58,7 +58,7 @@ impl ValueKind {
         }
     }
 
-    pub(super) fn is_decimal(self) -> bool {
+    pub(crate) fn is_decimal(self) -> bool {
         self.places.is_some()
     }
 }

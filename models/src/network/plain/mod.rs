@@ -1,6 +1,6 @@
-//! The entity of a network: one station, with the sources that feed it.
+//! The entity of a plain network: one station, with the sources that feed it.
 //!
-//! A *visit* is one job's stay at one station. A node handles a visit in one of two ways:
+//! A *visit* is one job's stay at one station. A plain station handles a visit in one of two ways:
 //!
 //! - [`in_advance`]: a first-in first-out station knows on arrival when the job will leave. It
 //!   usually records the whole visit at once, so that the visit takes one event.
@@ -32,17 +32,10 @@ use super::discipline::Queue;
 use super::event::{Event, Job, NetworkEvent};
 use super::statistics::StationStatistics;
 use super::timing::Timing;
-use crate::format::Format;
 
-/// One station of a [`Network`](super::Network), as an entity. Only
-/// [`Network::build`](super::Network::build) makes these.
-///
-/// A node also runs the sources that feed its station, so that a new job takes one event rather
-/// than two. A first-in first-out station knows on arrival when a job will leave, so it records the
-/// visit and sends the job on at once. Most visits to such a station therefore take one event.
+/// One station, which also runs the sources that feed it, so that a new job takes one event rather than two.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Node {
-    pub(super) format: Format,
+pub(super) struct PlainStation {
     pub(super) arrival_processes: Vec<ArrivalProcess>,
     /// The jobs that arrive at time 0.
     pub(super) population: u32,
@@ -79,7 +72,7 @@ pub(super) enum Route {
     Split { choice: Sampler, cumulative: Arc<[(f64, EntityId)]> },
 }
 
-impl Entity for Node {
+impl Entity for PlainStation {
     type Event = NetworkEvent;
 
     fn start(&mut self, context: &mut impl Context<NetworkEvent>) {
@@ -140,7 +133,7 @@ impl Entity for Node {
     }
 }
 
-impl Node {
+impl PlainStation {
     /// Handles `event`. If it is an arrival, finds the job's service time and calls
     /// [`arrive`](Self::arrive).
     #[inline(always)]

@@ -11,11 +11,11 @@
 
 use arng_des::Context;
 
-use super::Node;
+use super::PlainStation;
 use crate::network::discipline::Queue;
 use crate::network::event::{Event, Job, NetworkEvent};
 
-impl Node {
+impl PlainStation {
     /// Handles the arrival of `job` under a discipline other than first in, first out.
     #[inline(always)]
     pub(super) fn arrive_stepwise<const USE_TIMING: bool>(

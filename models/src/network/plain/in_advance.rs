@@ -58,14 +58,14 @@ use core::hint::cold_path;
 
 use arng_des::Context;
 
-use super::Node;
+use super::PlainStation;
 use crate::network::discipline::Queue;
 use crate::network::event::{Event, Job, NetworkEvent};
 
 /// A visit ends *soon* if it ends before this multiple of the present time.
 const SOON_FACTOR: f64 = 1.0 + 1.0 / 64.0;
 
-impl Node {
+impl PlainStation {
     /// Handles the arrival of `job`. Under a discipline other than first in, first out, this only
     /// calls [`arrive_stepwise`](Self::arrive_stepwise).
     #[inline(always)]
