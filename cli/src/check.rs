@@ -49,7 +49,11 @@ fn format_summary(summary: &Summary) -> String {
 fn format_loads(kind: &str, loads: Vec<Load>) -> String {
     let number = |number: Option<f64>| number.map_or("-".into(), |it| ShortNumber(it).to_string());
     let row = |load: Load| {
-        let bound = if load.is_lower_bound { "≥ " } else { "" };
+        let bound = match load {
+            Load { is_lower_bound: true, .. } => "≥ ",
+            Load { is_upper_bound: true, .. } => "≤ ",
+            _ => "",
+        };
         let [rate, offered, per_server] = [load.rate, load.offered, load.per_server]
             .map(|value| bound.to_owned() + &number(value));
         vec![load.name, rate, offered, per_server]

@@ -19,4 +19,6 @@ pub struct Load {
     pub per_server: Option<f64>,
     /// Whether the figures are low estimates, as they are downstream of a station that loses jobs.
     pub is_lower_bound: bool,
+    /// Whether they are high estimates, as they are there in a network of general stations.
+    pub is_upper_bound: bool,
 }

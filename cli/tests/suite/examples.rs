@@ -64,13 +64,13 @@ fn help_has_examples_and_completions_know_the_flags() {
 
 #[test]
 fn the_manuals_models_run() {
-    for page in ["tutorial", "model-files"] {
+    for (page, count) in [("tutorial", 2), ("model-files", 2), ("real-queues", 1)] {
         let text =
             std::fs::read_to_string(crate::repository().join(format!("docs/{page}.md"))).unwrap();
         let models: Vec<_> =
             text.split("```toml").skip(1).filter_map(|rest| rest.split("```").next()).collect();
         let models: Vec<_> = models.into_iter().filter(|model| !model.contains("trace")).collect();
-        assert_eq!(models.len(), 2);
+        assert_eq!(models.len(), count);
         for model in models {
             let folder = crate::folder_with(&[("m.toml", model.as_bytes())]);
             assert!(

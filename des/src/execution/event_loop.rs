@@ -82,7 +82,7 @@ impl From<EventFault> for SimulationError {
 ///
 /// Returns the fault, if an entity commits one.
 #[inline(always)]
-pub fn run_events<E: Entity>(
+pub fn run_events<E: Entity, const SECOND_KIND: bool>(
     slots: &mut [impl Slot<E>],
     scheduler: &mut impl Scheduler<E::Event>,
     samples: &mut impl Samples,
@@ -103,7 +103,7 @@ pub fn run_events<E: Entity>(
         let environment =
             Environment { sink: scheduler, samples, fault: &mut fault, horizon: bounds.horizon };
         clock.now = key.time();
-        clock.events += process.handle(id, key, event, environment);
+        clock.events += process.handle::<SECOND_KIND>(id, key, event, environment);
         if let Some(fault) = fault {
             return Err(EventFault { key, entity: EntityId(id), fault });
         }

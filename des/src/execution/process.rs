@@ -48,16 +48,16 @@ impl<E: Entity> LogicalProcess<E> {
     /// Has the entity, whose number is `id`, handle the event with this `key`. Returns the number of
     /// events that this one [counts as](crate::Context::count_as).
     #[inline(always)]
-    pub fn handle<S: EventSink<E::Event>, D: Samples>(
+    pub fn handle<const SECOND_KIND: bool>(
         &mut self,
         id: u32,
         key: Key,
         event: E::Event,
-        environment: Environment<'_, S, D>,
+        environment: Environment<'_, impl EventSink<E::Event>, impl Samples>,
     ) -> u64 {
         self.digest = key.fold_into(self.digest);
         let mut context = EventContext::new(key, id, self.sent, environment);
-        self.entity.handle(event, &mut context);
+        self.entity.handle_as::<SECOND_KIND>(event, &mut context);
         context.check_observations();
         self.sent = context.sent;
         context.counts_as

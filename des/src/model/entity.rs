@@ -48,6 +48,25 @@ pub trait Entity: Clone {
     /// initial state. Copy from it whatever is `#[serde(skip)]`, such as a large table that never changes.
     fn relink(&mut self, _original: &Self) {}
 
+    /// Whether this is of a second kind of entity, which a model has either throughout or not at all. Each kind
+    /// gets an event loop of its own, so that the compiler can keep the first one's state in registers.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn is_second_kind(&self) -> bool {
+        false
+    }
+
+    /// Like [`handle`](Self::handle), where the kind is known.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn handle_as<const SECOND_KIND: bool>(
+        &mut self,
+        event: Self::Event,
+        context: &mut impl Context<Self::Event>,
+    ) {
+        self.handle(event, context);
+    }
+
     /// Called when no event is left. Returns the deadlock, if the entity still waits for something.
     #[doc(hidden)]
     #[inline(always)]

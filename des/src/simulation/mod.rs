@@ -203,6 +203,21 @@ impl<'m, E: Entity, S: Storage, D: Samples> Simulation<'m, E, S, D> {
         max_events: u64,
         watch: impl FnMut(usize, f64),
     ) -> Result<Halt, SimulationError> {
+        if self.processes.first().is_some_and(|process| process.entity().is_second_kind()) {
+            self.run_loop::<true>(time, end, max_events, watch)
+        } else {
+            self.run_loop::<false>(time, end, max_events, watch)
+        }
+    }
+
+    #[inline(never)]
+    fn run_loop<const SECOND_KIND: bool>(
+        &mut self,
+        time: f64,
+        end: f64,
+        max_events: u64,
+        watch: impl FnMut(usize, f64),
+    ) -> Result<Halt, SimulationError> {
         let Self { model, processes, events, accumulators, lines, samples, .. } = self;
         if let Some(error) = self.error {
             return Err(error);
@@ -221,7 +236,8 @@ impl<'m, E: Entity, S: Storage, D: Samples> Simulation<'m, E, S, D> {
             latest_scheduled: clock.latest_scheduled,
             watch,
         };
-        let outcome = run_events(processes, &mut scheduler, samples, &mut clock, bounds);
+        let outcome =
+            run_events::<E, SECOND_KIND>(processes, &mut scheduler, samples, &mut clock, bounds);
         scheduler.flush();
         self.clock = Clock { latest_scheduled: scheduler.latest_scheduled, ..clock };
         drop(scheduler);

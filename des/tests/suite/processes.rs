@@ -187,7 +187,7 @@ fn each_misuse_is_an_error() {
     says(&of_one(async |sim| sim.delay(f64::INFINITY).await), "`only #1` delays for ever");
     says(&of_one(async |sim| sim.send(EntityId(0), 1.0, 5)), "wrong type");
     says(&of_one(async |sim| sim.send(EntityId(0), 1.0, ())), "no inbox");
-    says(&of_one(async |sim| sim.first_of([pending::<()>(); 0]).await.1), "no waits");
+    says(&of_one(async |sim| sim.first_of((0..0).map(|_| pending::<()>())).await.1), "no waits");
 
     let mut model = ProcessModel::new();
     let desk = model.preemptive_resource("desk", 1);

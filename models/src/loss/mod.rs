@@ -151,6 +151,7 @@ impl Loss {
             offered,
             per_server: offered.map(|offered| offered / f64::from(resource.units)),
             is_lower_bound: false,
+            is_upper_bound: false,
         }
     }
 }

@@ -73,6 +73,7 @@ pub(super) fn loads(network: &Network, topology: &Topology) -> Vec<Load> {
             offered: work,
             per_server: work.zip(station.servers).map(|(work, servers)| work / f64::from(servers)),
             is_lower_bound: is_after_losses[index],
+            is_upper_bound: false,
         }
     };
     stations.iter().enumerate().map(load).collect()

@@ -54,11 +54,31 @@ impl Entity for Node {
         }
     }
 
-    #[inline(always)]
     fn handle(&mut self, event: NetworkEvent, context: &mut impl Context<NetworkEvent>) {
+        if self.is_second_kind() {
+            self.handle_as::<true>(event, context)
+        } else {
+            self.handle_as::<false>(event, context)
+        }
+    }
+
+    #[inline(always)]
+    fn is_second_kind(&self) -> bool {
+        self.as_general().is_some()
+    }
+
+    #[inline(always)]
+    fn handle_as<const SECOND_KIND: bool>(
+        &mut self,
+        event: NetworkEvent,
+        context: &mut impl Context<NetworkEvent>,
+    ) {
         match &mut self.0 {
-            Kind::Plain(station) => station.handle(event, context),
-            Kind::General(group) => group.handle(event, context),
+            Kind::Plain(station) if !SECOND_KIND => station.handle(event, context),
+            Kind::General(group) if SECOND_KIND => group.handle(event, context),
+            _ => context.fail(
+                "the nodes of two networks are mixed; build one network of all their stations",
+            ),
         }
     }
 

@@ -119,8 +119,21 @@ impl<'a, E: Entity> PartitionState<'a, E> {
 
     /// Executes and commits the events before `until`, and stops early at `max_events`. Returns how many it
     /// executed.
-    #[inline(never)]
     pub(super) fn run(&mut self, until: f64, max_events: u64) -> u64 {
+        if self.is_second_kind() {
+            self.run_loop::<true>(until, max_events)
+        } else {
+            self.run_loop::<false>(until, max_events)
+        }
+    }
+
+    /// Returns which event loop the entities need.
+    pub(super) fn is_second_kind(&self) -> bool {
+        self.slots.first().is_some_and(|slot| slot.process.entity().is_second_kind())
+    }
+
+    #[inline(never)]
+    fn run_loop<const SECOND_KIND: bool>(&mut self, until: f64, max_events: u64) -> u64 {
         if self.is_halted() {
             return 0;
         }
@@ -128,7 +141,7 @@ impl<'a, E: Entity> PartitionState<'a, E> {
         let mut clock = self.clock;
         let bounds = Bounds { until, max_events, horizon: self.horizon };
         let Self { slots, router, samples, .. } = self;
-        self.fault = run_events(slots, router, samples, &mut clock, bounds).err();
+        self.fault = run_events::<E, SECOND_KIND>(slots, router, samples, &mut clock, bounds).err();
         let executed = clock.events - self.clock.events;
         self.clock = clock;
         executed

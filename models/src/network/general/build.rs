@@ -241,7 +241,9 @@ impl Builder<'_> {
             is_last_in_first_out: station.discipline == crate::Discipline::Lifo,
             restarts: station.preemption == Some(crate::Preemption::Restart),
             can_interrupt: station.can_interrupt(),
-            can_wait_after_start: station.can_interrupt() || flows.can_be_blocked(index),
+            can_wait_after_start: station.can_interrupt()
+                || flows.can_be_blocked(index)
+                || (station.discipline.shares_servers() && station.shifts.is_some()),
             population: station.population,
             lookahead: self.lookaheads[index],
             last_arrival,

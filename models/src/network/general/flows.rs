@@ -121,6 +121,16 @@ impl<'a> Flows<'a> {
         self.successors(station).filter(blocks)
     }
 
+    /// Returns whether a job can find `station` full and be lost.
+    pub(super) fn can_lose(&self, station: usize) -> bool {
+        let own = &self.network.stations[station];
+        let mut entered =
+            self.topology.source_routing.iter().flat_map(|routing| routing.stations());
+        own.capacity.is_some()
+            && (own.when_full == WhenFull::Lose
+                || entered.any(|visit| self.visits[visit].station == station))
+    }
+
     pub(super) fn can_be_blocked(&self, station: usize) -> bool {
         self.blockers(station).next().is_some()
     }

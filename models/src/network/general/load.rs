@@ -44,16 +44,8 @@ fn low_rates(flows: &Flows<'_>) -> (Vec<f64>, Vec<f64>) {
             }
             None => 0.0,
         };
+        let can_lose = flows.can_lose(index);
         for &visit in visits {
-            let is_fed_by_source = || {
-                flows
-                    .topology
-                    .source_routing
-                    .iter()
-                    .any(|from| from.stations().any(|to| to == visit))
-            };
-            let can_lose = station.capacity.is_some()
-                && (station.when_full == WhenFull::Lose || is_fed_by_source());
             if can_lose || flows.settings(visit).patience.is_some() {
                 served[visit] = share;
             }
@@ -97,11 +89,12 @@ fn work(flows: &Flows<'_>, station: usize, rates: &[f64]) -> f64 {
     visits.map(|visit| rates[*visit] * mean_service(flows, *visit)).sum()
 }
 
-/// Returns the mean number of servers that are on duty and not broken down.
-fn working_servers(station: &Station) -> f64 {
+/// Returns the mean number of servers that are on duty and not broken down, up to the time `until`.
+fn working_servers(station: &Station, until: f64) -> f64 {
     let means = station.breakdown.as_ref().and_then(|it| it.up.mean().zip(it.down.mean()));
     let availability = means.map_or(1.0, |(up, down)| (1.0 / (1.0 + down / up)).min(1.0));
-    station.mean_servers() * availability
+    station.shifts.as_ref().map_or(station.mean_servers(), |shifts| shifts.mean_until(until))
+        * availability
 }
 
 /// Returns a high estimate of the work that a station can do in a unit of time. A server whose shift ends
@@ -110,13 +103,14 @@ fn capacity_for_work(flows: &Flows<'_>, index: usize) -> f64 {
     let station = &flows.network.stations[index];
     let Some(shifts) = station.shifts.as_ref().filter(|_| !station.discipline.shares_servers())
     else {
-        return working_servers(station);
+        return working_servers(station, f64::INFINITY);
     };
     let services = flows.visits_at[index].iter().map(|visit| flows.settings(*visit).service);
     let overtime =
         services.map(|service| crate::moments::Moments::of_optional(service).longest_rest());
-    (working_servers(station) + shifts.rate_of_falls() * overtime.fold(0.0, f64::max))
-        .min(shifts.max())
+    (working_servers(station, f64::INFINITY)
+        + shifts.rate_of_falls() * overtime.fold(0.0, f64::max))
+    .min(shifts.max())
 }
 
 /// Checks that no source ends, and that the jobs which can neither be lost nor give up are not too many.
@@ -180,10 +174,12 @@ pub(super) fn check_stable(flows: &Flows<'_>) -> Result<(), ModelError> {
     Ok(())
 }
 
-/// Returns the load that is offered to each station. A routing rule is taken to share its jobs equally.
+/// Returns the load that each station is offered if no job is lost, over the time that the sources last. A
+/// routing rule is taken to share its jobs equally.
 pub(super) fn loads(flows: &Flows<'_>) -> Vec<Load> {
     let offered = offered_rates(flows);
     let (low, _) = low_rates(flows);
+    let until = flows.network.sources.iter().map(Source::last_arrival).fold(0.0, f64::max);
     let mut extra_work = vec![0.0; flows.network.stations.len()];
     // A job with a service time from a trace uses that instead of the station's own.
     for ((entry, rate), routing) in
@@ -202,15 +198,16 @@ pub(super) fn loads(flows: &Flows<'_>) -> Vec<Load> {
     let load = |(index, station): (usize, &Station)| {
         let total =
             |rates: &[f64]| flows.visits_at[index].iter().map(|visit| rates[*visit]).sum::<f64>();
-        let rate = Some(total(&low)).filter(|rate| *rate > 0.0 && rate.is_finite());
-        let work = rate.map(|_| work(flows, index, &low) + extra_work[index]);
-        let servers = Some(working_servers(station)).filter(|servers| servers.is_normal());
+        let rate = Some(total(&offered)).filter(|rate| *rate > 0.0 && rate.is_finite());
+        let work = rate.map(|_| work(flows, index, &offered) + extra_work[index]);
+        let servers = Some(working_servers(station, until)).filter(|servers| servers.is_normal());
         Load {
             name: station.name.clone(),
             rate,
             offered: work,
             per_server: work.zip(servers).map(|(work, servers)| work / servers),
-            is_lower_bound: rate.is_some_and(|rate| rate < total(&offered) * FULL_LOAD),
+            is_lower_bound: false,
+            is_upper_bound: rate.is_some_and(|rate| total(&low) < rate * FULL_LOAD),
         }
     };
     flows.network.stations.iter().enumerate().map(load).collect()

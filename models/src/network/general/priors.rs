@@ -186,7 +186,7 @@ fn adapt(
         Quantity::Jobs => jobs,
         Quantity::Utilization => utilization,
         Quantity::Throughput => throughput,
-        Quantity::Loss if station.capacity.is_none() => PriorKnowledge::ZERO,
+        Quantity::Loss if !flows.can_lose(index) => PriorKnowledge::ZERO,
         Quantity::Loss => loss,
         Quantity::Abandonment => unless_zero(loss, Range::Fraction),
         Quantity::Blocked | Quantity::Down => unless_zero(utilization, Range::NotNegative),

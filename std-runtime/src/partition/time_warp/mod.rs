@@ -174,7 +174,11 @@ impl<E: Entity> TimeWarp<E> {
             if self.records.len() >= self.max_records && self.next_key(state) <= self.gvt {
                 self.roll_back_to_gvt(state);
             }
-            let executed = self.execute(state, end);
+            let executed = if state.is_second_kind() {
+                self.execute::<true>(state, end)
+            } else {
+                self.execute::<false>(state, end)
+            };
 
             communicator.send_outboxes(&mut state.router);
             if !is_in_round {
@@ -241,7 +245,11 @@ impl<E: Entity> TimeWarp<E> {
     /// before each event, saves the entity, and catches panics. On one worker, PHOLD takes 42% more
     /// instructions in this loop than in that one, so the other runs do not share it.
     #[inline(never)]
-    fn execute(&mut self, state: &mut PartitionState<'_, E>, end: f64) -> usize {
+    fn execute<const SECOND_KIND: bool>(
+        &mut self,
+        state: &mut PartitionState<'_, E>,
+        end: f64,
+    ) -> usize {
         if state.is_halted() {
             return 0;
         }
@@ -270,7 +278,7 @@ impl<E: Entity> TimeWarp<E> {
                 self.apply_anti_messages(state);
                 continue;
             }
-            self.save_and_handle(state, event);
+            self.save_and_handle::<SECOND_KIND>(state, event);
             prefetch_upcoming(&state.router, &state.slots, &state.samples);
             executed += 1;
         }
@@ -282,7 +290,7 @@ impl<E: Entity> TimeWarp<E> {
 
     /// Makes the record of `event`, and has its receiver handle it.
     #[inline(always)]
-    fn save_and_handle(
+    fn save_and_handle<const SECOND_KIND: bool>(
         &mut self,
         state: &mut PartitionState<'_, E>,
         event: ScheduledEvent<E::Event>,
@@ -306,7 +314,7 @@ impl<E: Entity> TimeWarp<E> {
         let mut fault = None;
         let sink = &mut LoggingSink { router, effects: &mut self.effects };
         let environment = Environment { sink, samples, fault: &mut fault, horizon: *horizon };
-        let handle = || slot.process.handle(slot.id, key, event.event, environment);
+        let handle = || slot.process.handle::<SECOND_KIND>(slot.id, key, event.event, environment);
         match catch_unwind(AssertUnwindSafe(handle)) {
             Ok(1) => (),
             Ok(counts_as) => {

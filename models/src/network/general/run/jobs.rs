@@ -83,6 +83,10 @@ impl JobTable {
         self.slots.get(index as usize).map_or(0, |job| job.serial)
     }
 
+    pub(super) fn is_in_service(&self, index: u32, serial: u64) -> bool {
+        self[index].serial == serial && self[index].stage == Stage::InService
+    }
+
     pub(super) fn iter(&self) -> impl Iterator<Item = &Job> {
         self.slots.iter().filter(|job| job.stage != Stage::Gone)
     }

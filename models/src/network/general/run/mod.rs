@@ -32,6 +32,7 @@ mod station;
 mod unfinished;
 
 use alloc::vec::Vec;
+use core::hint::cold_path;
 use core::mem;
 
 use arng_des::Context;
@@ -98,7 +99,11 @@ impl TimeRules {
     #[inline(always)]
     fn after(&self, from: f64, delay: f64) -> f64 {
         match &self.rounding {
-            Some(rounding) if delay > 0.0 => rounding.exact(from + delay).max(from),
+            Some(rounding) if delay > 0.0 => {
+                // This keeps the rounding from being computed where there is none.
+                cold_path();
+                rounding.exact(from + delay).max(from)
+            }
             _ => from + delay,
         }
     }

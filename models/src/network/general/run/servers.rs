@@ -3,7 +3,7 @@
 //! When a shift shrinks, servers without a job go off duty first. If that is not enough, the station is in
 //! *overtime*, and the next servers to finish their jobs go too.
 
-use alloc::collections::{BTreeSet, BinaryHeap};
+use alloc::collections::BinaryHeap;
 use alloc::{boxed::Box, sync::Arc, vec, vec::Vec};
 use core::cmp::Reverse;
 
@@ -36,8 +36,10 @@ struct Fleet {
     servers: Vec<Server>,
     on_duty: u32,
     down_on_duty: u32,
-    /// The servers that could take a job now. The one with the lowest number does.
-    idle: BTreeSet<u32>,
+    /// The number of servers that could take a job now. The one with the lowest number does.
+    idle: u32,
+    /// Holds all of those. A server that has ceased to be idle is dropped when it comes to the top.
+    candidates: BinaryHeap<Reverse<u32>>,
     /// The bits of the time at which each server next fails or is repaired, with its number.
     changes: BinaryHeap<Reverse<(u64, u32)>>,
     up: Sampler,
@@ -49,6 +51,14 @@ struct Server {
     job: u32,
     is_on_duty: bool,
     is_down: bool,
+    is_candidate: bool,
+}
+
+impl Server {
+    #[inline(always)]
+    fn is_idle(self) -> bool {
+        self.is_on_duty && !self.is_down && self.job == NONE
+    }
 }
 
 /// What a change of the servers means for the job with this index.
@@ -68,9 +78,21 @@ impl Servers {
         let count = count.unwrap_or(u32::MAX);
         let fleet = breakdown.map(|[up, down]| {
             let servers =
-                vec![Server { job: NONE, is_on_duty: false, is_down: false }; count as usize];
-            let (idle, changes) = Default::default();
-            Box::new(Fleet { servers, on_duty: 0, down_on_duty: 0, idle, changes, up, down })
+                vec![
+                    Server { job: NONE, is_on_duty: false, is_down: false, is_candidate: false };
+                    count as usize
+                ];
+            let (candidates, changes) = Default::default();
+            Box::new(Fleet {
+                servers,
+                on_duty: 0,
+                down_on_duty: 0,
+                idle: 0,
+                candidates,
+                changes,
+                up,
+                down,
+            })
         });
         let shifts = shifts.map(|schedule| Shifts { schedule, present: Cursor::default() });
         let mut servers = Self { scheduled: 0, occupied: 0, shifts, fleet };
@@ -96,8 +118,7 @@ impl Servers {
 
     #[inline(always)]
     pub(super) fn has_idle(&self) -> bool {
-        self.occupied < self.scheduled
-            && self.fleet.as_ref().is_none_or(|fleet| !fleet.idle.is_empty())
+        self.occupied < self.scheduled && self.fleet.as_ref().is_none_or(|fleet| fleet.idle > 0)
     }
 
     pub(super) fn is_in_overtime(&self) -> bool {
@@ -137,9 +158,16 @@ impl Servers {
     pub(super) fn take(&mut self, job: u32) -> u32 {
         self.occupied += 1;
         let Some(fleet) = &mut self.fleet else { return NONE };
-        let server = fleet.idle.pop_first().expect("a server is idle");
-        fleet.servers[server as usize].job = job;
-        server
+        loop {
+            let Reverse(server) = fleet.candidates.pop().expect("a server is idle");
+            let state = &mut fleet.servers[server as usize];
+            state.is_candidate = false;
+            if state.is_idle() {
+                state.job = job;
+                fleet.idle -= 1;
+                return server;
+            }
+        }
     }
 
     #[inline(always)]
@@ -217,7 +245,7 @@ impl Servers {
 }
 
 impl Fleet {
-    /// Changes one server, and keeps the counts and the idle set in step.
+    /// Changes one server, and keeps the counts and the candidates in step.
     #[inline(always)]
     fn update(&mut self, server: u32, change: impl FnOnce(&mut Server)) {
         let state = &mut self.servers[server as usize];
@@ -227,10 +255,10 @@ impl Fleet {
         self.on_duty = self.on_duty + u32::from(after.is_on_duty) - u32::from(before.is_on_duty);
         let is_down_on_duty = |state: Server| u32::from(state.is_on_duty && state.is_down);
         self.down_on_duty = self.down_on_duty + is_down_on_duty(after) - is_down_on_duty(before);
-        if after.is_on_duty && !after.is_down && after.job == NONE {
-            self.idle.insert(server);
-        } else {
-            self.idle.remove(&server);
+        self.idle = self.idle + u32::from(after.is_idle()) - u32::from(before.is_idle());
+        if after.is_idle() && !after.is_candidate {
+            state.is_candidate = true;
+            self.candidates.push(Reverse(server));
         }
     }
 }

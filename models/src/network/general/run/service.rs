@@ -1,11 +1,16 @@
 //! How services begin, and how preemption, shifts and breakdowns interrupt them.
 
-use arng_des::Context;
+use alloc::collections::BinaryHeap;
 
-use super::jobs::Stage;
+use arng_des::{Context, Timer};
+
+use super::jobs::{JobTable, Stage};
 use super::servers::Effect;
 use super::{GeneralEvent, GeneralStation, TimeRules};
 use crate::network::NetworkEvent;
+
+/// This bounds one event, in case the clock has grown too coarse for the servers' times.
+const MAX_CHANGES_AT_ONCE: u32 = 100_000_000;
 
 impl GeneralStation {
     /// Serves the waiting jobs that can be served now, by preemption if need be.
@@ -30,11 +35,12 @@ impl GeneralStation {
         let job = &mut self.jobs[index];
         job.server = self.servers.take(index);
         if job.stage == Stage::New {
-            if job.timer != arng_des::Timer::new() {
+            if job.timer != Timer::new() {
                 context.cancel_timer(&mut job.timer);
                 self.impatient -= 1;
             }
-            let (class, wait) = (job.class, context.now() - job.arrived);
+            let class = job.class;
+            let wait = context.now() - job.arrived;
             self.record_abandonment(class, false, context);
             if !self.plan.can_wait_after_start {
                 self.record_wait(class, wait, context);
@@ -62,8 +68,13 @@ impl GeneralStation {
         } else {
             context.send_at(context.id(), job.end_or_rest, event);
         }
-        if let Some(preemptible) = &mut self.preemptible {
-            preemptible.insert((self.plan.classes[job.class as usize].rank, job.serial, index));
+        if let Some(preemptible) = &mut self.preemptible
+            && let rank @ 1.. = self.plan.classes[job.class as usize].rank
+        {
+            preemptible.push((rank, job.serial, index));
+            if preemptible.len() > 2 * self.in_service as usize + 16 {
+                drop_stopped(preemptible, &self.jobs);
+            }
         }
     }
 
@@ -84,9 +95,6 @@ impl GeneralStation {
         if stage != Stage::Blocked {
             context.cancel_timer(&mut job.timer);
         }
-        if let Some(preemptible) = &mut self.preemptible {
-            preemptible.remove(&(self.plan.classes[job.class as usize].rank, job.serial, index));
-        }
     }
 
     /// Frees a server for the first waiting job, if one serves a lower priority. Returns whether it did.
@@ -95,12 +103,23 @@ impl GeneralStation {
     /// done is left alone. So is every job in overtime, since a server that is freed then goes off duty.
     #[inline(never)]
     fn preempt(&mut self, context: &mut impl Context<NetworkEvent>) -> bool {
-        let Some(rank) = self.queue.first_rank(&self.jobs) else { return false };
-        let mut lower =
-            self.preemptible.iter().flatten().rev().take_while(|(other, ..)| *other > rank);
-        let victim = lower.find(|(.., index)| self.jobs[*index].end_or_rest > context.now());
-        let Some(&(rank, serial, index)) = victim.filter(|_| !self.servers.is_in_overtime()) else {
+        let first_rank =
+            self.queue.first_rank(&self.jobs).filter(|_| !self.servers.is_in_overtime());
+        let (Some(first_rank), Some(preemptible)) = (first_rank, &mut self.preemptible) else {
             return false;
+        };
+        let (rank, serial, index) = loop {
+            let Some(&entry @ (_, serial, index)) =
+                preemptible.peek().filter(|(rank, ..)| *rank > first_rank)
+            else {
+                return false;
+            };
+            preemptible.pop();
+            if self.jobs.is_in_service(index, serial)
+                && self.jobs[index].end_or_rest > context.now()
+            {
+                break entry;
+            }
         };
         self.stop_service(index, Stage::Preempted, context);
         let job = &mut self.jobs[index];
@@ -174,5 +193,12 @@ impl GeneralStation {
     }
 }
 
-/// This bounds one event, in case the clock has grown too coarse for the servers' times.
-const MAX_CHANGES_AT_ONCE: u32 = 100_000_000;
+/// Leaves one entry for each job that is in service. A job that has been suspended may have had two.
+#[cold]
+fn drop_stopped(preemptible: &mut BinaryHeap<(u32, u64, u32)>, jobs: &JobTable) {
+    let mut entries = core::mem::take(preemptible).into_vec();
+    entries.retain(|(_, serial, index)| jobs.is_in_service(*index, *serial));
+    entries.sort_unstable();
+    entries.dedup();
+    *preemptible = entries.into();
+}

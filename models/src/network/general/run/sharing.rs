@@ -85,6 +85,9 @@ impl GeneralStation {
             rounding(rules, now),
         );
         sharing.schedule(self.plan.address.station, rules, context);
+        if !self.plan.can_wait_after_start {
+            self.record_wait(self.jobs[index].class, 0.0, context);
+        }
         self.record_levels(context);
     }
 

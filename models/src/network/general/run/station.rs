@@ -1,9 +1,10 @@
 //! A general station: how jobs come and go, and what is recorded of them.
 
-use alloc::collections::{BTreeSet, VecDeque};
+use alloc::collections::{BinaryHeap, VecDeque};
 use alloc::{boxed::Box, sync::Arc, vec::Vec};
+use core::mem;
 
-use arng_des::{Context, Sampler, Tally, Timer};
+use arng_des::{Context, Sampler, Tally, TimeAverage, Timer};
 use serde::{Deserialize, Serialize};
 
 use super::jobs::{Job, JobTable, Stage};
@@ -26,8 +27,9 @@ pub(crate) struct GeneralStation {
     pub(super) is_clock_paused: bool,
     /// The number of jobs that are being served.
     pub(super) in_service: u32,
-    /// If the station preempts, the rank, the serial number and the index of each of those. The last goes first.
-    pub(super) preemptible: Option<BTreeSet<(u32, u64, u32)>>,
+    /// If the station preempts, the rank, the serial number and the index of each of those that is not of rank
+    /// 0. The highest goes first. The entry of a job whose service has stopped is dropped later.
+    pub(super) preemptible: Option<BinaryHeap<(u32, u64, u32)>>,
     /// The number of waiting jobs whose patience is running.
     pub(super) impatient: u32,
     /// The number of jobs on their way here that have a place reserved, or were sent because it was shortest.
@@ -43,6 +45,17 @@ pub(crate) struct GeneralStation {
     /// The horizon for which `share_of_server` was computed.
     known_horizon: f64,
     share_of_server: f64,
+    /// The levels as they were last set.
+    recorded: Levels,
+}
+
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+struct Levels {
+    jobs: u32,
+    queue: u32,
+    busy: u32,
+    blocked: u32,
+    down: u32,
 }
 
 /// A job at the door.
@@ -88,7 +101,7 @@ impl GeneralStation {
             clock: Timer::new(),
             is_clock_paused: false,
             in_service: 0,
-            preemptible: station.preemption.map(|_| BTreeSet::new()),
+            preemptible: station.preemption.map(|_| BinaryHeap::new()),
             impatient: 0,
             expected: 0,
             blocked: 0,
@@ -100,6 +113,7 @@ impl GeneralStation {
             transit,
             known_horizon: -1.0,
             share_of_server: 0.0,
+            recorded: Levels::default(),
         }
     }
 
@@ -230,7 +244,7 @@ impl GeneralStation {
         let plan = &*self.plan;
         let class_plan = &plan.classes[class as usize];
         let now = context.now();
-        if plan.can_wait_after_start || self.sharing.is_some() {
+        if plan.can_wait_after_start {
             self.record_wait(class, waited + (now - waiting_since), context);
         }
         observe(context, plan.measures.response, class_plan.tallies.response, now - arrived);
@@ -310,14 +324,20 @@ impl GeneralStation {
             Some(_) if self.servers.working() == 0 => (0, 0),
             Some(_) => (jobs, jobs.min(self.servers.working())),
         };
-        context.set(&measures.jobs, jobs.into());
-        context.set(&measures.queue, (jobs - served).into());
-        context.set(&measures.utilization, f64::from(busy) * self.share_of_server);
-        if let Some(blocked) = &measures.blocked {
-            context.set(blocked, f64::from(self.blocked) * self.share_of_server);
-        }
-        if let Some(down) = &measures.down {
-            context.set(down, f64::from(self.servers.down()) * self.share_of_server);
+        let mut set = |measure: Option<TimeAverage>, recorded: &mut u32, level: u32, unit: f64| {
+            if mem::replace(recorded, level) != level
+                && let Some(measure) = &measure
+            {
+                context.set(measure, f64::from(level) * unit);
+            }
+        };
+        let recorded = &mut self.recorded;
+        set(Some(measures.jobs), &mut recorded.jobs, jobs, 1.0);
+        set(Some(measures.queue), &mut recorded.queue, jobs - served, 1.0);
+        set(Some(measures.utilization), &mut recorded.busy, busy, self.share_of_server);
+        if self.plan.can_wait_after_start {
+            set(measures.blocked, &mut recorded.blocked, self.blocked, self.share_of_server);
+            set(measures.down, &mut recorded.down, self.servers.down(), self.share_of_server);
         }
     }
 
@@ -326,6 +346,8 @@ impl GeneralStation {
     #[cold]
     fn learn_horizon(&mut self, horizon: f64) {
         self.known_horizon = horizon;
+        // No level has these values, so each share is set again.
+        self.recorded = Levels { busy: NONE, blocked: NONE, down: NONE, ..self.recorded };
         self.share_of_server = self.servers.share_of_one(if horizon == 0.0 {
             self.plan.last_arrival
         } else {

@@ -74,7 +74,7 @@ impl UnfinishedJobs {
         let mut total: i64 =
             group.deferred.iter().map(|it| self.count_travelling(it.event, report)).sum();
         for (index, station) in members.iter().zip(&group.stations) {
-            let records_wait_last = station.plan.can_wait_after_start || station.sharing.is_some();
+            let records_wait_last = station.plan.can_wait_after_start;
             // By class, the jobs that are here, and those of them whose wait has not been recorded.
             let mut counts = alloc::vec![(0, 0); station.plan.classes.len()];
             for job in station.jobs.iter() {
