@@ -94,6 +94,8 @@ pub enum Unsound {
     HeavyTail,
     InfiniteVariance,
     InfiniteMean,
+    /// The finite runs are too few to have met a rare disturbance.
+    TooFewRuns,
 }
 
 impl Unsound {

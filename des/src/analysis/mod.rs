@@ -36,7 +36,7 @@ pub use engine::{Engine, Recorder};
 pub use estimate::{Estimate, Interval, Summary, Unsound};
 pub use finite::{RatioStatistics, RunStatistics};
 pub use prior_knowledge::{
-    Episode, JobTime, PriorKnowledge, Range, RareRegime, Tail, VarianceFloor,
+    Disturbance, Episode, JobTime, PriorKnowledge, Range, RareRegime, Tail, VarianceFloor,
 };
 pub use schedule::Schedule;
 pub use steady::{MIN_ENGINES_FOR_TAIL, growth_for_heavy_tail, growth_to_mix, pool};

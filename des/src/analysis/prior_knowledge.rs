@@ -4,6 +4,8 @@
 //! 100,000 jobs will probably find a small variance and a low mean. The built-in models know that such jobs
 //! exist, and say so here. A model of the user's own says nothing, and gets the defaults.
 
+use alloc::string::String;
+
 /// What is known of one measure.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct PriorKnowledge {
@@ -102,6 +104,35 @@ pub enum Range {
     NotNegative,
     /// From 0 to 1.
     Fraction,
+}
+
+/// A rare event that changes the results of finite runs, such as a long breakdown. Runs that have not
+/// met it agree well with each other, and are all wrong.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Disturbance {
+    /// A phrase such as "a breakdown at station `lathe`".
+    pub description: String,
+    /// The mean time from one to the next, and the earliest time of the first.
+    pub recurrence: f64,
+    pub earliest: f64,
+    /// The time after which the model gets no more jobs, which may be infinite.
+    pub last_arrival: f64,
+}
+
+impl Disturbance {
+    /// The runs show a disturbance well enough once they have met about this many.
+    const MIN_OCCURRENCES: f64 = 50.0;
+
+    /// Returns how many runs that end at `until` are needed for an interval.
+    pub fn min_runs(&self, until: f64) -> u64 {
+        let length = until.min(self.last_arrival);
+        let is_rare = self.earliest < length && length < self.recurrence;
+        if is_rare {
+            libm::ceil(Self::MIN_OCCURRENCES * self.recurrence / length) as u64
+        } else {
+            0
+        }
+    }
 }
 
 /// A condition of the whole model that is seldom entered but lasts long, and changes every measure while

@@ -11,7 +11,7 @@ use super::sealed::Handle;
 #[cfg(feature = "serde")]
 use super::work_in_progress::WorkInProgress;
 #[cfg(feature = "serde")]
-use crate::analysis::{Episode, PriorKnowledge, RareRegime};
+use crate::analysis::{Disturbance, Episode, PriorKnowledge, RareRegime};
 #[cfg(feature = "serde")]
 use crate::execution::Codec;
 use crate::execution::{LogicalProcess, ScheduledEvent};
@@ -39,6 +39,8 @@ pub(super) struct Extensions<E: Entity> {
     prior_knowledge: Vec<PriorKnowledge>,
     #[cfg(feature = "serde")]
     rare_regimes: Vec<RareRegime>,
+    #[cfg(feature = "serde")]
+    disturbances: Vec<Disturbance>,
     #[cfg(feature = "serde")]
     pub(super) work_in_progress: Option<Box<dyn WorkInProgress<E>>>,
     #[cfg(feature = "serde")]
@@ -79,6 +81,8 @@ impl<E: Entity> Default for Extensions<E> {
             prior_knowledge: Vec::new(),
             #[cfg(feature = "serde")]
             rare_regimes: Vec::new(),
+            #[cfg(feature = "serde")]
+            disturbances: Vec::new(),
             #[cfg(feature = "serde")]
             work_in_progress: None,
             #[cfg(feature = "serde")]
@@ -278,6 +282,18 @@ impl<E: Entity> Model<E> {
     #[cfg(feature = "serde")]
     pub fn rare_regimes(&self) -> &[RareRegime] {
         &self.extensions.rare_regimes
+    }
+
+    #[cfg(feature = "serde")]
+    pub fn set_disturbances(&mut self, disturbances: Vec<Disturbance>) {
+        self.extensions.disturbances = disturbances;
+    }
+
+    /// Returns the number of runs that end at `until` which an interval needs, with the reason.
+    #[cfg(feature = "serde")]
+    pub fn min_runs(&self, until: f64) -> Option<(u64, &str)> {
+        let all = self.extensions.disturbances.iter();
+        all.map(|it| (it.min_runs(until), it.description.as_str())).max()
     }
 
     /// Declares that the entities send this many events when they start.

@@ -174,8 +174,13 @@ impl Source {
         self.class.is_some()
             || self.batch.is_some()
             || self.to.rule.is_some()
-            || matches!(self.arrivals, Arrivals::Rate(_))
+            || self.has_rate()
             || !self.trace_classes().is_empty()
+    }
+
+    /// Returns whether the source's arrivals follow a schedule of rates.
+    pub(super) fn has_rate(&self) -> bool {
+        matches!(self.arrivals, Arrivals::Rate(_))
     }
 
     /// Returns the names of the classes in the source's trace, if it has any.

@@ -9,7 +9,7 @@
 
 use std::collections::BTreeMap;
 
-use arng_des::analysis::{Estimate, RunStatistics, StoppingRule, join_digests};
+use arng_des::analysis::{Episode, Estimate, RunStatistics, StoppingRule, Unsound, join_digests};
 use arng_des::internal::StreamUsage;
 use arng_des::{Halt, Line};
 
@@ -199,7 +199,13 @@ impl FiniteAnalysis {
 
     fn estimate(&self, plan: &Plan<'_>, measure: usize) -> Estimate {
         let prior = &plan.model.prior_knowledge[measure];
-        self.measures[measure].estimate(prior, plan.settings.confidence)
+        let mut estimate = self.measures[measure].estimate(prior, plan.settings.confidence);
+        let are_too_few = plan.model.min_runs.is_some_and(|(min, _)| u64::from(self.runs) < min);
+        if are_too_few && estimate.tentative.is_some() && prior.episode != Episode::Impossible {
+            estimate.unsound.get_or_insert(Unsound::TooFewRuns);
+            estimate.overall = estimate.overall.map(|(mean, _)| (mean, None));
+        }
+        estimate
     }
 
     fn estimates(&self, plan: &Plan<'_>) -> impl Iterator<Item = Estimate> {

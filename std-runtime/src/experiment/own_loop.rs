@@ -78,6 +78,7 @@ fn run(
         measures: measures.iter().map(|name| (*name, false)).collect(),
         prior_knowledge: vec![PriorKnowledge::default(); measures.len()],
         rare_regimes: &[],
+        min_runs: None,
         schedule: Schedule::new(measures.len() as u32, 1),
         finite: false,
         portable: false,

@@ -36,6 +36,8 @@ pub(crate) struct ModelInfo<'a> {
     /// What is known of each measure, for this kind of experiment.
     pub(crate) prior_knowledge: Vec<PriorKnowledge>,
     pub(crate) rare_regimes: &'a [RareRegime],
+    /// The number of finite runs that an interval needs, and the rare event that is the reason.
+    pub(crate) min_runs: Option<(u64, &'a str)>,
     pub(crate) schedule: Schedule,
     pub(crate) finite: bool,
     pub(crate) portable: bool,
@@ -65,6 +67,7 @@ impl<'a> ModelInfo<'a> {
             measures: model.measures().collect(),
             prior_knowledge,
             rare_regimes: model.rare_regimes(),
+            min_runs: model.min_runs(settings.until.unwrap_or(f64::INFINITY)),
             schedule: Schedule::of(model),
             finite: model.is_finite(),
             portable: model.codec().is_some(),

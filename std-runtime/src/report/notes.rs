@@ -82,13 +82,26 @@ fn group_notes(plan: &Plan<'_>, outcome: &Outcome) -> Vec<String> {
         },
         "no interval, as the run was too short to give a sound one; to run on, name them in `measures`",
     );
+    if let Some((runs, disturbance)) = plan.model.min_runs {
+        note(
+            &|estimate, _| estimate.unsound == Some(Unsound::TooFewRuns),
+            &format!(
+                "no interval, as {disturbance} is rare and has a large effect; give at least {} `replications`",
+                grouped(runs)
+            ),
+        );
+    }
     note(
         &|estimate, required| !required && is_unseen(estimate),
         "possible but never seen, so the interval is an upper bound",
     );
     note(
         &|estimate, _| has_many_unfinished(estimate),
-        "the mean leaves out the unfinished jobs, which tend to be the long ones; to count them, use `drain`",
+        if outcome.stop == Stop::Drained {
+            "the mean leaves out the jobs for which no server was left; let the last shift have one"
+        } else {
+            "the mean leaves out the unfinished jobs, which tend to be the long ones; to count them, use `drain`"
+        },
     );
     note(
         &|estimate, _| overall_differs(estimate),
@@ -145,6 +158,7 @@ fn remark(
             0.0 if estimate.is_constant => "was zero throughout, and can be nothing else".into(),
             _ => "was constant, so its interval has no width".into(),
         },
+        (_, Some(Unsound::TooFewRuns)) => return None,
         _ if outcome.stop != Stop::Limit => return None,
         _ if precision.is_met(estimate) => {
             let mut required = plan.required.iter().map(|number| &outcome.estimates[*number]);

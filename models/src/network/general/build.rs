@@ -44,8 +44,7 @@ pub(super) fn build(flows: &Flows<'_>) -> (Model<Node>, Vec<Meaning>) {
     let rules = ties::time_rules(flows);
     let lookaheads: Vec<f64> =
         network.stations.iter().map(|it| ties::lookahead(it, &rules)).collect();
-    let blockers: Vec<Vec<usize>> =
-        (0..lookaheads.len()).map(|it| flows.blockers(it).collect()).collect();
+    let blockers = flows.blocking_graph();
     let mut may_deadlock = vec![false; blockers.len()];
     for station in graph::on_or_after_cycles(&blockers) {
         may_deadlock[station] = true;

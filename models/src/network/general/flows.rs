@@ -11,7 +11,7 @@ use super::validate::{self, Names};
 use crate::network::routing::Route;
 use crate::network::source::Arrivals;
 use crate::network::topology::Topology;
-use crate::network::{ClassSettings, Network, Source, Station, WhenFull};
+use crate::network::{ClassSettings, Network, Source, Station, WhenFull, graph};
 use crate::{Component, ModelError, Problem, SharedDistribution};
 
 /// A station, and the index of a class. Jobs without a class have the index after the last.
@@ -162,6 +162,24 @@ impl<'a> Flows<'a> {
             return Ok(());
         };
         Err(self.network.station_error(index, setting, problem))
+    }
+
+    /// Returns, for each station, the stations that can block its jobs.
+    pub(super) fn blocking_graph(&self) -> Vec<Vec<usize>> {
+        (0..self.network.stations.len()).map(|station| self.blockers(station).collect()).collect()
+    }
+
+    /// Returns a note if stations can block each other in a circle, and the jobs can be enough to fill one.
+    pub(super) fn note_on_deadlock(&self) -> Option<String> {
+        let station = &self.network.stations[graph::find_cycle(&self.blocking_graph(), |_| true)?];
+        let can_fill = !self.network.sources.is_empty()
+            || self.network.population() > station.capacity?.into();
+        can_fill.then(|| {
+            format!(
+                "station `{}` is on a circle of stations that block each other, so a longer run may end in deadlock",
+                station.name
+            )
+        })
     }
 
     /// Returns a note that names the first station at which a closed network can lose jobs.

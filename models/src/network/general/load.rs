@@ -6,6 +6,7 @@
 use alloc::{vec, vec::Vec};
 
 use super::flows::Flows;
+use crate::moments::{Moments, is_constant};
 use crate::network::load::{low_throughput, solve_traffic};
 use crate::network::routing::Route;
 use crate::network::source::Arrivals;
@@ -27,8 +28,7 @@ fn entry_rates(flows: &Flows<'_>) -> impl Iterator<Item = f64> {
 /// Returns a low estimate of the arrival rate of each visit, and of the share of that which is served.
 fn low_rates(flows: &Flows<'_>) -> (Vec<f64>, Vec<f64>) {
     let offered = offered_rates(flows);
-    let is_bursty =
-        |source: &Source| source.batch.is_some() || matches!(source.arrivals, Arrivals::Rate(_));
+    let is_bursty = |source: &Source| source.batch.is_some() || source.has_rate();
     let is_smooth = !flows.network.sources.iter().any(is_bursty);
     let mut served = vec![1.0; flows.visits.len()];
     for (index, station) in flows.network.stations.iter().enumerate() {
@@ -66,7 +66,7 @@ fn low_rates(flows: &Flows<'_>) -> (Vec<f64>, Vec<f64>) {
 }
 
 /// Returns each flow that goes to the shortest of some visits, with its rate, if the visits pass on `rates`.
-fn shortest_choices(flows: &Flows<'_>, rates: &[f64]) -> Vec<(f64, Vec<usize>)> {
+pub(super) fn shortest_choices(flows: &Flows<'_>, rates: &[f64]) -> Vec<(f64, Vec<usize>)> {
     let is_shortest = |route: &Route| route.rule == Some(RouteRule::Shortest);
     let from_sources =
         (flows.entries.iter().zip(entry_rates(flows)).zip(&flows.topology.source_routing))
@@ -79,7 +79,7 @@ fn shortest_choices(flows: &Flows<'_>, rates: &[f64]) -> Vec<(f64, Vec<usize>)> 
 }
 
 /// Returns the mean service time of `visit`, or 0 if that is unknown.
-fn mean_service(flows: &Flows<'_>, visit: usize) -> f64 {
+pub(super) fn mean_service(flows: &Flows<'_>, visit: usize) -> f64 {
     flows.settings(visit).service.and_then(|service| service.mean()).unwrap_or(0.0)
 }
 
@@ -101,16 +101,17 @@ fn working_servers(station: &Station, until: f64) -> f64 {
 /// adds the rest of its job.
 fn capacity_for_work(flows: &Flows<'_>, index: usize) -> f64 {
     let station = &flows.network.stations[index];
-    let Some(shifts) = station.shifts.as_ref().filter(|_| !station.discipline.shares_servers())
-    else {
-        return working_servers(station, f64::INFINITY);
-    };
+    let Some(shifts) = &station.shifts else { return working_servers(station, f64::INFINITY) };
+    let mut working = working_servers(station, f64::INFINITY);
+    // Regular maintenance may always fall outside the shifts.
+    if station.breakdown.as_ref().is_some_and(|it| is_constant(&it.up) && is_constant(&it.down)) {
+        working = station.mean_servers().min(working / station.mean_servers() * shifts.max());
+    }
     let services = flows.visits_at[index].iter().map(|visit| flows.settings(*visit).service);
+    let rests = services.map(|service| Moments::of_optional(service).longest_rest());
     let overtime =
-        services.map(|service| crate::moments::Moments::of_optional(service).longest_rest());
-    (working_servers(station, f64::INFINITY)
-        + shifts.rate_of_falls() * overtime.fold(0.0, f64::max))
-    .min(shifts.max())
+        if station.discipline.shares_servers() { 0.0 } else { rests.fold(0.0, f64::max) };
+    (working + shifts.rate_of_falls() * overtime).min(shifts.max())
 }
 
 /// Checks that no source ends, and that the jobs which can neither be lost nor give up are not too many.

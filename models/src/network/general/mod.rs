@@ -9,12 +9,14 @@
 //! | [`flows`] | Finds which classes come to which stations, as a plain network whose stations are those *visits* |
 //! | [`groups`] | Joins the stations that must see each other at once into one entity |
 //! | [`load`] | Solves the traffic equations, and says whether there is a steady state |
+//! | [`disturbances`] | Finds the rare events that a run must meet before it can be trusted |
 //! | [`time_scales`] | Finds the model's period, and how long its warm-up must last at least |
 //! | [`priors`] | Says what is known of each measure |
 //! | [`build`] | Makes the entities |
 //! | [`run`] | Simulates them |
 
 mod build;
+mod disturbances;
 mod flows;
 mod groups;
 mod load;
@@ -37,16 +39,21 @@ pub(super) use run::{GeneralEvent, StationGroup};
 pub(super) fn build(network: &Network) -> Result<Model<Node>, ModelError> {
     let flows = Flows::new(network)?;
     let (mut model, meanings) = build::build(&flows);
+    let mut notes = routing::notes(&flows.expanded, &flows.topology);
     match steady_state(&flows) {
-        Ok(scales) => model.set_time_scales(scales.period, scales.min_warm_up),
+        Ok(scales) => {
+            model.set_time_scales(scales.period, scales.min_warm_up);
+            notes.extend(scales.note(&flows));
+        }
         Err(error) => model.set_unsteady(error.to_string()),
     }
     model.set_prior_knowledge(priors::prior_knowledge(&flows, &meanings));
     model.set_rare_regimes(rare_regimes::rare_regimes(&flows.expanded, &flows.topology));
+    model.set_disturbances(disturbances::for_finite_runs(&flows, disturbances::find(&flows)));
     model.set_initial_events(network.population());
-    let mut notes = routing::notes(&flows.expanded, &flows.topology);
     notes.extend(closed::notes(&flows.expanded, &flows.topology));
     notes.extend(flows.note_on_closed_losses());
+    notes.extend(flows.note_on_deadlock());
     notes.dedup();
     for note in notes {
         model.add_note(note);

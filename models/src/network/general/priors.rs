@@ -2,9 +2,10 @@
 //!
 //! Each station is judged as a plain one that is at least as variable. Its service time is the mixture of its
 //! classes', and a breakdown counts as one more kind of job, which takes a server for the time of the repair.
-//! Jobs that give up limit the queue, much as a capacity does. A class has what is known of its whole station.
+//! Jobs that give up limit the queue, much as a capacity does. A class has what is known of its whole station,
+//! without the classes that it can preempt.
 
-use alloc::{vec, vec::Vec};
+use alloc::vec::Vec;
 
 use arng_des::analysis::{Episode, JobTime, PriorKnowledge, Range, Tail};
 
@@ -28,7 +29,7 @@ pub(super) fn prior_knowledge(flows: &Flows<'_>, meanings: &[Meaning]) -> Vec<Pr
         .collect();
     let job_times = job_times(flows, &services);
     let mixtures: Vec<(f64, Moments)> =
-        indices().map(|index| mixture(flows, index, &rates, &services)).collect();
+        indices().map(|index| mixture(flows, index, i32::MAX, &rates, &services)).collect();
     let proxies: Vec<Station> =
         indices().map(|index| proxy(flows, index, mixtures[index].0)).collect();
 
@@ -83,26 +84,70 @@ pub(super) fn prior_knowledge(flows: &Flows<'_>, meanings: &[Meaning]) -> Vec<Pr
         }
     });
 
-    let of_station = |index: usize, quantity: Quantity| {
-        let own = &plain[MEASURES_PER_STATION * index..][..MEASURES_PER_STATION];
-        adapt(flows, index, quantity, own.try_into().expect("the length fits"))
+    // A job that can preempt another does not notice it.
+    let of_visit = |visit: usize| {
+        let index = flows.visits[visit].station;
+        let priority =
+            network.stations[index].preemption.map_or(i32::MAX, |_| flows.priority(visit));
+        let (arrival_rate, service) = mixture(flows, index, priority, &rates, &services);
+        let service_time = if facts[index].service_time == JobTime::default() {
+            JobTime::default()
+        } else {
+            service.job_time()
+        };
+        StationFacts { arrival_rate, service, service_time, ..facts[index] }.prior_knowledge()
     };
-    let prior = |&(subject, quantity): &Meaning| match subject {
-        Subject::Station(index) => of_station(index, quantity),
-        Subject::Visit(visit) => {
-            match (quantity, of_station(flows.visits[visit].station, quantity)) {
-                (Quantity::Abandonment, _) if flows.settings(visit).patience.is_none() => {
-                    PriorKnowledge::ZERO
-                }
-                (Quantity::Response, prior) => {
-                    PriorKnowledge { job_time: job_times[visit], ..prior }
-                }
-                (_, prior) => prior,
+    // Jobs that give up, or that avoid a long queue, cut the tail of the wait by an amount that is not known.
+    let mut is_tail_cut: Vec<bool> = network.stations.iter().map(Station::has_patience).collect();
+    for visit in load::shortest_choices(flows, &rates).into_iter().flat_map(|(_, targets)| targets)
+    {
+        is_tail_cut[flows.visits[visit].station] = true;
+    }
+    let prior = |&(subject, quantity): &Meaning| {
+        let (prior, is_cut, visits) = match subject {
+            Subject::Station(index) => {
+                let own = plain.as_chunks::<MEASURES_PER_STATION>().0[index];
+                (
+                    adapt(flows, index, quantity, own),
+                    is_tail_cut[index],
+                    &flows.visits_at[index][..],
+                )
             }
-        }
-        Subject::System(None) => system.unwrap_or_default(),
-        Subject::System(Some(_)) => {
-            PriorKnowledge { job_time: JobTime::default(), ..system.unwrap_or_default() }
+            Subject::Visit(visit) => {
+                let index = flows.visits[visit].station;
+                let prior = match (quantity, adapt(flows, index, quantity, of_visit(visit))) {
+                    (Quantity::Abandonment, _) if flows.settings(visit).patience.is_none() => {
+                        PriorKnowledge::ZERO
+                    }
+                    (Quantity::Response, prior) => {
+                        PriorKnowledge { job_time: job_times[visit], ..prior }
+                    }
+                    (_, prior) => prior,
+                };
+                (prior, is_tail_cut[index], &[visit][..])
+            }
+            Subject::System(None) => {
+                (system.unwrap_or_default(), is_tail_cut.contains(&true), &flows.topology.open[..])
+            }
+            // Which stations a class has been through is not worked out.
+            Subject::System(Some(_)) => (
+                PriorKnowledge { job_time: JobTime::default(), ..system.unwrap_or_default() },
+                true,
+                &[][..],
+            ),
+        };
+        let own_tails = visits.iter().map(|visit| services[*visit].tail(1.0, 2.0));
+        match quantity {
+            Quantity::Wait | Quantity::Queue if is_cut => PriorKnowledge {
+                tail: prior.tail.min(Tail::Unknown),
+                job_time: JobTime::default(),
+                ..prior
+            },
+            Quantity::Response | Quantity::Jobs if is_cut => PriorKnowledge {
+                tail: own_tails.fold(prior.tail.min(Tail::Unknown), Tail::max),
+                ..prior
+            },
+            _ => prior,
         }
     };
     meanings.iter().map(prior).collect()
@@ -117,18 +162,25 @@ fn job_times(flows: &Flows<'_>, services: &[Moments]) -> Vec<JobTime> {
     services.iter().zip(is_traced).map(job_time).collect()
 }
 
-/// Returns the rate of a station's jobs and breakdowns, and the moments of the time that they take.
-fn mixture(flows: &Flows<'_>, index: usize, rates: &[f64], services: &[Moments]) -> (f64, Moments) {
+/// Returns the rate of a station's breakdowns and of its jobs up to this `priority` number, and the moments of
+/// the time that they take.
+fn mixture(
+    flows: &Flows<'_>,
+    index: usize,
+    priority: i32,
+    rates: &[f64],
+    services: &[Moments],
+) -> (f64, Moments) {
     let station = &flows.network.stations[index];
-    let visits = &flows.visits_at[index];
+    let mut visits = flows.visits_at[index].clone();
+    visits.retain(|visit| flows.priority(*visit) <= priority);
     let rate: f64 = visits.iter().map(|visit| rates[*visit]).sum();
     let is_known = rate > 0.0 && rate.is_finite();
     // Where the rates are unknown, as in a closed network, the classes are taken to keep a server busy.
     let weight = |visit: usize| {
         if is_known { rates[visit] } else { services[visit].mean.recip().min(1e100) }
     };
-    let mut parts = vec![];
-    parts.extend(visits.iter().map(|visit| (weight(*visit), services[*visit])));
+    let mut parts: Vec<_> = visits.iter().map(|visit| (weight(*visit), services[*visit])).collect();
     let mut breakdown_rate = 0.0;
     if let Some(breakdown) = &station.breakdown {
         let down = Moments::of(&breakdown.down);

@@ -1,11 +1,13 @@
 //! The slow rhythms of a model, which a steady-state run must respect although its data may not show them.
 
+use alloc::{format, string::String};
+
 use arng_core::decimal_places;
 
+use super::disturbances;
 use super::flows::Flows;
 use crate::network::schedule::Steps;
 use crate::network::source::Arrivals;
-use crate::network::station::Breakdown;
 use crate::{ModelError, Problem};
 
 /// A run has at most this many batches, and each must hold a whole period before it is tested.
@@ -14,12 +16,8 @@ const MIN_WARM_UP_PERIODS: f64 = 256.0;
 /// The common period may be this many times as long as the longest schedule's own.
 const MAX_PERIOD_RATIO: f64 = 1000.0;
 
-/// The warm-up sees about this many breakdowns at a station, and at least two for each server. The run that
-/// follows is longer than the warm-up, so it sees more.
-const WARM_UP_BREAKDOWNS: f64 = 50.0;
-
-/// Breakdowns that change the servers' time and the jobs' time by less than this share need not be seen.
-const NEGLIGIBLE: f64 = 1e-4;
+/// A warm-up of this many jobs gets a note, since the run may seem to hang.
+const LONG_WARM_UP_JOBS: f64 = 5e7;
 
 pub(super) struct TimeScales {
     /// The time after which all schedules repeat.
@@ -29,7 +27,10 @@ pub(super) struct TimeScales {
 
 pub(super) fn of(flows: &Flows<'_>) -> Result<TimeScales, ModelError> {
     let network = flows.network;
-    let mut scales = TimeScales { period: None, min_warm_up: 0.0 };
+    let mut scales = TimeScales {
+        period: None,
+        min_warm_up: disturbances::min_warm_up(&disturbances::find(flows)),
+    };
     let no_common_period = Problem::Range(
         "a steady-state run averages over a period that all schedules have in common, and these have none; \
          make each `period` divide the longest, or give `until`",
@@ -46,20 +47,24 @@ pub(super) fn of(flows: &Flows<'_>) -> Result<TimeScales, ModelError> {
             let error = || network.station_error(index, "servers", no_common_period.clone());
             scales.add(schedule).ok_or_else(error)?;
         }
-        if let Some(breakdown) = &station.breakdown {
-            let services =
-                flows.visits_at[index].iter().map(|visit| flows.settings(*visit).service);
-            let shortest =
-                services.filter_map(|service| service?.mean()).fold(f64::INFINITY, f64::min);
-            let time = time_to_see(breakdown, station.mean_servers(), shortest);
-            scales.min_warm_up = scales.min_warm_up.max(time);
-        }
     }
     scales.min_warm_up = scales.min_warm_up.max(MIN_WARM_UP_PERIODS * scales.period.unwrap_or(0.0));
     Ok(scales)
 }
 
 impl TimeScales {
+    /// Returns a note if the warm-up must be very long.
+    pub(super) fn note(&self, flows: &Flows<'_>) -> Option<String> {
+        let jobs = self.min_warm_up * super::load::offered_rates(flows).iter().sum::<f64>();
+        (jobs > LONG_WARM_UP_JOBS).then(|| {
+            format!(
+                "for its schedules or rare events, a steady-state run warms up until time {:.1e}, \
+                 which is about {jobs:.0e} visits for each engine; runs with `until` need no warm-up",
+                self.min_warm_up
+            )
+        })
+    }
+
     /// Allows for `schedule`, unless it has no period in common with the earlier ones.
     fn add(&mut self, schedule: &Steps) -> Option<()> {
         if let Some(own) = schedule.effective_period() {
@@ -83,14 +88,4 @@ fn common_period(a: f64, b: f64) -> Option<f64> {
         (ratio - libm::round(ratio)).abs() <= tolerance * ratio
     };
     (1..=MAX_PERIOD_RATIO as u32).map(|count| f64::from(count) * long).find(is_multiple)
-}
-
-/// Returns how long a station must run to show the effect of its breakdowns.
-fn time_to_see(breakdown: &Breakdown, servers: f64, service: f64) -> f64 {
-    let (Some(up), Some(down)) = (breakdown.up.mean(), breakdown.down.mean()) else { return 0.0 };
-    let cycle = up + down;
-    // A job meets a breakdown with about this chance, and then waits for about `down`.
-    let chance = down / cycle;
-    let matters = chance * (down / service).max(1.0) > NEGLIGIBLE;
-    if matters && cycle.is_finite() { cycle * (WARM_UP_BREAKDOWNS / servers).max(2.0) } else { 0.0 }
 }

@@ -218,3 +218,54 @@ fn what_has_no_meaning_is_refused_by_name() {
         assert_eq!(network.check_stable().unwrap_err().setting, setting);
     }
 }
+
+#[test]
+fn a_run_waits_for_a_rare_large_batch() {
+    let nightly = Source::new("nightly", fixed(40_000.0), "s").batch(fixed(1000.0));
+    let model = fed(2.0, Station::new("s").service(mean(1.0))).source(nightly).build().unwrap();
+    let report = experiment().engines(4).run(&model).unwrap();
+    // A batch's jobs wait for 500 on average, and so do as many others while it clears. Without it, the mean is 2.
+    let fluid = 2.0 + 2000.0 * 500.0 / 21_000.0;
+    assert!(
+        (report.measure("s.response").unwrap().mean.unwrap() / fluid - 1.0).abs() < 0.08,
+        "{report}"
+    );
+}
+
+#[test]
+fn finite_runs_give_no_interval_before_they_have_met_rare_breakdowns() {
+    let model =
+        fed(2.0, Station::new("s").service(mean(1.0)).breakdown(mean(10_000.0), mean(200.0)))
+            .build()
+            .unwrap();
+    let few = experiment().until(480.0).replications(20).run(&model).unwrap();
+    assert_eq!(few.measure("s.response").unwrap().half_width, None);
+    assert!(few.notes.iter().any(|note| note.contains("at least 1,063 `replications`")), "{few}");
+    let precise = experiment().until(480.0).precision(0.5).run(&model).unwrap();
+    assert!(precise.engines >= 1063 && precise.measure("s.response").unwrap().mean > Some(2.3));
+}
+
+#[test]
+fn a_heavy_tail_that_a_class_can_preempt_does_not_concern_it() {
+    let heavy = ClassSettings::new().service(Pareto::new(1.5, 0.1).unwrap());
+    let station =
+        Station::new("s").service(mean(1.0)).preempt(Preemption::Resume).for_class("low", heavy);
+    let network = (Network::new().class("high", 0).class("low", 1).station(station))
+        .source(Source::new("a", mean(2.0), "s").class("high"))
+        .source(Source::new("b", mean(5.0), "s").class("low"));
+    let model = network.build().unwrap();
+    let report = experiment().until(2000.0).replications(40).run(&model).unwrap();
+    let high = report.measure("s.high.response").unwrap();
+    assert!((high.mean.unwrap() - 2.0).abs() < 2.0 * high.half_width.unwrap());
+    assert!(experiment().measures(["s.high.response"]).max_events(100_000).run(&model).is_ok());
+    assert!(matches!(experiment().run(&model), Err(ExperimentError::InfiniteMean(_))));
+}
+
+#[test]
+fn maintenance_outside_the_shift_is_no_overload() {
+    let shifts = Schedule::new([(0.0, 1.0), (960.0, 0.0)]).period(1440.0);
+    let station =
+        Station::new("s").service(mean(1.0)).shifts(shifts).breakdown(fixed(1080.0), fixed(360.0));
+    assert!(fed(1.0 / 0.55, station.clone()).check_stable().is_ok());
+    assert!(fed(1.0 / 0.7, station).check_stable().is_err());
+}
