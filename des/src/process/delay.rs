@@ -3,8 +3,7 @@
 use core::pin::Pin;
 use core::task::{Context, Poll};
 
-use super::host::Host;
-use super::kernel::{Kernel, State, trace};
+use super::kernel::{Kernel, trace};
 use crate::Timer;
 
 /// Starts a timer when it is first polled, and cancels that if it is dropped.
@@ -43,25 +42,28 @@ impl Future for Delay<'_> {
     #[inline(always)]
     fn poll(self: Pin<&mut Self>, _: &mut Context<'_>) -> Poll<()> {
         let Self { kernel, stage, timer } = self.get_mut();
-        let advance = |state: &mut State, host: &mut dyn Host| match *stage {
+        match *stage {
             Stage::New { duration } => {
-                trace!(state, host, "delays for {:.4}", { duration });
-                let slot = state.processes.current;
-                state.processes.current().waits += 1;
-                *stage = Stage::Waiting { slot };
-                if duration != f64::INFINITY {
-                    host.wake_after(timer, duration, slot);
-                }
+                kernel.with(|state, host| {
+                    trace!(state, host, "delays for {:.4}", { duration });
+                    let slot = state.processes.current;
+                    state.processes.current().waits += 1;
+                    *stage = Stage::Waiting { slot };
+                    if duration != f64::INFINITY {
+                        host.wake_after(timer, duration, slot);
+                    }
+                });
                 Poll::Pending
             }
-            Stage::Waiting { slot } if host.has_expired(timer) => {
-                state.processes.end_wait(slot);
+            Stage::Waiting { slot }
+                if kernel.with(|_, host| host.has_expired(timer)) == Some(true) =>
+            {
+                kernel.shared.state().processes.end_wait(slot);
                 *stage = Stage::Done;
                 Poll::Ready(())
             }
             Stage::Waiting { .. } | Stage::Done => Poll::Pending,
-        };
-        kernel.with(advance).unwrap_or(Poll::Pending)
+        }
     }
 }
 
