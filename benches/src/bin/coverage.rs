@@ -6,7 +6,7 @@
 use std::collections::BTreeMap;
 use std::error::Error;
 
-use arng_benches::coverage::{Case, Cell, Findings, cases};
+use arng_benches::coverage::{Case, Cell, Findings, cases, real_queues};
 
 const ENGINES: [u32; 3] = [1, 8, 64];
 const PRECISIONS: [f64; 4] = [0.5, 0.2, 0.05, 0.01];
@@ -33,14 +33,18 @@ fn main() -> Result<(), Box<dyn Error>> {
     let events: f64 = arguments.get(1).map_or(Ok(EVENTS), |events| events.parse())?;
     let filter = arguments.get(2).map_or("", String::as_str);
 
-    let pairs = cases();
-    let chosen = pairs.iter().map(|pair| &pair[half]).filter(|case| case.name.contains(filter));
-    let outcomes: Vec<Vec<Outcome<'_>>> =
-        chosen.map(|case| study(case, half as u64, events)).collect();
-    let text = format!("{}\n{}", summary(&outcomes.concat()), table(&outcomes));
-    print!("\n{text}");
-    if arguments.is_empty() {
-        arng_benches::publish("statistics.md", "coverage", &text)?;
+    for (region, pairs) in [("coverage", cases()), ("coverage of real queues", real_queues())] {
+        let chosen = pairs.iter().map(|pair| &pair[half]).filter(|case| case.name.contains(filter));
+        let outcomes: Vec<Vec<Outcome<'_>>> =
+            chosen.map(|case| study(case, half as u64, events)).collect();
+        if outcomes.is_empty() {
+            continue;
+        }
+        let text = format!("{}\n{}", summary(&outcomes.concat()), table(&outcomes));
+        print!("\n{text}");
+        if arguments.is_empty() {
+            arng_benches::publish("statistics.md", region, &text)?;
+        }
     }
     Ok(())
 }

@@ -37,7 +37,7 @@ impl std::fmt::Debug for Case {
 /// Pairs of like models. The rule's constants were chosen on the first of each pair, and the study
 /// reports on the second.
 pub fn cases() -> Vec<[Case; 2]> {
-    let mut pairs = vec![
+    vec![
         [single_server("M", 0.8, markov(), Fifo), single_server("M", 0.5, markov(), Fifo)],
         [single_server("M", 0.93, markov(), Fifo), single_server("M", 0.9, markov(), Fifo)],
         [single_server("M", 0.97, markov(), Fifo), single_server("M", 0.95, markov(), Fifo)],
@@ -96,9 +96,7 @@ pub fn cases() -> Vec<[Case; 2]> {
             independent("Pareto(1.3)", pareto(1.3).0, f64::INFINITY),
             independent("Pareto(1.5)", pareto(1.5).0, f64::INFINITY),
         ],
-    ];
-    pairs.extend(super::real_queues());
-    pairs
+    ]
 }
 
 fn markov() -> Service {

@@ -112,3 +112,21 @@ fn each_mistake_is_shown_at_its_line_with_its_cure() {
     with(source, "class = 'vip'").fails(2, &["[station.class.urgent]"]);
     with(source, "when_full = 'block'").fails(2, &["m.toml:8", "give it a `capacity`"]);
 }
+
+#[test]
+fn the_reports_diagram_shows_the_features() {
+    let shows = |example: &str, parts: &[&str]| {
+        let folder = folder_with(&[]);
+        let page = folder.path().join("page.html");
+        arng(&format!("run examples/{example}.toml --until 100 --report {}", page.display()))
+            .text();
+        let page = std::fs::read_to_string(page).unwrap();
+        for part in parts {
+            assert!(page.contains(&format!(">{part}<")), "{example}: {part}");
+        }
+    };
+    shows("call-centre-day", &["· values: [8, 15, 12, 6]", "priority: 1", "class member:"]);
+    shows("emergency-department", &["preempt: resume", "· becomes: review", "minor 0.3"]);
+    shows("production-line", &["when_full: block", "· up: exponential(mean=120)"]);
+    shows("load-balancer", &["shortest"]);
+}

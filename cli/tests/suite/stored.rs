@@ -96,3 +96,16 @@ fn a_checkpoint_in_parts() {
         assert!(holds(&result, &stored_result("phold")), "{result:#}");
     }
 }
+
+#[test]
+fn a_checkpoint_of_general_stations() {
+    let fixtures = repository().join("cli/tests/fixtures/general");
+    let read = |name: &str| std::fs::read(fixtures.join(name)).unwrap();
+    let folder = folder_with(&[("all.toml", &read("all.toml")), ("all.ckpt", &read("all.ckpt"))]);
+    let stored = serde_json::from_slice(&read("all.json")).unwrap();
+    for resume in [&[][..], &["--resume", "--checkpoint", "all.ckpt"]] {
+        let run = ["run", "all.toml", "--format", "json"];
+        let result = arng_in(folder.path(), &[&run, resume].concat()).result();
+        assert!(holds(&result, &stored), "{result:#}");
+    }
+}

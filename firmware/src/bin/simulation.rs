@@ -1,5 +1,4 @@
-//! A queue with several servers, simulated on a fixed event list and without a heap. A timer counts the
-//! lulls between arrivals.
+//! A queue with several servers, and a lamp with a timer, simulated on a fixed event list and without a heap.
 
 #![cfg_attr(target_os = "none", no_std, no_main)]
 
@@ -9,8 +8,8 @@ use arng_des::{
 };
 use arng_firmware::{Failure, SEED, entry, print, print_number};
 
-/// One entity, two samplers, one measure, and events for the next arrival, the timer and three busy servers.
-type Storage<'a> = Fixed<'a, 1, 2, 1, 5>;
+/// One entity, two samplers, one measure, and events for the next arrival and three busy servers.
+type Storage<'a> = Fixed<'a, 1, 2, 1, 4>;
 
 #[derive(Clone)]
 struct Station {
@@ -19,23 +18,20 @@ struct Station {
     interarrival: Sampler,
     service: Sampler,
     mean_jobs: TimeAverage,
-    lull: Timer,
-    lulls: u64,
 }
 
 #[derive(Clone)]
 enum Event {
     Arrival,
     Departure,
-    Lull,
 }
 
 impl Entity for Station {
     type Event = Event;
 
     fn start(&mut self, context: &mut impl Context<Event>) {
-        context.schedule_after(&mut self.interarrival, Event::Arrival);
-        context.start_timer(&mut self.lull, 5.0, Event::Lull);
+        let gap = context.sample(&mut self.interarrival);
+        context.schedule(gap, Event::Arrival);
     }
 
     fn handle(&mut self, event: Event, context: &mut impl Context<Event>) {
@@ -49,15 +45,34 @@ impl Entity for Station {
                 self.jobs -= 1;
                 self.jobs >= self.servers
             }
-            Event::Lull => {
-                self.lulls += 1;
-                false
-            }
         };
         if begins_service {
-            context.schedule_after(&mut self.service, Event::Departure);
+            let service = context.sample(&mut self.service);
+            context.schedule(service, Event::Departure);
         }
         context.set(&self.mean_jobs, self.jobs.into());
+    }
+}
+
+/// Goes out when nobody has passed for a while.
+#[derive(Clone)]
+struct Lamp {
+    gap: Sampler,
+    switch_off: Timer,
+}
+
+impl Entity for Lamp {
+    type Event = Event;
+
+    fn start(&mut self, context: &mut impl Context<Event>) {
+        context.schedule_after(&mut self.gap, Event::Arrival);
+    }
+
+    fn handle(&mut self, event: Event, context: &mut impl Context<Event>) {
+        if let Event::Arrival = event {
+            self.start(context);
+            context.start_timer(&mut self.switch_off, 5.0, Event::Departure);
+        }
     }
 }
 
@@ -67,8 +82,9 @@ fn run() -> Result<(), Failure> {
     let interarrival = Exponential::with_mean(2.0)?;
     let service = Uniform::new(2.0, 8.0)?;
     simulate(3, &interarrival, &service)?;
+    simulate_lamp(&interarrival)?;
 
-    // A fourth server needs a sixth event.
+    // A fourth server needs a fifth event.
     match simulate(4, &interarrival, &service) {
         Err(SimulationError::Entity { fault: Fault::EventListFull, time, .. }) => {
             print("event list full at ");
@@ -79,6 +95,20 @@ fn run() -> Result<(), Failure> {
     }
 }
 
+/// The event list has room for one arrival and the timer, so a cancelled event must take none.
+#[inline(never)]
+fn simulate_lamp(gap: &Exponential) -> Result<(), SimulationError> {
+    let mut model = Model::<_, Fixed<1, 1, 0, 2>>::fixed();
+    let gap = model.sampler(gap);
+    model.add(Lamp { gap, switch_off: Timer::new() });
+    let mut simulation = Simulation::new(&model, Address::new(SEED), |at| Ok(Philox::new(at)))?;
+    simulation.run_until(2000.0)?;
+    print("lamp digest ");
+    print_number(simulation.digest());
+    Ok(())
+}
+
+#[inline(never)]
 fn simulate(
     servers: u32,
     interarrival: &Exponential,
@@ -88,17 +118,13 @@ fn simulate(
     let interarrival = model.sampler(interarrival);
     let service = model.sampler(service);
     let mean_jobs = model.time_average("jobs");
-    let lull = Timer::new();
-    let id =
-        model.add(Station { servers, jobs: 0, interarrival, service, mean_jobs, lull, lulls: 0 });
+    model.add(Station { servers, jobs: 0, interarrival, service, mean_jobs });
 
     let mut simulation = Simulation::new(&model, Address::new(SEED), |at| Ok(Philox::new(at)))?;
     simulation.run_until(20_000.0)?;
 
     print("events ");
     print_number(simulation.events());
-    print("lulls ");
-    print_number(simulation.entity(id).map_or(0, |station| station.lulls));
     print("digest ");
     print_number(simulation.digest());
     print("mean jobs ");

@@ -34,7 +34,8 @@ impl DiagramBox {
         let mut details = Vec::new();
         for key in keys {
             if let Ok(Some(table)) = section.section(key) {
-                let line = |inner: &str| Some(format!("{key} {inner}: {}", table.raw_text(inner)?));
+                let line = |inner: &str| Some(format!("· {inner}: {}", table.raw_text(inner)?));
+                details.push(format!("{key}:"));
                 details.extend(table.keys().filter_map(line));
             } else {
                 details.extend(section.raw_text(key).map(|text| format!("{key}: {text}")));

@@ -222,7 +222,8 @@ pub fn diagram(
         let mut shown = DiagramBox::of(station, &STATION_KEYS[5..], false);
         for (class, table) in network_keys::class_tables(station).unwrap_or_default() {
             let own = DiagramBox::of(&table, &["service", "patience", "becomes"], false).details;
-            shown.details.extend(own.into_iter().map(|line| format!("{class} {line}")));
+            shown.details.extend((!own.is_empty()).then(|| format!("class {class}:")));
+            shown.details.extend(own.into_iter().map(|line| format!("· {line}")));
         }
         diagram.boxes.push(shown);
     }

@@ -10,6 +10,7 @@ fn replications_on_any_ranks_threads_and_producers() {
     for model in [
         "central-server.toml --engines 6 --precision 0.02",
         "two-resource-loss.toml --until 50 --precision 0.03",
+        "emergency-department.toml --engines 5",
     ] {
         let expected = alone(model);
         for (ranks, options) in [(1, ""), (2, "--threads 2 --producers 1"), (4, "")] {
