@@ -56,7 +56,7 @@ fn in_comparable_order(mut observations: Observations) -> Observations {
 fn random_networks_agree_with_the_reference_job_by_job() {
     let deadlocks = Cell::new(0);
     let agreed = Cell::new(0);
-    for_random_networks(500, |spec| {
+    for_random_networks(6000, |spec| {
         let model = spec.network(1.0).build().unwrap();
         let (observed, error) = observe(&model, f64::INFINITY);
         let expected = reference::simulate(spec, END, true);
