@@ -70,7 +70,7 @@ pub use model::{
 #[doc(no_inline)]
 pub use process::{
     Container, Either, Guard, Interrupt, NoEntity, ProcessEntity, ProcessEvent, ProcessId,
-    ProcessModel, Quantity, Queued, Resource, Signal, Sim, Store, Variate,
+    ProcessMeasure, ProcessModel, Quantity, Queued, Resource, Signal, Sim, Store, Variate,
 };
 #[doc(no_inline)]
 pub use simulation::{Fault, Halt, Samples, Simulation, SimulationError, Streams};

@@ -10,7 +10,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let patience = model.variate(Exponential::with_mean(10.0)?);
     let service = model.variate(Exponential::with_mean(5.0)?);
     let tellers = model.resource("tellers", 3);
-    let left = model.tally("left");
+    let left = model.process_tally("left");
     model.record(tellers);
 
     model.spawn("door", async move |sim| {

@@ -15,8 +15,8 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let up_time = model.variate(Exponential::with_mean(300.0)?);
     let repair_time = model.variate(Exponential::with_mean(30.0)?);
     let mechanic = model.preemptive_resource("mechanic", 1);
-    let parts = model.rate("parts");
-    let forms = model.rate("forms");
+    let parts = model.process_rate("parts");
+    let forms = model.process_rate("forms");
 
     for _ in 0..MACHINES {
         let repaired = model.signal("repaired");

@@ -14,7 +14,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let gap = model.variate(Exponential::with_rate(0.9)?);
     let service = model.variate(Exponential::with_mean(1.0)?);
     let desk = model.resource("desk", 1);
-    let response = model.tally("response");
+    let response = model.process_tally("response");
     model.set_finite();
 
     model.spawn("door", async move |sim| {

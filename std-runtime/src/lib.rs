@@ -67,7 +67,7 @@ pub use pool::{CacheOptions, PinWarning, Pool, PoolBuilder, PoolError};
 #[doc(no_inline)]
 pub use process::{
     Container, Either, Guard, Interrupt, NoEntity, ProcessEntity, ProcessEvent, ProcessId,
-    ProcessModel, Quantity, Queued, Resource, Signal, Sim, Store, Variate,
+    ProcessMeasure, ProcessModel, Quantity, Queued, Resource, Signal, Sim, Store, Variate,
 };
 #[doc(hidden)]
 pub use report::columns;

@@ -90,7 +90,7 @@ fn infinite_servers(service: impl Distribution + 'static, limit: f64) -> Process
     let mut model = ProcessModel::new();
     let gap = model.variate(Exponential::with_mean(1.0).unwrap());
     let service = model.variate(service);
-    let response = model.tally("response");
+    let response = model.process_tally("response");
     model.spawn("door", async move |sim| {
         loop {
             sim.delay(gap).await;

@@ -11,8 +11,11 @@ use super::entity::{Group, Member};
 use super::handles::sealed::Address;
 use super::kernel::Items;
 use super::stock::{Kind, QueueMeasures, Side, StockMeasures, StockPlan};
-use super::{Container, ProcessEntity, ProcessId, Queued, Resource, Signal, Sim, Store, Variate};
-use crate::{Entity, EntityId, Model, Sampler, SimulationError};
+use super::{
+    Container, ProcessEntity, ProcessId, ProcessMeasure, Queued, Resource, Signal, Sim, Store,
+    Variate,
+};
+use crate::{Entity, EntityId, Model, Rate, Sampler, SimulationError, Tally, TimeAverage};
 
 /// A model that consists of processes. To mix in ordinary entities, see [`ProcessEntity`].
 pub type ProcessModel = Model<ProcessEntity>;
@@ -79,6 +82,21 @@ impl<E: Entity<Event: 'static>> Model<ProcessEntity<E>> {
     ) -> Variate {
         let sampler = self.sampler_on(stream, distribution);
         self.variate_of(sampler)
+    }
+
+    /// Adds a [`tally`](Self::tally) for processes to [observe](Sim::observe).
+    pub fn process_tally(&mut self, name: impl Into<String>) -> ProcessMeasure<Tally> {
+        self.tally(name).into()
+    }
+
+    /// Adds a [`time_average`](Self::time_average) for processes to [set](Sim::set).
+    pub fn process_time_average(&mut self, name: impl Into<String>) -> ProcessMeasure<TimeAverage> {
+        self.time_average(name).into()
+    }
+
+    /// Adds a [`rate`](Self::rate) for processes to [count](Sim::count).
+    pub fn process_rate(&mut self, name: impl Into<String>) -> ProcessMeasure<Rate> {
+        self.rate(name).into()
     }
 
     /// Adds a resource with this many `units`.
@@ -148,21 +166,21 @@ impl<E: Entity<Event: 'static>> Model<ProcessEntity<E>> {
         let mut measures = StockMeasures::default();
         let mut add_queue = |model: &mut Self, side: Side, prefix: &str| {
             let wait_number = model.measures().len();
-            let wait = model.tally(format!("{name}.{prefix}wait"));
-            let length = model.time_average(format!("{name}.{prefix}queue"));
+            let wait = model.process_tally(format!("{name}.{prefix}wait"));
+            let length = model.process_time_average(format!("{name}.{prefix}queue"));
             measures.queues[side as usize] = Some(QueueMeasures { wait, wait_number, length });
         };
         let level = match kind {
             Kind::Resource | Kind::PreemptiveResource => {
                 add_queue(self, Side::Put, "");
-                Some((self.time_average(format!("{name}.utilization")), 1.0 / capacity))
+                Some((self.process_time_average(format!("{name}.utilization")), 1.0 / capacity))
             }
             Kind::Store | Kind::Container => {
                 add_queue(self, Side::Take, "");
                 if capacity.is_finite() {
                     add_queue(self, Side::Put, "put_");
                 }
-                Some((self.time_average(format!("{name}.level")), 1.0))
+                Some((self.process_time_average(format!("{name}.level")), 1.0))
             }
             Kind::Signal => {
                 add_queue(self, Side::Take, "");

@@ -4,6 +4,8 @@ use core::fmt;
 use core::marker::PhantomData;
 
 use super::Sim;
+use crate::Measure;
+use crate::model::sealed::Handle;
 use sealed::{Address, HasStock, ToNumber};
 
 /// Users cannot name these, which seals the traits that require them.
@@ -48,6 +50,48 @@ impl ToNumber for Variate {
     #[inline(always)]
     fn to_number(self, sim: &Sim) -> f64 {
         sim.sample(self)
+    }
+}
+
+/// A handle through which processes feed a [`Tally`](crate::Tally), a [`TimeAverage`](crate::TimeAverage) or a
+/// [`Rate`](crate::Rate). Unlike those, it is `Copy`.
+///
+/// [`process_tally`](crate::Model::process_tally), [`process_time_average`](crate::Model::process_time_average)
+/// and [`process_rate`](crate::Model::process_rate) make one.
+#[derive(Debug, PartialEq, Eq)]
+pub struct ProcessMeasure<M>(u32, PhantomData<M>);
+
+impl<M> Copy for ProcessMeasure<M> {}
+
+impl<M> Clone for ProcessMeasure<M> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+/// Hands a measure's handle over to the processes of one group.
+impl<M: Measure> From<M> for ProcessMeasure<M> {
+    fn from(handle: M) -> Self {
+        Self::from_accumulator(handle.accumulator() as u32)
+    }
+}
+
+impl<M: Measure> ProcessMeasure<M> {
+    #[inline(always)]
+    pub(super) fn handle(self) -> M {
+        M::from_accumulator(self.0)
+    }
+}
+
+impl<M: Measure> Measure for ProcessMeasure<M> {}
+
+impl<M> Handle for ProcessMeasure<M> {
+    fn from_accumulator(index: u32) -> Self {
+        Self(index, PhantomData)
+    }
+
+    fn accumulator(&self) -> usize {
+        self.0 as usize
     }
 }
 

@@ -6,7 +6,7 @@ use core::fmt;
 use core::marker::PhantomData;
 
 use super::entity::{Content, ProcessEvent};
-use crate::{Context, EntityId, Fault, Rate, Sampler, Tally, TimeAverage, Timer};
+use crate::{Context, EntityId, Fault, ProcessMeasure, Rate, Sampler, Tally, TimeAverage, Timer};
 
 /// The part of [`Context`] that processes use, without the type of the model's messages.
 pub(super) trait Host {
@@ -23,9 +23,9 @@ pub(super) trait Host {
         message: Box<dyn Any>,
     ) -> Option<Box<dyn Any>>;
     fn sample(&mut self, sampler: &mut Sampler) -> f64;
-    fn observe(&mut self, tally: Tally, value: f64);
-    fn set(&mut self, average: TimeAverage, level: f64);
-    fn count(&mut self, rate: Rate);
+    fn observe(&mut self, tally: ProcessMeasure<Tally>, value: f64);
+    fn set(&mut self, average: ProcessMeasure<TimeAverage>, level: f64);
+    fn count(&mut self, rate: ProcessMeasure<Rate>);
     fn now(&self) -> f64;
     fn print(&mut self, text: fmt::Arguments<'_>);
     fn raise(&mut self, fault: Fault);
@@ -85,16 +85,16 @@ impl<C: Context<ProcessEvent<M>>, M: 'static> Host for HostOf<'_, C, M> {
         self.0.sample(sampler)
     }
 
-    fn observe(&mut self, tally: Tally, value: f64) {
-        self.0.observe(&tally, value);
+    fn observe(&mut self, tally: ProcessMeasure<Tally>, value: f64) {
+        self.0.observe(&tally.handle(), value);
     }
 
-    fn set(&mut self, average: TimeAverage, level: f64) {
-        self.0.set(&average, level);
+    fn set(&mut self, average: ProcessMeasure<TimeAverage>, level: f64) {
+        self.0.set(&average.handle(), level);
     }
 
-    fn count(&mut self, rate: Rate) {
-        self.0.count(&rate);
+    fn count(&mut self, rate: ProcessMeasure<Rate>) {
+        self.0.count(&rate.handle());
     }
 
     fn now(&self) -> f64 {

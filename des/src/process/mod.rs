@@ -8,7 +8,7 @@
 //! let gap = model.variate(Exponential::with_rate(0.5)?);
 //! let service = model.variate(Exponential::with_mean(1.0)?);
 //! let desk = model.resource("desk", 1);
-//! let response = model.tally("response");
+//! let response = model.process_tally("response");
 //!
 //! model.spawn("door", async move |sim| loop {
 //!     sim.delay(gap).await;
@@ -63,7 +63,9 @@ mod wait_queue;
 pub use builder::ProcessModel;
 pub use combinators::Either;
 pub use entity::{NoEntity, ProcessEntity, ProcessEvent};
-pub use handles::{Container, ProcessId, Quantity, Queued, Resource, Signal, Store, Variate};
+pub use handles::{
+    Container, ProcessId, ProcessMeasure, Quantity, Queued, Resource, Signal, Store, Variate,
+};
 pub use interrupt::Interrupt;
 pub use resources::Guard;
 pub use sim::Sim;

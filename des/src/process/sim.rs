@@ -8,7 +8,7 @@ use super::delay::Delay;
 use super::handles::sealed::Address;
 use super::kernel::{Kernel, trace};
 use super::{ProcessId, Quantity, Variate};
-use crate::{EntityId, Fault, Rate, Tally, TimeAverage};
+use crate::{EntityId, Fault, ProcessMeasure, Rate, Tally, TimeAverage};
 
 /// What a process does everything through. Each process is given one, and passes `&sim` to its helpers.
 ///
@@ -105,21 +105,21 @@ impl Sim {
 
     /// Adds one observation to `tally`. For a fraction, observe a `bool`.
     #[inline]
-    pub fn observe(&self, tally: Tally, value: impl Into<f64>) {
+    pub fn observe(&self, tally: ProcessMeasure<Tally>, value: impl Into<f64>) {
         let value = value.into();
         self.0.with(|_, host| host.observe(tally, value));
     }
 
     /// Sets the level whose `average` over time is wanted. It starts at 0.
     #[inline]
-    pub fn set(&self, average: TimeAverage, level: impl Into<f64>) {
+    pub fn set(&self, average: ProcessMeasure<TimeAverage>, level: impl Into<f64>) {
         let level = level.into();
         self.0.with(|_, host| host.set(average, level));
     }
 
     /// Counts one occurrence towards `rate`.
     #[inline]
-    pub fn count(&self, rate: Rate) {
+    pub fn count(&self, rate: ProcessMeasure<Rate>) {
         self.0.with(|_, host| host.count(rate));
     }
 

@@ -23,7 +23,7 @@ use super::Interrupt;
 use super::host::Host;
 use super::kernel::{State, trace};
 use super::wait_queue::{Status, Target, WaitQueue, Waiter};
-use crate::{Tally, TimeAverage};
+use crate::{ProcessMeasure, Tally, TimeAverage};
 
 /// Amounts such as 0.1 do not add up exactly, so one fits if it lacks no more than this share of itself...
 const RELATIVE_SLACK: f64 = 1e-9;
@@ -64,16 +64,16 @@ pub(super) struct StockMeasures {
     /// By side.
     pub(super) queues: [Option<QueueMeasures>; 2],
     /// The measure of the level, and what the level is multiplied by.
-    pub(super) level: Option<(TimeAverage, f64)>,
+    pub(super) level: Option<(ProcessMeasure<TimeAverage>, f64)>,
 }
 
 #[derive(Clone, Copy)]
 pub(super) struct QueueMeasures {
-    pub(super) wait: Tally,
+    pub(super) wait: ProcessMeasure<Tally>,
     /// The number of the measure `wait` in its model.
     #[cfg_attr(not(feature = "serde"), expect(dead_code))]
     pub(super) wait_number: usize,
-    pub(super) length: TimeAverage,
+    pub(super) length: ProcessMeasure<TimeAverage>,
 }
 
 pub(super) struct Stock {

@@ -27,7 +27,7 @@ impl Entity for Courier {
 fn depots(parcels: u32, are_daemons: bool) -> Model<ProcessEntity<Courier>> {
     const DEPOTS: u32 = 5;
     let mut model = Model::new();
-    let ages = model.tally("age");
+    let ages = model.process_tally("age");
     for depot in 0..DEPOTS {
         let trip = model.sampler(Uniform::STANDARD);
         let courier =

@@ -210,7 +210,7 @@ impl Builder<'_> {
             };
             let own_service = settings.own.and_then(|own| own.service.as_ref());
             let own_patience = settings.own.and_then(|own| own.patience.as_ref());
-            let class_response = self.measures.class_responses.get(&settings.next_class).copied();
+            let class_response = self.measures.class_responses.get(&settings.next_class).cloned();
             classes[class] = ClassPlan {
                 service: own_service
                     .map(|it| keep(self.sampler(index, Purpose::ClassService(class), it)))
@@ -224,7 +224,7 @@ impl Builder<'_> {
                 route,
                 becomes: settings.next_class as u32,
                 rank: priorities.partition_point(|other| *other < flows.priority(visit)) as u32,
-                tallies: self.measures.visits[visit],
+                tallies: self.measures.visits[visit].clone(),
             };
         }
 
@@ -247,8 +247,8 @@ impl Builder<'_> {
             lookahead: self.lookaheads[index],
             last_arrival,
             classes: classes.into(),
-            measures: self.measures.stations[index],
-            system_response: self.measures.system_response.map(|it| self.model.share(&it)),
+            measures: self.measures.stations[index].clone(),
+            system_response: self.measures.system_response.as_ref().map(|it| self.model.share(it)),
         };
         let transit = station.transit.as_ref().map(|it| self.sampler(index, Purpose::Transit, it));
         let servers = Servers::new(station.servers, station.shifts.clone(), breakdown);

@@ -35,7 +35,7 @@ pub(crate) struct StationPlan {
 }
 
 /// What a station does with one class.
-#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct ClassPlan {
     /// Indices into the station's samplers.
     pub(crate) service: Option<u32>,
@@ -50,7 +50,7 @@ pub(crate) struct ClassPlan {
     pub(crate) system_response: Option<Tally>,
 }
 
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct StationMeasures {
     pub(crate) wait: Tally,
     pub(crate) response: Tally,
@@ -64,7 +64,7 @@ pub(crate) struct StationMeasures {
     pub(crate) down: Option<TimeAverage>,
 }
 
-#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct ClassTallies {
     pub(crate) wait: Option<Tally>,
     pub(crate) response: Option<Tally>,

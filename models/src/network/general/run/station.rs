@@ -72,12 +72,12 @@ pub(super) struct Arrival {
 #[inline(always)]
 fn observe(
     context: &mut impl Context<NetworkEvent>,
-    all: Tally,
-    of_class: Option<Tally>,
+    all: &Tally,
+    of_class: &Option<Tally>,
     value: f64,
 ) {
-    context.observe(&all, value);
-    if let Some(tally) = &of_class {
+    context.observe(all, value);
+    if let Some(tally) = of_class {
         context.observe(tally, value);
     }
 }
@@ -159,7 +159,7 @@ impl GeneralStation {
 
         self.expected -= u32::from(is_expected);
         let is_lost = !self.has_room();
-        observe(context, plan.measures.loss, class_plan.tallies.loss, is_lost.into());
+        observe(context, &plan.measures.loss, &class_plan.tallies.loss, is_lost.into());
         if is_lost {
             return self.record_abandonment(class, false, context);
         }
@@ -247,7 +247,7 @@ impl GeneralStation {
         if plan.can_wait_after_start {
             self.record_wait(class, waited + (now - waiting_since), context);
         }
-        observe(context, plan.measures.response, class_plan.tallies.response, now - arrived);
+        observe(context, &plan.measures.response, &class_plan.tallies.response, now - arrived);
         context.count(&plan.measures.throughput);
         if let Next::To(address) = next {
             if transit < 0.0 {
@@ -259,8 +259,8 @@ impl GeneralStation {
             let arrival =
                 GeneralEvent::Arrival { station: address.station, class, is_expected, created };
             context.send_at(address.entity, time, arrival.into());
-        } else if let Some(tally) = plan.system_response {
-            observe(context, tally, class_plan.system_response, now - created);
+        } else if let Some(tally) = &plan.system_response {
+            observe(context, tally, &class_plan.system_response, now - created);
         }
         self.jobs.remove(index);
         if self.sharing.is_none() {
@@ -287,8 +287,8 @@ impl GeneralStation {
     ) {
         observe(
             context,
-            self.plan.measures.wait,
-            self.plan.classes[class as usize].tallies.wait,
+            &self.plan.measures.wait,
+            &self.plan.classes[class as usize].tallies.wait,
             wait,
         );
     }
@@ -301,11 +301,11 @@ impl GeneralStation {
         gives_up: bool,
         context: &mut impl Context<NetworkEvent>,
     ) {
-        if let Some(tally) = self.plan.measures.abandonment {
+        if let Some(tally) = &self.plan.measures.abandonment {
             observe(
                 context,
                 tally,
-                self.plan.classes[class as usize].tallies.abandonment,
+                &self.plan.classes[class as usize].tallies.abandonment,
                 gives_up.into(),
             );
         }
@@ -324,20 +324,30 @@ impl GeneralStation {
             Some(_) if self.servers.working() == 0 => (0, 0),
             Some(_) => (jobs, jobs.min(self.servers.working())),
         };
-        let mut set = |measure: Option<TimeAverage>, recorded: &mut u32, level: u32, unit: f64| {
+        let mut set = |measure: Option<&TimeAverage>, recorded: &mut u32, level: u32, unit: f64| {
             if mem::replace(recorded, level) != level
-                && let Some(measure) = &measure
+                && let Some(measure) = measure
             {
                 context.set(measure, f64::from(level) * unit);
             }
         };
         let recorded = &mut self.recorded;
-        set(Some(measures.jobs), &mut recorded.jobs, jobs, 1.0);
-        set(Some(measures.queue), &mut recorded.queue, jobs - served, 1.0);
-        set(Some(measures.utilization), &mut recorded.busy, busy, self.share_of_server);
+        set(Some(&measures.jobs), &mut recorded.jobs, jobs, 1.0);
+        set(Some(&measures.queue), &mut recorded.queue, jobs - served, 1.0);
+        set(Some(&measures.utilization), &mut recorded.busy, busy, self.share_of_server);
         if self.plan.can_wait_after_start {
-            set(measures.blocked, &mut recorded.blocked, self.blocked, self.share_of_server);
-            set(measures.down, &mut recorded.down, self.servers.down(), self.share_of_server);
+            set(
+                measures.blocked.as_ref(),
+                &mut recorded.blocked,
+                self.blocked,
+                self.share_of_server,
+            );
+            set(
+                measures.down.as_ref(),
+                &mut recorded.down,
+                self.servers.down(),
+                self.share_of_server,
+            );
         }
     }
 
