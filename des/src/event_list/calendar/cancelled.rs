@@ -5,7 +5,11 @@
 
 use alloc::collections::BTreeSet;
 
+use super::{Calendar, Entry, MAX_INSERTION_DISTANCE};
 use crate::execution::{Key, ScheduledEvent};
+
+/// Cancelled events are cleared out once there are this many, and they outnumber the others.
+const MIN_CANCELLED_TO_CLEAR: usize = 256;
 
 #[derive(Debug)]
 pub(super) struct Cancelled {
@@ -26,7 +30,7 @@ impl Cancelled {
         self.events.len()
     }
 
-    pub(super) fn insert(&mut self, key: Key, tag: Option<u32>) {
+    fn insert(&mut self, key: Key, tag: Option<u32>) {
         self.events.insert((key, tag));
         self.earliest = self.earliest.min(key.time_bits);
     }
@@ -42,10 +46,60 @@ impl Cancelled {
     }
 
     /// Forgets the keys before `front`, which is the lowest key in the calendar.
-    pub(super) fn forget_before(&mut self, front: Key) {
+    fn forget_before(&mut self, front: Key) {
         while self.events.first().is_some_and(|(key, _)| *key < front) {
             self.events.pop_first();
         }
         self.earliest = self.events.first().map_or(u64::MAX, |(key, _)| key.time_bits);
+    }
+}
+
+impl<Event: Clone> Calendar<Event> {
+    #[inline(never)]
+    pub(super) fn cancel_key(&mut self, key: Key) {
+        // A small model has all its events near the front, where one is removed at once. Two events can have
+        // the same key only if one of them is cancelled.
+        let near_front = self.remaining.saturating_sub(MAX_INSERTION_DISTANCE)..self.remaining;
+        let entries = &mut self.today[near_front];
+        let is_it = |entry: &Entry| {
+            entry.time == key.time_bits && self.slots[entry.slot as usize].key == key
+        };
+        if self.cancelled.len() == 0
+            && let Some(place) = entries.iter().position(is_it)
+        {
+            entries[place..].rotate_left(1);
+            self.remaining -= 1;
+        } else {
+            self.mark_cancelled(key, None);
+        }
+    }
+
+    /// Removes the event with this `key` and `tag`, which must have been inserted.
+    pub fn cancel_tagged(&mut self, key: Key, tag: u32) {
+        self.mark_cancelled(key, Some(tag));
+    }
+
+    fn mark_cancelled(&mut self, key: Key, tag: Option<u32>) {
+        self.cancelled.insert(key, tag);
+        if self.cancelled.len() >= MIN_CANCELLED_TO_CLEAR.max(self.count() / 2) {
+            self.resize();
+        }
+    }
+
+    #[inline(never)]
+    pub(super) fn find_uncancelled_front(&mut self) -> Option<usize> {
+        loop {
+            self.find_front();
+            let front = *self.today.get(self.remaining.wrapping_sub(1))?;
+            if self.cancelled.may_contain(front.time) {
+                let event = &self.slots[front.slot as usize];
+                self.cancelled.forget_before(event.key);
+                if self.cancelled.contains(event) {
+                    self.remaining -= 1;
+                    continue;
+                }
+            }
+            return Some(front.slot as usize);
+        }
     }
 }

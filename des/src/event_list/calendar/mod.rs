@@ -54,9 +54,6 @@ const MIN_EVENTS_FOR_DAYS: usize = 20;
 /// A new event is moved past at most this many of today's.
 const MAX_INSERTION_DISTANCE: usize = 48;
 
-/// Cancelled events are cleared out once there are this many, and they outnumber the others.
-const MIN_CANCELLED_TO_CLEAR: usize = 256;
-
 /// A year has room for this many times the events that are pending.
 const YEAR_CAPACITY: usize = 8;
 
@@ -174,23 +171,9 @@ impl<Event: Clone> EventList<Event> for Calendar<Event> {
         self.insert(event)
     }
 
-    #[inline(never)]
+    #[inline(always)]
     fn cancel(&mut self, key: Key) {
-        // A small model has all its events near the front, where one is removed at once. Two events can have
-        // the same key only if one of them is cancelled.
-        let near_front = self.remaining.saturating_sub(MAX_INSERTION_DISTANCE)..self.remaining;
-        let entries = &mut self.today[near_front];
-        let is_it = |entry: &Entry| {
-            entry.time == key.time_bits && self.slots[entry.slot as usize].key == key
-        };
-        if self.cancelled.len() == 0
-            && let Some(place) = entries.iter().position(is_it)
-        {
-            entries[place..].rotate_left(1);
-            self.remaining -= 1;
-        } else {
-            self.mark_cancelled(key, None);
-        }
+        self.cancel_key(key);
     }
 
     #[inline(always)]
@@ -214,18 +197,6 @@ impl<Event: Clone> EventList<Event> for Calendar<Event> {
 }
 
 impl<Event: Clone> Calendar<Event> {
-    /// Removes the event with this `key` and `tag`, which must have been inserted.
-    pub fn cancel_tagged(&mut self, key: Key, tag: u32) {
-        self.mark_cancelled(key, Some(tag));
-    }
-
-    fn mark_cancelled(&mut self, key: Key, tag: Option<u32>) {
-        self.cancelled.insert(key, tag);
-        if self.cancelled.len() >= MIN_CANCELLED_TO_CLEAR.max(self.count() / 2) {
-            self.resize();
-        }
-    }
-
     /// Returns the number of events, with those that have been cancelled but not yet dropped.
     pub fn count(&self) -> usize {
         self.remaining + self.today_overflow.len() + self.events_in_days + self.beyond_year.len()
@@ -255,23 +226,6 @@ impl<Event: Clone> Calendar<Event> {
                 Some(front.slot as usize)
             }
             _ => self.find_uncancelled_front(),
-        }
-    }
-
-    #[inline(never)]
-    fn find_uncancelled_front(&mut self) -> Option<usize> {
-        loop {
-            self.find_front();
-            let front = *self.today.get(self.remaining.wrapping_sub(1))?;
-            if self.cancelled.may_contain(front.time) {
-                let event = &self.slots[front.slot as usize];
-                self.cancelled.forget_before(event.key);
-                if self.cancelled.contains(event) {
-                    self.remaining -= 1;
-                    continue;
-                }
-            }
-            return Some(front.slot as usize);
         }
     }
 
