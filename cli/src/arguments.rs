@@ -7,12 +7,13 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use arng::{Experiment, GeneratorKind, Partition, Simd};
-use arng_model_file::parse_integer;
+use arng_model_file::{Axis, Setting, parse_integer};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
 use crate::seed::DEFAULT_SEED;
 use crate::settings::Settings;
+use crate::simulate::Simulate;
 
 /// Fast, reproducible random numbers and discrete-event simulation.
 #[derive(Debug, Parser)]
@@ -39,6 +40,8 @@ Examples:
   arng run mm1.toml
   arng run mm1.toml --precision 0.01 --report mm1.html
   arng run mm1.toml --until 480 --replications 100 --format csv
+  arng run mm1.toml --set desk.servers=2 --measures 'desk.response.p99,desk.wait.over(1)'
+  arng run mm1.toml --until 480 --replications 100 --every 60 --log visits.csv
   arng run mm1.toml --precision 0.001 --checkpoint mm1.ckpt
   arng run phold.toml --partition window --threads 2
   mpirun -n 16 arng-mpi run mm1.toml --precision 0.001
@@ -47,12 +50,41 @@ Exit status: 0 done; 1 failed while running; 2 bad input; 3 stopped at --max-eve
     )]
     Run(Box<Run>),
 
+    /// Simulate a model file with every combination of some values
+    #[command(
+        allow_negative_numbers = true,
+        after_help = "\
+Examples:
+  arng sweep mm1.toml --vary desk.servers=1,2,3
+  arng sweep mm1.toml --vary desk.servers=1:3 --vary arrivals.interarrival.rate=0.1:0.9:0.2 --report sweep.html
+
+A point that is unstable or invalid is reported in its row, and the others go on.
+Exit status: as for `run`. It is 2 only if no point could be run."
+    )]
+    Sweep(Box<Sweep>),
+
+    /// Estimate how two model files differ, on common random numbers, and say which is better
+    #[command(
+        allow_negative_numbers = true,
+        after_help = "\
+Examples:
+  arng compare today.toml planned.toml
+  arng compare today.toml planned.toml --measures desk.response.p99 --precision 0.1
+
+Each estimate is B's less A's, and --precision is relative to that difference.
+Exit status: as for `run`."
+    )]
+    Compare(Box<Compare>),
+
     /// Show how a model's files are read and the load on each station, without running the model
     #[command(after_help = "Example:\n  arng check shop.toml")]
     Check {
         /// The model file
         #[arg(value_name = "MODEL.toml")]
         model: PathBuf,
+
+        #[command(flatten)]
+        overrides: Overrides,
     },
 
     /// Print samples of a distribution, or a generator's raw words
@@ -81,11 +113,73 @@ Examples:
     },
 }
 
+impl Command {
+    /// Returns the command, if it is one that simulates.
+    pub fn as_simulation(&self) -> Option<&dyn Simulate> {
+        match self {
+            Self::Run(run) => Some(&**run),
+            Self::Sweep(sweep) => Some(&**sweep),
+            Self::Compare(compare) => Some(&**compare),
+            _ => None,
+        }
+    }
+}
+
 #[derive(Debug, Args)]
 pub struct Run {
     /// The model file
     #[arg(value_name = "MODEL.toml")]
     pub model: PathBuf,
+
+    /// Also write every visit of the first replication to this file
+    #[arg(long, value_name = "FILE.csv")]
+    pub log: Option<PathBuf>,
+
+    #[command(flatten)]
+    pub options: Options,
+}
+
+#[derive(Debug, Args)]
+pub struct Sweep {
+    /// The model file
+    #[arg(value_name = "MODEL.toml")]
+    pub model: PathBuf,
+
+    /// A path as for --set, and its values: a list such as 1,2,3, or a range such as 0.1:0.9:0.2,
+    /// which includes both ends. Repeat it to vary several
+    #[arg(long, value_name = "PATH=VALUES", required = true)]
+    pub vary: Vec<Axis>,
+
+    #[command(flatten)]
+    pub options: Options,
+}
+
+#[derive(Debug, Args)]
+pub struct Compare {
+    /// The model file of the first design
+    #[arg(value_name = "A.toml")]
+    pub a: PathBuf,
+
+    /// The model file of the second design
+    #[arg(value_name = "B.toml")]
+    pub b: PathBuf,
+
+    #[command(flatten)]
+    pub options: Options,
+}
+
+#[derive(Debug, Args)]
+pub struct Overrides {
+    /// Override a value of the model file, such as desk.servers=3 or desk.service.mean=2. Repeat it
+    /// to override several
+    #[arg(long, value_name = "PATH=VALUE")]
+    pub set: Vec<Setting>,
+}
+
+#[derive(Debug, Args)]
+pub struct Options {
+    #[command(flatten)]
+    pub overrides: Overrides,
 
     /// The format in which the result is printed
     #[arg(long, value_enum, default_value_t = ReportFormat::Table)]
@@ -106,6 +200,14 @@ pub struct Run {
 
     #[command(flatten)]
     pub checkpointing: Checkpointing,
+}
+
+impl Options {
+    /// Returns `experiment` with these options applied.
+    pub fn apply(&self, experiment: Experiment) -> Experiment {
+        let experiment = self.speed.apply(self.settings.apply(experiment));
+        self.checkpointing.apply(self.parallel.apply(experiment))
+    }
 }
 
 #[derive(Clone, Copy, Debug, ValueEnum)]

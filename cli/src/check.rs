@@ -4,17 +4,21 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use arng::columns;
-use arng_model_file::{BuiltModel, Failure, Files, ModelFile, ShortNumber, Statistics, Summary};
+use arng_model_file::{
+    BuiltModel, Failure, Files, ModelFile, Setting, ShortNumber, Statistics, Summary,
+};
 use arng_models::Load;
 
-use crate::load::read_model;
-use crate::output::check_stdout;
+use crate::load::{read_model, with_settings};
+use crate::output::{check_stdout, print_message};
 
 /// Prints how the model's files were read and the model's loads. Then it refuses the model if
 /// `arng run` would.
-pub fn check(path: &Path) -> Result<(), Failure> {
+pub fn check(path: &Path, settings: &[Setting]) -> Result<(), Failure> {
     let files = Files::new(false);
-    let text = read_model(&files, path)?;
+    let (text, warning) = read_model(&files, path)?;
+    warning.into_iter().for_each(print_message);
+    let text = with_settings(&text, settings)?;
     let file = ModelFile::parse(&text, &files)?;
     let (built, experiment) = file.build(file.settings.clone(), false)?;
 

@@ -1,18 +1,18 @@
 //! Restates an experiment's error in the user's terms: a flag, a line of the model file, or a
 //! station.
 
-use arng::{Entity, ExperimentError, Model, PoolError, SimulationError};
+use arng::{AnyModel, ExperimentError, PoolError, SimulationError};
 use arng_model_file::{Failure, ModelFile, suggest};
 
 use crate::settings::Settings;
 
 /// Converts `error` into a failure with the right location and exit status. `flags` has the
 /// settings from the command line.
-pub fn explain<E: Entity>(
+pub fn explain(
     error: ExperimentError,
     flags: &Settings,
     file: &ModelFile<'_>,
-    model: &Model<E>,
+    model: AnyModel<'_>,
 ) -> Failure {
     // A flag overrides the file's key, so the file is at fault only if the flag is absent.
     let locate = |name: &str, failure: Failure| {
@@ -33,8 +33,9 @@ pub fn explain<E: Entity>(
         }
         ExperimentError::UnknownMeasure(ref name) => locate(
             "measures",
-            Failure::input(&error).with_help(suggest(name, model.measures().map(|(name, _)| name))),
+            Failure::input(&error).with_help(suggest(name, model.measure_names())),
         ),
+        ExperimentError::Statistic { .. } => locate("measures", Failure::input(error)),
         ExperimentError::NoLookahead { from, to, .. } => file.no_lookahead_error(model, from, to),
         ExperimentError::Simulation(SimulationError::Address(cause)) => match cause.field() {
             "stream" => file.point_at_highest_stream(Failure::input(cause)),
@@ -53,6 +54,8 @@ pub fn explain<E: Entity>(
             Failure::input(error.to_string().replace("`max_memory`", "`--max-memory`"))
         }
         ExperimentError::DuplicateMeasure(_)
+        | ExperimentError::Incomparable(_)
+        | ExperimentError::Unsteady(_)
         | ExperimentError::InfiniteMean(_)
         | ExperimentError::Layout(_)
         | ExperimentError::Checkpoint(..)

@@ -11,7 +11,7 @@ use arng::{
 use arng_model_file::{Failure, Files, Folder, distribution};
 
 use crate::arguments::{Float, Sample, SampleFormat};
-use crate::load::print_summaries;
+use crate::load::notes_on;
 use crate::output::{check_stdout, print_message};
 use crate::seed::note_related_seeds;
 
@@ -36,7 +36,7 @@ pub fn sample(arguments: &Sample) -> Result<(), Failure> {
     let files = Files::new(false);
     let mut distribution = distribution::parse(text, Folder { files: &files, path: Path::new("") })
         .map_err(|error| error.failure.at_span(None, text, error.span))?;
-    print_summaries(&files);
+    notes_on(&files).for_each(print_message);
     let no_partner = |_| {
         Failure::input(
             "this distribution is not sampled by inversion, so it has no antithetic partner; use another stream instead",
@@ -115,7 +115,14 @@ where
         pool.cache_with(stream, options).map_err(Failure::input)
     };
     let mut caches: Vec<_> = (0..arguments.interleave).map(open).collect::<Result<_, _>>()?;
-    note_related_seeds(arguments.generator, arguments.seed, arguments.hash_seed, "--replication");
+    if let Some(note) = note_related_seeds(
+        arguments.generator,
+        arguments.seed,
+        arguments.hash_seed,
+        "--replication",
+    ) {
+        print_message(note);
+    }
 
     let mut stdout = unbuffered_stdout();
     let mut bytes = Vec::new();

@@ -35,7 +35,8 @@ pub struct Settings {
     pub confidence: Option<f64>,
 
     /// The measures that must reach the precision [default: each station's response, or each
-    /// class's loss]
+    /// class's loss]. Any tally also has quantiles, such as desk.wait.p99, and shares, such as
+    /// desk.wait.over(20)
     #[arg(long, value_name = "A,B", value_delimiter = ',')]
     pub measures: Option<Vec<String>>,
 
@@ -59,6 +60,14 @@ pub struct Settings {
     /// The number of finite runs, or the minimum number if a precision is given [default: 1]
     #[arg(long, value_name = "R", value_parser = parse_integer::<u32>)]
     pub replications: Option<u32>,
+
+    /// Add these quantiles, in percent, to every tally
+    #[arg(long, value_name = "50,90,99", value_delimiter = ',')]
+    pub quantiles: Option<Vec<f64>>,
+
+    /// Also give the results of a finite run for each period of this length
+    #[arg(long, value_name = "T")]
+    pub every: Option<f64>,
 }
 
 /// A value that can be written as the argument of a flag.
@@ -75,11 +84,11 @@ macro_rules! flag_value_from_display {
         })*
     };
 }
-flag_value_from_display!(GeneratorKind, u32, u64, f64);
+flag_value_from_display!(GeneratorKind, u32, u64, f64, String);
 
-impl FlagValue for Vec<String> {
+impl<T: FlagValue> FlagValue for Vec<T> {
     fn flag_value(&self) -> String {
-        self.join(",")
+        self.iter().map(T::flag_value).collect::<Vec<_>>().join(",")
     }
 }
 
@@ -132,5 +141,7 @@ each_setting!(
     engines,
     max_events,
     until,
-    replications
+    replications,
+    quantiles,
+    every
 );

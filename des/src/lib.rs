@@ -88,11 +88,12 @@ pub mod internal {
     pub use crate::event_list::{Calendar, EventList};
     pub use crate::execution::{
         Accumulator, Bounds, Clock, Codec, EMPTY_DIGEST, Environment, EventFault, EventSink, Key,
-        LogicalProcess, Prefetcher, ScheduledEvent, Scheduler, Slot, Snapshot, Total, digest_of,
-        fold, prefetch_upcoming, run_events,
+        LogicalProcess, Notice, Prefetcher, ScheduledEvent, Scheduler, Slot, Snapshot, StationId,
+        Step, Total, VisitId, Watch, digest_of, fold, prefetch_upcoming, run_events,
     };
     pub use crate::model::heap::shared;
     pub use crate::model::plans::SamplerPlan;
+    pub use crate::model::stations::Stations;
     pub use crate::model::work_in_progress::{CountSink, Holder, LargestQueue, WorkInProgress};
     pub use crate::samples::{SampleBuffers, SampleSource, StreamUsage};
     pub use crate::storage::containers::LineSink;

@@ -3,7 +3,6 @@
 use std::fmt::{self, Display};
 use std::ops::Range;
 use std::path::Path;
-use std::process::ExitCode;
 
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 
@@ -168,9 +167,21 @@ impl Failure {
         renderer.render(&[group]) + &suggestions.collect::<String>()
     }
 
+    /// Puts what the user was doing before the message, such as the value that was being set.
+    #[must_use]
+    pub fn in_context(self, context: impl Display) -> Self {
+        Self { message: format!("with {context}: {}", self.message), ..self }
+    }
+
+    /// Returns the message and the help, on one line.
+    pub fn line(&self) -> String {
+        let help = self.help.as_ref().map_or(String::new(), |help| format!("; {help}"));
+        format!("{}{help}", self.message).replace(char::is_control, " ")
+    }
+
     /// Returns the status with which the program should exit.
-    pub fn status(&self) -> ExitCode {
-        ExitCode::from(self.exit_status)
+    pub fn status(&self) -> u8 {
+        self.exit_status
     }
 }
 

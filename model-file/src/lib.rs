@@ -40,7 +40,8 @@ mod table;
 pub use failure::Failure;
 pub use input::{Files, Folder, TextFile};
 pub use integer::parse_integer;
-pub use model::{Arrow, BuiltModel, Diagram, DiagramBox, ModelFile};
+pub use log::VISIT_COLUMNS;
+pub use model::{Arrow, Axis, BuiltModel, Diagram, DiagramBox, ModelFile, Setting, quoted};
 pub use suggest::suggest;
 pub use summary::{ShortNumber, Statistics, Summary};
 

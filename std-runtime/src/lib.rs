@@ -25,6 +25,7 @@
 //! | Describe it as entities and events | [`model`] |
 //! | Step through one run | [`simulation`] |
 //! | Run a model until its estimates are precise | [`experiment`] and [`report`] |
+//! | Find quantiles, try many designs, or compare two | [`Experiment::measures`], [`Experiment::sweep`] and [`Experiment::compare`] |
 //! | Run it on several processes | [`transport`] |
 //!
 //! # Guarantees
@@ -52,12 +53,13 @@ pub use arng_core::{cache, distributions, generators, rngs, simd, stream};
 #[doc(inline)]
 pub use arng_des::{entities, model, process, simulation, storage};
 
+#[doc(hidden)]
+pub use experiment::{AnyModel, Inspection, MeasureInspection, PointRunner};
 #[doc(no_inline)]
 pub use experiment::{
-    CheckpointError, Draws, Experiment, ExperimentError, Observer, Partition, Status,
+    CheckpointError, Draws, Experiment, ExperimentError, Observer, Partition, Status, Visit,
+    VisitOutcome,
 };
-#[doc(hidden)]
-pub use experiment::{Inspection, MeasureInspection};
 #[doc(no_inline)]
 pub use model::{
     Context, Entity, EntityId, Measure, Model, Rate, Sampler, Samplers, Tally, TimeAverage, Timer,
@@ -72,7 +74,9 @@ pub use process::{
 #[doc(hidden)]
 pub use report::columns;
 #[doc(no_inline)]
-pub use report::{Execution, Interval, MeasureReport, Partitioning, Report, Stop};
+pub use report::{
+    Comparison, Execution, Interval, MeasureReport, Partitioning, Period, Report, Stop,
+};
 #[doc(no_inline)]
 pub use simulation::{Fault, Halt, Line, Samples, Simulation, SimulationError, Streams};
 #[doc(no_inline)]

@@ -1,7 +1,7 @@
 //! An output file that is checked before the run and written after it.
 
 use std::fs;
-use std::io::{self, Write};
+use std::io::{self, BufWriter, Write};
 use std::path::{self, Path};
 
 use arng_model_file::{Failure, Files};
@@ -10,17 +10,11 @@ use atomic_write_file::AtomicWriteFile;
 pub struct OutputFile<'a>(&'a Path);
 
 impl<'a> OutputFile<'a> {
-    /// Checks that `path` can be written, and that it is neither an input nor the checkpoint. Doing
+    /// Checks that `path` can be written, and that it is neither an input nor one of the `others` that the run writes. Doing
     /// so before the run keeps a long run from being wasted.
-    pub fn check(
-        path: &'a Path,
-        inputs: &Files,
-        checkpoint: Option<&Path>,
-    ) -> Result<Self, Failure> {
+    pub fn check(path: &'a Path, inputs: &Files, others: &[&Path]) -> Result<Self, Failure> {
         let absolute = |path: &Path| fs::canonicalize(path).or_else(|_| path::absolute(path)).ok();
-        if inputs.includes(path)
-            || checkpoint.is_some_and(|other| absolute(other) == absolute(path))
-        {
+        if inputs.includes(path) || others.iter().any(|other| absolute(other) == absolute(path)) {
             let problem = "is one of the run's own files, and would be lost; choose another path";
             return Err(Failure::input(format_args!("`{}` {problem}", path.display())));
         }
@@ -36,17 +30,21 @@ impl<'a> OutputFile<'a> {
         Ok(this)
     }
 
-    /// Writes `text`. A regular file is replaced atomically, so a reader finds either the old text
-    /// or the new.
-    pub fn write(&self, text: &str) -> Result<(), Failure> {
-        let result = if self.is_special() { fs::write(self.0, text) } else { self.replace(text) };
+    /// Lets `fill` write the file. A regular file is replaced atomically, and only if that succeeds, so a
+    /// reader finds either the old text or the new.
+    pub fn write(
+        &self,
+        fill: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+    ) -> Result<(), Failure> {
+        let fill = |file: &mut dyn Write| {
+            let mut out = BufWriter::with_capacity(1 << 16, file);
+            fill(&mut out).and_then(|()| out.flush())
+        };
+        let result = match self.is_special() {
+            true => fs::File::create(self.0).and_then(|mut file| fill(&mut file)),
+            false => self.open().and_then(|mut file| fill(&mut file).and_then(|()| file.commit())),
+        };
         result.map_err(|error| Failure::runtime(self.error_message(&error)))
-    }
-
-    fn replace(&self, text: &str) -> io::Result<()> {
-        let mut file = self.open()?;
-        file.write_all(text.as_bytes())?;
-        file.commit()
     }
 
     /// Returns whether the path exists but is not a regular file. A device or a pipe must be

@@ -1,17 +1,16 @@
 //! Writes results and messages: as JSON and CSV for programs, and as HTML and text for people.
 
-mod charts;
 mod command;
-mod csv;
-mod diagram;
+pub mod csv;
 mod file;
 mod json;
-mod page;
+pub mod page;
+mod sweep;
 mod terminal;
 
 pub use command::command;
-pub use csv::write as write_csv;
+pub use csv::VisitWriter;
 pub use file::OutputFile;
 pub use json::write as write_json;
-pub use page::Page;
+pub use sweep::{Point, SweepReport};
 pub use terminal::{check_stdout, print_failure, print_message};

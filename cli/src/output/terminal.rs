@@ -2,7 +2,6 @@
 
 use std::fmt::Display;
 use std::io::{self, Write};
-use std::process::ExitCode;
 
 use arng_model_file::Failure;
 
@@ -12,7 +11,7 @@ pub fn print_message(message: impl Display) {
 }
 
 /// Prints `failure` to standard error, and returns its exit status.
-pub fn print_failure(failure: &Failure) -> ExitCode {
+pub fn print_failure(failure: &Failure) -> u8 {
     print_message(failure.styled());
     failure.status()
 }

@@ -14,7 +14,7 @@ use super::{Summary, spectral};
 use crate::execution::{MeasureKind, Total};
 
 /// The number of batches at which pairs are merged.
-const MAX_BATCHES: usize = 256;
+pub(super) const MAX_BATCHES: usize = 256;
 
 /// The warm-up is not tested on fewer batches than this.
 const MIN_WARM_UP_BATCHES: usize = 128;
@@ -142,44 +142,92 @@ impl Batches {
     /// summary is of the whole run.
     pub(super) fn summary(&self, measure: usize, events: u64, detail: Detail) -> Summary {
         let Series { kind, first_kept, .. } = self.series[measure];
-        let batch_count = self.durations.len();
-        let has_enough =
-            first_kept.is_some_and(|first| batch_count >= first + spectral::MIN_VALUES);
-        if detail == Detail::Mixing && !has_enough {
+        if detail == Detail::Mixing && !has_enough(first_kept, self.durations.len()) {
             return Summary::default();
         }
-        let batches = self.weighted_totals(measure);
-        let (warm_up, kept) =
-            batches.split_at(first_kept.filter(|first| *first < batch_count).unwrap_or(0));
-        let sample = Sample::new(kept);
-        let mut summary = Summary {
-            total: sample.total,
-            discarded: warm_up.iter().map(|batch| batch.count).sum(),
-            ..Summary::default()
-        };
-        if !has_enough || !sample.is_large_enough(kind) {
-            return summary;
-        }
-        let trials = match kind {
-            MeasureKind::TimeAverage => events as f64 * kept.len() as f64 / batch_count as f64,
-            MeasureKind::Rate if sample.total.count > 0 => sample.total.count as f64,
-            MeasureKind::Tally | MeasureKind::Rate => sample.total.weight,
-        };
-        if sample.is_constant() {
-            summary.variance = Some((0.0, 0));
-            summary.diagnostics = Some(Diagnostics::of_constant(kept, warm_up.len(), trials));
-            return summary;
-        }
-        // Dividing by the mean weight of a batch puts the residuals into the measure's own unit.
-        let mean_weight = sample.total.weight / kept.len() as f64;
-        let deviations: Vec<f64> =
-            sample.residuals.iter().map(|residual| residual.value / mean_weight).collect();
-        if detail == Detail::Full {
-            summary.variance = Some(spectral::variance_of_mean(&deviations));
-        }
-        summary.diagnostics = Some(Diagnostics::new(kept, &deviations, warm_up.len(), trials));
-        summary
+        summarise(&self.weighted_totals(measure), kind, first_kept, events, detail)
     }
+
+    /// Like [`summary`](Self::summary), for the mean of a measure of design `b` less that of a measure of design
+    /// `a`. Their batches have ended together, so what the designs have in common cancels in each.
+    ///
+    /// Each mean is a ratio. So a batch's value is the difference of the overall means, plus what the batch adds
+    /// to the one, less what it adds to the other.
+    pub(super) fn summary_of_difference(
+        designs: [(&Self, usize); 2],
+        events: u64,
+        detail: Detail,
+    ) -> Summary {
+        let series = designs.map(|(batches, measure)| batches.series[measure]);
+        let [a, b] = designs.map(|(batches, measure)| batches.weighted_totals(measure));
+        let first_kept = series[0].first_kept.zip(series[1].first_kept).map(|(a, b)| a.max(b));
+        let start = first_kept.filter(|first| *first < a.len().min(b.len())).unwrap_or(0);
+        let samples = [Sample::new(&a[start..]), Sample::new(&b[start..])];
+        let (Some(a_mean), Some(b_mean)) = (samples[0].total.mean(), samples[1].total.mean())
+        else {
+            return Summary::default();
+        };
+        let rounding = ROUNDING * a_mean.abs().max(b_mean.abs());
+        let effect = |sample: &Sample, batch: usize| {
+            let residual =
+                sample.residuals.get(batch.wrapping_sub(start)).map_or(0.0, |it| it.value);
+            residual / sample.total.weight * sample.residuals.len() as f64
+        };
+        let difference = |(batch, of_a): (usize, &WeightedTotal)| {
+            let value =
+                (b_mean - a_mean) + (effect(&samples[1], batch) - effect(&samples[0], batch));
+            let sum = if value.abs() <= rounding { 0.0 } else { value };
+            WeightedTotal { sum, weight: 1.0, count: of_a.count }
+        };
+        let differences: Vec<WeightedTotal> = a.iter().enumerate().map(difference).collect();
+        let first_kept = first_kept.filter(|_| samples[1].is_large_enough(series[1].kind));
+        summarise(&differences, series[0].kind, first_kept, events, detail)
+    }
+}
+
+/// Returns whether enough of this many `batches` follow the warm-up to give a variance.
+fn has_enough(first_kept: Option<usize>, batches: usize) -> bool {
+    first_kept.is_some_and(|first| batches >= first + spectral::MIN_VALUES)
+}
+
+fn summarise(
+    batches: &[WeightedTotal],
+    kind: MeasureKind,
+    first_kept: Option<usize>,
+    events: u64,
+    detail: Detail,
+) -> Summary {
+    let batch_count = batches.len();
+    let (warm_up, kept) =
+        batches.split_at(first_kept.filter(|first| *first < batch_count).unwrap_or(0));
+    let sample = Sample::new(kept);
+    let mut summary = Summary {
+        total: sample.total,
+        discarded: warm_up.iter().map(|batch| batch.count).sum(),
+        ..Summary::default()
+    };
+    if !has_enough(first_kept, batch_count) || !sample.is_large_enough(kind) {
+        return summary;
+    }
+    let trials = match kind {
+        MeasureKind::TimeAverage => events as f64 * kept.len() as f64 / batch_count as f64,
+        MeasureKind::Rate if sample.total.count > 0 => sample.total.count as f64,
+        MeasureKind::Tally | MeasureKind::Rate => sample.total.weight,
+    };
+    if sample.is_constant() {
+        summary.variance = Some((0.0, 0));
+        summary.diagnostics = Some(Diagnostics::of_constant(kept, warm_up.len(), trials));
+        return summary;
+    }
+    // Dividing by the mean weight of a batch puts the residuals into the measure's own unit.
+    let mean_weight = sample.total.weight / kept.len() as f64;
+    let deviations: Vec<f64> =
+        sample.residuals.iter().map(|residual| residual.value / mean_weight).collect();
+    if detail == Detail::Full {
+        summary.variance = Some(spectral::variance_of_mean(&deviations));
+    }
+    summary.diagnostics = Some(Diagnostics::new(kept, &deviations, warm_up.len(), trials));
+    summary
 }
 
 /// Some consecutive batches of one measure.

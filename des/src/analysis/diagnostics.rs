@@ -28,7 +28,7 @@ pub struct WeightedTotal {
 }
 
 impl WeightedTotal {
-    pub(super) fn mean(self) -> Option<f64> {
+    pub fn mean(self) -> Option<f64> {
         (self.weight > 0.0).then(|| self.sum / self.weight)
     }
 

@@ -6,8 +6,8 @@ use serde::{Deserialize, Serialize};
 
 use super::batches::{Batches, Detail, TakeTotals};
 use super::stored::StoredRecorder;
-use super::{Schedule, Summary};
-use crate::execution::MeasureKind;
+use super::{Histogram, Probe, Schedule, Summary};
+use crate::execution::{MeasureKind, Total};
 use crate::{Entity, Growable, Halt, Samples, Simulation, SimulationError};
 
 /// The warm-up continues while any event is scheduled beyond this multiple of the clock. With a multiple
@@ -28,13 +28,23 @@ pub struct Recorder {
     pub(super) batches: Batches,
     /// The number of events before the current batch.
     pub(super) batch_start: u64,
+    /// Its shares follow the other measures. It is not part of the recorder's stored form.
+    pub probe: Option<Probe>,
 }
 
 impl Recorder {
+    fn new(
+        schedule: Schedule,
+        kinds: impl Iterator<Item = MeasureKind>,
+        probe: Option<Probe>,
+    ) -> Self {
+        let shares = probe.iter().flat_map(|probe| &probe.shares).map(|_| MeasureKind::Tally);
+        Self { schedule, batches: Batches::new(kinds.chain(shares)), batch_start: 0, probe }
+    }
+
     /// Returns a recorder for this many tallies.
-    pub fn of_tallies(schedule: Schedule, count: usize) -> Self {
-        let batches = Batches::new((0..count).map(|_| MeasureKind::Tally));
-        Self { schedule, batches, batch_start: 0 }
+    pub fn of_tallies(schedule: Schedule, count: usize, probe: Option<Probe>) -> Self {
+        Self::new(schedule, (0..count).map(|_| MeasureKind::Tally), probe)
     }
 
     /// Returns the number of events after which the current batch must be [ended](Self::end_batch).
@@ -45,7 +55,20 @@ impl Recorder {
     /// Ends the current batch, which has these `totals`. At an analysis point, it also tests whether the
     /// warm-up is over, if `warm_up_may_end`.
     pub fn end_batch(&mut self, warm_up_may_end: bool, totals: impl TakeTotals) {
-        self.batches.push(totals);
+        self.push_batch(warm_up_may_end, Some(totals));
+    }
+
+    /// Without `totals`, the batch is left empty, and a later one takes what it would have held.
+    fn push_batch(&mut self, warm_up_may_end: bool, totals: Option<impl TakeTotals>) {
+        let is_whole = totals.is_some();
+        self.batches.push(|take: &mut dyn FnMut(usize, Total)| {
+            let Some(totals) = totals else { return 0.0 };
+            self.probe.iter_mut().for_each(|probe| probe.take_shares(take));
+            totals(take)
+        });
+        if let Some(probe) = &mut self.probe {
+            probe.end_batch(self.batches.durations.len(), is_whole);
+        }
         self.batch_start = self.batch_end();
         if warm_up_may_end && self.batch_start.is_multiple_of(self.schedule.min_spacing()) {
             self.batches.test_warm_up();
@@ -70,7 +93,37 @@ impl Recorder {
 
     /// Returns what the complete batches say of these `measures`.
     pub fn summaries(&self, measures: impl Iterator<Item = usize>, detail: Detail) -> Vec<Summary> {
-        measures.map(|measure| self.batches.summary(measure, self.batch_start, detail)).collect()
+        measures.map(|measure| self.summary(measure, detail)).collect()
+    }
+
+    /// Returns what the complete batches say of one `measure`.
+    pub fn summary(&self, measure: usize, detail: Detail) -> Summary {
+        self.batches.summary(measure, self.batch_start, detail)
+    }
+
+    /// Returns what they say of the second recorder's measure less the first's. Both must have the same schedule.
+    pub fn summary_of_difference(designs: [(&Self, usize); 2], detail: Detail) -> Summary {
+        let batches = designs.map(|(recorder, measure)| (&recorder.batches, measure));
+        Batches::summary_of_difference(batches, designs[0].0.batch_start, detail)
+    }
+
+    /// Returns the number of measures, shares included.
+    pub fn measure_count(&self) -> usize {
+        self.batches.series.len()
+    }
+
+    /// Returns flushed copies of the histograms. If the last batch was left empty, the open segment ends within a
+    /// period. It is then left out, unless there is no other.
+    pub fn histograms(&self) -> Vec<Histogram> {
+        let is_whole = self.probe.as_ref().is_none_or(|probe| probe.is_whole);
+        let copy = |histogram: &Histogram| {
+            let mut copy = histogram.flushed();
+            if !is_whole && !copy.closed.is_empty() {
+                copy.counts.clear();
+            }
+            copy
+        };
+        self.probe.iter().flat_map(Probe::histograms).map(copy).collect()
     }
 }
 
@@ -84,40 +137,62 @@ pub struct Engine<'m, E: Entity, D> {
 }
 
 impl<'m, E: Entity, D: Samples> Engine<'m, E, D> {
-    /// Takes over a simulation that has not yet run.
-    pub fn new(simulation: Simulation<'m, E, Growable, D>) -> Self {
-        let model = simulation.model();
-        let batches = Batches::new(model.measures.iter().map(|plan| plan.kind));
-        let recorder = Recorder { schedule: Schedule::of(model), batches, batch_start: 0 };
-        Self { simulation, recorder }
+    /// Takes over a simulation that has not yet run, and the `probe` that has watched it start.
+    pub fn new(
+        simulation: Simulation<'m, E, Growable, D>,
+        schedule: Schedule,
+        probe: Option<Probe>,
+    ) -> Self {
+        let kinds = simulation.model().measures.iter().map(|plan| plan.kind);
+        Self { simulation, recorder: Recorder::new(schedule, kinds, probe) }
     }
 
     /// Runs until `events` have been executed in all. Returns false if the model ran out of events.
     pub fn advance_to(&mut self, events: u64) -> Result<bool, SimulationError> {
-        let Self { simulation, recorder } = self;
         loop {
-            let goal = events.min(recorder.batch_end());
-            let more = goal.saturating_sub(simulation.events());
-            if simulation.run(f64::INFINITY, more)? == Halt::Drained {
+            let goal = events.min(self.recorder.batch_end());
+            if !self.run_to(goal)? {
                 return Ok(false);
             }
-            if goal == recorder.batch_end() {
-                let (period, min_warm_up) = simulation.model().time_scales();
-                let has_totals = match period {
-                    Some(period) => end_period(simulation, period, recorder.next_batch_end())?,
-                    None => true,
-                };
-                let warm_up_may_end = recorder.tests_warm_up_next()
-                    && simulation.now() >= min_warm_up
-                    && !has_distant_event(simulation);
-                recorder.end_batch(warm_up_may_end, |take: &mut dyn FnMut(_, _)| {
-                    if has_totals { simulation.take_totals(take) } else { 0.0 }
-                });
+            if goal == self.recorder.batch_end() {
+                self.end_batch(self.recorder.next_batch_end())?;
             }
             if goal == events {
                 return Ok(true);
             }
         }
+    }
+
+    /// Like [`advance_to`](Self::advance_to), but ends no batch.
+    pub fn run_to(&mut self, events: u64) -> Result<bool, SimulationError> {
+        Ok(self.run(f64::INFINITY, events)? != Halt::Drained)
+    }
+
+    fn run(&mut self, time: f64, events: u64) -> Result<Halt, SimulationError> {
+        let more = events.saturating_sub(self.simulation.events());
+        self.simulation.run_probed(time, f64::INFINITY, more, self.recorder.probe.as_mut())
+    }
+
+    /// Ends the current batch.
+    ///
+    /// A batch of a periodic model holds whole periods, so that runs on to the end of the present one. If it does
+    /// not get there within `max_events` in all, the batch is left empty.
+    pub fn end_batch(&mut self, max_events: u64) -> Result<(), SimulationError> {
+        let (period, min_warm_up) = self.simulation.model().time_scales();
+        let has_totals = match period {
+            Some(period) => {
+                let end = libm::ceil(self.simulation.now() / period) * period;
+                self.run(end, max_events)? == Halt::Until
+            }
+            None => true,
+        };
+        let Self { simulation, recorder } = self;
+        let warm_up_may_end = recorder.tests_warm_up_next()
+            && simulation.now() >= min_warm_up
+            && !has_distant_event(simulation);
+        let totals = |take: &mut dyn FnMut(_, _)| simulation.take_totals(take);
+        recorder.push_batch(warm_up_may_end, has_totals.then_some(totals));
+        Ok(())
     }
 
     /// Adds the incomplete last batch of a run that ends after `events`. A part of a period is left out,
@@ -128,6 +203,9 @@ impl<'m, E: Entity, D: Samples> Engine<'m, E, D> {
                 self.recorder.end_batch(false, |take: &mut dyn FnMut(_, _)| {
                     self.simulation.take_totals(take)
                 });
+            }
+            if let Some(probe) = &mut self.recorder.probe {
+                probe.is_whole &= events == self.recorder.batch_start;
             }
             return;
         }
@@ -145,18 +223,4 @@ fn has_distant_event<E: Entity>(simulation: &Simulation<'_, E, Growable, impl Sa
         || simulation
             .timers()
             .any(|(start, end)| end > limit && 0.0 < start && start <= latest_start)
-}
-
-/// Runs on to the end of the present period, but not beyond `max_events` in all. Returns whether it got there.
-///
-/// A batch of a periodic model holds whole periods. If the period does not end in time, the batch is left
-/// empty, and a later one takes its totals.
-fn end_period<E: Entity>(
-    simulation: &mut Simulation<'_, E, Growable, impl Samples>,
-    period: f64,
-    max_events: u64,
-) -> Result<bool, SimulationError> {
-    let end = libm::ceil(simulation.now() / period) * period;
-    let more = max_events.saturating_sub(simulation.events());
-    Ok(simulation.run_within(end, f64::INFINITY, more)? == Halt::Until)
 }

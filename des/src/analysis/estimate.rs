@@ -74,6 +74,8 @@ pub struct Estimate {
     pub unfinished: Option<u64>,
     /// For finite runs, their total sum over their total weight, and the half-width of that ratio.
     pub overall: Option<(f64, Option<f64>)>,
+    /// A relative precision is of this size, if the mean is smaller. It lets a difference of 0 be precise.
+    pub min_size: f64,
 }
 
 impl Estimate {
@@ -96,6 +98,10 @@ pub enum Unsound {
     InfiniteMean,
     /// The finite runs are too few to have met a rare disturbance.
     TooFewRuns,
+    /// Too few values have been seen beyond a quantile.
+    BeyondSeen,
+    /// The model has rare long jobs, of which the run has met too few.
+    LongJobsUnseen,
 }
 
 impl Unsound {
@@ -151,7 +157,7 @@ pub(super) fn interval_sides(error: f64, critical: f64, skewness: f64) -> (f64, 
 }
 
 /// Returns the upper confidence bound on a Poisson mean when no episode was seen. At 95% it is 3.
-pub(super) fn unseen_episodes(confidence: f64) -> f64 {
+pub fn unseen_episodes(confidence: f64) -> f64 {
     -libm::log1p(-confidence)
 }
 

@@ -12,6 +12,9 @@
 //! engines' summaries, and what the model knows, into an [`Estimate`]. A [`StoppingRule`] says when that is
 //! good enough. The runs of a finite experiment are joined by [`RunStatistics`] instead.
 //!
+//! Quantiles, shares over a threshold and periods need more than totals. A [`Probe`] collects that, in
+//! [`Histogram`]s among other things, and a [`QuantileQuery`] turns those into an estimate.
+//!
 //! This module is only the arithmetic. `arng::Experiment` drives it, and docs/statistics.md explains the
 //! methods.
 
@@ -21,7 +24,11 @@ mod diagnostics;
 mod engine;
 mod estimate;
 mod finite;
+mod histogram;
+mod pooled;
 mod prior_knowledge;
+mod probe;
+mod quantile;
 mod schedule;
 mod spectral;
 mod steady;
@@ -33,14 +40,19 @@ mod warm_up;
 pub use batches::Detail;
 pub use diagnostics::{Diagnostics, Moments, WeightedTotal};
 pub use engine::{Engine, Recorder};
-pub use estimate::{Estimate, Interval, Summary, Unsound};
+pub use estimate::{Estimate, Interval, Summary, Unsound, unseen_episodes};
 pub use finite::{RatioStatistics, RunStatistics};
+pub use histogram::Histogram;
+pub use pooled::{Bin, PooledHistogram};
 pub use prior_knowledge::{
     Disturbance, Episode, JobTime, PriorKnowledge, Range, RareRegime, Tail, VarianceFloor,
 };
+pub use probe::{MAX_PERIODS, PeriodResult, Probe, ProbePlan, ProbeRequest, periods_before};
+pub use quantile::QuantileQuery;
 pub use schedule::Schedule;
-pub use steady::{MIN_ENGINES_FOR_TAIL, growth_for_heavy_tail, growth_to_mix, pool};
+pub use steady::{MIN_ENGINES_FOR_TAIL, growth_for_heavy_tail, growth_to_mix, has_mixed, pool};
 pub use stopping::{CONFIRMATION, Precision, StoppingRule};
+pub use stored::StoredProbe;
 
 /// Folds a replication's digest into the digest of the replications before it, which starts as 0.
 pub fn join_digests(earlier: u64, digest: u64) -> u64 {

@@ -29,6 +29,11 @@ impl PriorKnowledge {
         job_time: JobTime { mean: 0.0, variance: 0.0 },
     };
 
+    /// For a tally, returns whether each of its values is known to be 0 or 1.
+    pub fn is_indicator(&self) -> bool {
+        self.range == Range::Fraction || *self == Self::ZERO
+    }
+
     /// Returns what holds in finite runs that end at `until`, which is infinite if every job finishes.
     ///
     /// A finite run has no endless queue, so only a job's own time can make a moment infinite. An end time

@@ -15,7 +15,9 @@ const BATCHES_PER_POINT: u64 = 128;
 /// For example, with one entity the first batches have 32 events, and analysis points are 4,096 events
 /// apart. Batches have 64 events from 8,192 on, 128 from 16,384 on, and so on. An estimate changes only
 /// when a batch ends, so once a batch is longer than 4,096 events, each batch ends at an analysis point.
-#[derive(Clone, Copy, Debug)]
+///
+/// Schedules compare by the length of their batches.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Schedule {
     pub(super) first_batch: u64,
 }
@@ -49,7 +51,7 @@ impl Schedule {
     }
 
     /// Returns the length of the batch that begins at or contains `events`.
-    pub(super) fn batch_length_at(self, events: u64) -> u64 {
+    pub fn batch_length_at(self, events: u64) -> u64 {
         self.first_batch << (events / self.min_spacing()).max(1).ilog2()
     }
 }

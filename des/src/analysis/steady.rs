@@ -14,7 +14,7 @@ use super::prior_knowledge::{Episode, PriorKnowledge, Range, Tail};
 use super::student::critical_value;
 
 /// With fewer engines than this, the scatter of their means says too little to go by.
-const MIN_ENGINES_FOR_SCATTER: usize = 16;
+pub(super) const MIN_ENGINES_FOR_SCATTER: usize = 16;
 
 /// This many engines have enough batches for a single test of the tail.
 pub const MIN_ENGINES_FOR_TAIL: u32 = 4;
@@ -44,10 +44,10 @@ const MAX_GROWTH: f64 = 8.0;
 
 /// An episode of a measure of the user's own is taken to last this many trials, and to change the measure
 /// by its own size, or by 1 if it is 0.
-const UNKNOWN_EPISODE_TRIALS: f64 = 32.0;
+pub(super) const UNKNOWN_EPISODE_TRIALS: f64 = 32.0;
 
 /// A rare regime is taken to change a measure by up to this multiple of its mean, while it lasts.
-const REGIME_EFFECT: f64 = 2.0;
+pub(super) const REGIME_EFFECT: f64 = 2.0;
 
 /// How long a run must be, compared with the time for which a measure stays correlated.
 struct MixingTest {
@@ -72,6 +72,10 @@ impl MixingTest {
     /// Returns the factor by which the run must grow to have the effective sample size.
     fn growth(&self, pooled: &Diagnostics) -> f64 {
         self.min_size.max(self.min_size_per_engine * pooled.engines()) / pooled.effective_size()
+    }
+
+    fn is_passed(&self, pooled: &Diagnostics) -> bool {
+        self.growth(pooled) <= 1.0 && !self.drifts(pooled)
     }
 
     fn drifts(&self, pooled: &Diagnostics) -> bool {
@@ -109,6 +113,11 @@ pub fn growth_for_heavy_tail<'s>(
     let scarcity = f64::from(MIN_ENGINES_FOR_TAIL) / pooled.engines();
     let for_scarcity = if first_test || excess > CLEAR_EXCESS { scarcity * scarcity } else { 1.0 };
     Some(for_excess.max(for_scarcity).min(2.0 * MAX_GROWTH))
+}
+
+/// Returns whether the `engines` have all ended their warm-up, and run long enough for a measure to forget it.
+pub fn has_mixed<'s>(engines: impl Iterator<Item = &'s Summary> + Clone) -> bool {
+    Diagnostics::pool(engines).is_some_and(|pooled| FOR_OWN_INTERVAL.is_passed(&pooled))
 }
 
 /// Returns the estimate from all `engines`. It has no interval until each engine has a variance.
@@ -171,8 +180,7 @@ pub fn pool<'s>(
     let above = regime_bias(mean).max(above.max(unseen) / kept.weight);
     estimate.tentative = Some(Interval::new(mean, below, above, prior.range));
 
-    let has_mixed = FOR_OWN_INTERVAL.growth(&pooled) <= 1.0 && !FOR_OWN_INTERVAL.drifts(&pooled);
-    if extra_segments.is_none() || !has_mixed {
+    if extra_segments.is_none() || !FOR_OWN_INTERVAL.is_passed(&pooled) {
         estimate.unsound.get_or_insert(Unsound::Correlated);
     } else if prior.tail == Tail::Unknown && excess_skewness(&pooled) > 1.0 {
         estimate.unsound = Some(Unsound::HeavyTail);

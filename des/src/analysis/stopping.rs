@@ -25,13 +25,15 @@ impl Precision {
     /// Returns whether `estimate` has a sound interval that is this precise.
     pub fn is_met(&self, estimate: &Estimate) -> bool {
         let interval = estimate.mean.zip(estimate.interval());
-        interval.is_some_and(|(mean, interval)| interval.half_width <= self.max_half_width(mean))
+        interval.is_some_and(|(mean, interval)| {
+            interval.half_width <= self.max_half_width(mean, estimate)
+        })
     }
 
     /// Returns the factor by which a run must grow for the tentative interval of `estimate` to be this
     /// precise. It is below 1 if the interval already is, and may be infinite.
     pub fn growth(&self, estimate: &Estimate) -> Option<f64> {
-        let excess = estimate.tentative?.half_width / self.max_half_width(estimate.mean?);
+        let excess = estimate.tentative?.half_width / self.max_half_width(estimate.mean?, estimate);
         // This turns the 0 / 0 of a measure that is always zero into 0.
         let excess = excess.max(0.0);
         // A half-width falls with the root of the run's length, but a bound on what has not been seen
@@ -39,8 +41,9 @@ impl Precision {
         Some(if estimate.is_constant { excess } else { excess * excess })
     }
 
-    fn max_half_width(&self, mean: f64) -> f64 {
-        let relative = self.relative.map_or(0.0, |fraction| fraction * mean.abs());
+    fn max_half_width(&self, mean: f64, estimate: &Estimate) -> f64 {
+        let size = mean.abs().max(estimate.min_size);
+        let relative = self.relative.map_or(0.0, |fraction| fraction * size);
         relative.max(self.absolute.unwrap_or(0.0))
     }
 }

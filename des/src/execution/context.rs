@@ -3,7 +3,7 @@
 use core::fmt;
 use core::hint::cold_path;
 
-use super::{Environment, EventSink, Key, ScheduledEvent};
+use super::{Environment, EventSink, Key, Notice, ScheduledEvent, Step, VisitId};
 use crate::model::sealed::{Handle, Sealed};
 use crate::{Context, EntityId, Fault, Rate, Sampler, Samples, Tally, TimeAverage, Timer};
 
@@ -124,6 +124,16 @@ impl<'a, S, D: Samples> EventContext<'a, S, D> {
         }
     }
 
+    #[inline(always)]
+    fn notify<Event>(&mut self, notice: Notice)
+    where
+        S: EventSink<Event>,
+    {
+        if let Err(fault) = self.environment.sink.notice(self.key.time(), notice) {
+            raise(self.environment.fault, fault);
+        }
+    }
+
     /// Raises a fault if any measure was given a value that is not finite.
     #[inline(always)]
     pub(super) fn check_observations(&mut self) {
@@ -217,12 +227,20 @@ impl<Event, S: EventSink<Event>, D: Samples> Context<Event> for EventContext<'_,
     #[inline(always)]
     fn observe(&mut self, tally: &Tally, value: f64) {
         self.accumulate(tally, value, 1);
-        self.environment.sink.observed(tally.accumulator(), value);
+        self.notify(Notice::Observation { accumulator: tally.accumulator(), value, arrival: None });
+    }
+
+    #[inline(always)]
+    fn observe_for(&mut self, tally: &Tally, value: f64, arrival: f64) {
+        self.accumulate(tally, value, 1);
+        let arrival = Some(arrival);
+        self.notify(Notice::Observation { accumulator: tally.accumulator(), value, arrival });
     }
 
     #[inline(always)]
     fn observe_many(&mut self, tally: &Tally, sum: f64, count: u64) {
         self.accumulate(tally, sum, count);
+        self.notify(Notice::Observations { accumulator: tally.accumulator(), sum, count });
     }
 
     #[inline(always)]
@@ -235,17 +253,35 @@ impl<Event, S: EventSink<Event>, D: Samples> Context<Event> for EventContext<'_,
         if !accumulator.set(level, self.key.time(), self.id) {
             raise(fault, Fault::SharedHandle);
         }
+        self.notify(Notice::Level { accumulator: average.accumulator(), level });
     }
 
     #[inline(always)]
     fn hold(&mut self, average: &TimeAverage, level: f64, duration: f64) {
+        Context::<Event>::hold_from(self, average, level, self.key.time(), duration);
+    }
+
+    #[inline(always)]
+    fn hold_from(&mut self, average: &TimeAverage, level: f64, start: f64, duration: f64) {
         self.accumulate(average, level * duration, 1);
+        self.notify(Notice::Hold { accumulator: average.accumulator(), level, start, duration });
+    }
+
+    #[inline(always)]
+    fn log_step(&mut self, visit: VisitId, step: Step) {
+        self.notify(Notice::Step(visit, step));
+    }
+
+    #[inline(always)]
+    fn period_end(&self) -> f64 {
+        self.environment.sink.period_end(self.key.time())
     }
 
     #[inline(always)]
     fn count(&mut self, rate: &Rate) {
         // Adding -0 changes no number, so the addition is compiled away.
         self.accumulate(rate, -0.0, 1);
+        self.notify(Notice::Occurrence { accumulator: rate.accumulator() });
     }
 
     #[inline(always)]

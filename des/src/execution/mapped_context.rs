@@ -2,7 +2,7 @@
 
 use core::fmt;
 
-use super::Key;
+use super::{Key, Step, VisitId};
 use crate::model::sealed::Sealed;
 use crate::{Context, EntityId, Fault, Rate, Sampler, Tally, TimeAverage, Timer};
 
@@ -61,6 +61,7 @@ where
         fn id(&self) -> EntityId;
         fn time_left(&self, timer: &Timer) -> Option<f64>;
         fn horizon(&self) -> f64;
+        fn period_end(&self) -> f64;
     }
 
     forward! {
@@ -68,9 +69,12 @@ where
         fn sample(&mut self, sampler: &mut Sampler) -> f64;
         fn fill(&mut self, sampler: &mut Sampler, out: &mut [f64]);
         fn observe(&mut self, tally: &Tally, value: f64);
+        fn observe_for(&mut self, tally: &Tally, value: f64, arrival: f64);
         fn observe_many(&mut self, tally: &Tally, sum: f64, count: u64);
         fn set(&mut self, average: &TimeAverage, level: f64);
         fn hold(&mut self, average: &TimeAverage, level: f64, duration: f64);
+        fn hold_from(&mut self, average: &TimeAverage, level: f64, start: f64, duration: f64);
+        fn log_step(&mut self, visit: VisitId, step: Step);
         fn count(&mut self, rate: &Rate);
         fn count_as(&mut self, events: u32);
         fn print(&mut self, text: fmt::Arguments<'_>);

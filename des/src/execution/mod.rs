@@ -23,6 +23,7 @@ mod process;
 mod sink;
 #[cfg(feature = "serde")]
 mod snapshot;
+mod watch;
 
 pub(crate) use accumulator::MeasureKind;
 pub use accumulator::{Accumulator, Total};
@@ -40,3 +41,6 @@ pub use process::{Environment, LogicalProcess};
 pub use sink::EventSink;
 #[cfg(feature = "serde")]
 pub use snapshot::{Codec, Snapshot};
+#[cfg(feature = "serde")]
+pub use watch::StationId;
+pub use watch::{Notice, Step, VisitId, Watch};

@@ -2,7 +2,7 @@
 
 use core::fmt;
 
-use super::{Accumulator, Key, ScheduledEvent};
+use super::{Accumulator, Key, Notice, ScheduledEvent};
 use crate::{EntityId, Fault};
 
 /// Takes everything that an event does outside its own entity.
@@ -36,9 +36,21 @@ pub trait EventSink<Event> {
         Fault::ForeignHandle
     }
 
-    /// Sees a single observation, after it has been added to the accumulator at `index`.
+    /// Passes a `notice` to the run's [watcher](super::Watch), if it has one.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the watcher does.
     #[inline(always)]
-    fn observed(&mut self, _index: usize, _value: f64) {}
+    fn notice(&mut self, _now: f64, _notice: Notice) -> Result<(), Fault> {
+        Ok(())
+    }
+
+    /// Returns the end of the watcher's period that holds `now`.
+    #[inline(always)]
+    fn period_end(&self, _now: f64) -> f64 {
+        f64::INFINITY
+    }
 
     /// Takes a line that `entity` printed during the event `key`.
     fn print(&mut self, key: Key, entity: EntityId, text: fmt::Arguments<'_>);

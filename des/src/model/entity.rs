@@ -3,7 +3,7 @@
 use core::fmt;
 
 use super::sealed::Sealed;
-use crate::execution::Prefetcher;
+use crate::execution::{Prefetcher, Step, VisitId};
 use crate::{Fault, Rate, Sampler, Samples, Tally, TimeAverage, Timer};
 
 /// A part of a model, which owns its state and reacts to events.
@@ -163,6 +163,10 @@ pub trait Context<Event>: Sealed {
     /// Adds one observation to `tally`.
     fn observe(&mut self, tally: &Tally, value: f64);
 
+    /// Like [`observe`](Self::observe), for a job that came at the time `arrival`. Where results are given by
+    /// period, the observation counts in the period of that time, rather than in the present one.
+    fn observe_for(&mut self, tally: &Tally, value: f64, arrival: f64);
+
     /// Sets the level whose `average` over time is wanted. It starts at 0.
     fn set(&mut self, average: &TimeAverage, level: f64);
 
@@ -185,7 +189,8 @@ pub trait Context<Event>: Sealed {
     /// Fills `out` with the next samples of `sampler`.
     fn fill(&mut self, sampler: &mut Sampler, out: &mut [f64]);
 
-    /// Adds `count` observations with this `sum` to `tally`.
+    /// Adds `count` observations with this `sum` to `tally`. Their single values are not known, so the tally can
+    /// then have no quantiles.
     fn observe_many(&mut self, tally: &Tally, sum: f64, count: u64);
 
     /// Makes the running event count as this many `events` in the length of the run. A limit on events
@@ -194,4 +199,16 @@ pub trait Context<Event>: Sealed {
 
     /// Ends the run with an error. `reason` should say what to change.
     fn fail(&mut self, reason: &'static str);
+
+    /// Like [`hold`](Self::hold), for a stretch that begins at `start` rather than now.
+    #[doc(hidden)]
+    fn hold_from(&mut self, average: &TimeAverage, level: f64, start: f64, duration: f64);
+
+    /// Tells the log of visits, if one is kept, of a job's step.
+    #[doc(hidden)]
+    fn log_step(&mut self, visit: VisitId, step: Step);
+
+    /// Returns the end of the present period, or infinity if the run has none.
+    #[doc(hidden)]
+    fn period_end(&self) -> f64;
 }

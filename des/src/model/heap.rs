@@ -9,12 +9,12 @@ use super::Model;
 use super::plans::SamplerPlan;
 use super::sealed::Handle;
 #[cfg(feature = "serde")]
-use super::work_in_progress::WorkInProgress;
+use super::{stations::Stations, work_in_progress::WorkInProgress};
 #[cfg(feature = "serde")]
 use crate::analysis::{Disturbance, Episode, PriorKnowledge, RareRegime};
 #[cfg(feature = "serde")]
 use crate::execution::Codec;
-use crate::execution::{LogicalProcess, ScheduledEvent};
+use crate::execution::{LogicalProcess, MeasureKind, ScheduledEvent};
 use crate::{Entity, EntityId, Measure, Sampler, Samplers, SimulationError, Tally};
 
 /// The fields of a [`Model`] that need a heap.
@@ -43,6 +43,8 @@ pub(super) struct Extensions<E: Entity> {
     disturbances: Vec<Disturbance>,
     #[cfg(feature = "serde")]
     pub(super) work_in_progress: Option<Box<dyn WorkInProgress<E>>>,
+    #[cfg(feature = "serde")]
+    pub(super) stations: Option<Box<dyn Stations>>,
     #[cfg(feature = "serde")]
     codec: Option<Codec<E>>,
 }
@@ -85,6 +87,8 @@ impl<E: Entity> Default for Extensions<E> {
             disturbances: Vec::new(),
             #[cfg(feature = "serde")]
             work_in_progress: None,
+            #[cfg(feature = "serde")]
+            stations: None,
             #[cfg(feature = "serde")]
             codec: None,
         }
@@ -265,13 +269,30 @@ impl<E: Entity> Model<E> {
         let mut knowledge = self.extensions.prior_knowledge.clone();
         knowledge.resize(self.measures.len(), PriorKnowledge::default());
         // A model without randomness has no rare events.
-        let mut supports = self.samplers.iter().map(|plan| plan.distribution.support());
-        if supports.all(|support| support.start() == support.end()) {
+        if !self.is_random() {
             for measure in &mut knowledge {
                 measure.episode = Episode::Impossible;
             }
         }
         knowledge
+    }
+
+    /// Returns whether any sampler has more than one value.
+    pub fn is_random(&self) -> bool {
+        let mut supports = self.samplers.iter().map(|plan| plan.distribution.support());
+        supports.any(|support| support.start() != support.end())
+    }
+
+    /// Returns whether the measure of this `number` is a tally.
+    pub fn is_tally(&self, number: usize) -> bool {
+        self.measures[number].kind == MeasureKind::Tally
+    }
+
+    /// Returns each derived measure's source, which is an accumulator, its number and its factor.
+    #[cfg(feature = "serde")]
+    pub(crate) fn derivations(&self) -> impl Iterator<Item = (usize, usize, f64)> {
+        let all = self.extensions.derivations.iter();
+        all.map(|derived| (derived.source, derived.measure as usize, derived.factor))
     }
 
     #[cfg(feature = "serde")]
@@ -350,6 +371,11 @@ impl<E: Entity> Model<E> {
             [derived.source as u64, derived.measure.into(), derived.factor.to_bits()]
         });
         kinds.chain(owners).chain(derivations)
+    }
+
+    /// Returns the number of the measure that the accumulator of this `index` belongs to.
+    pub fn measure_of(&self, index: usize) -> usize {
+        self.measure_of[index] as usize
     }
 
     pub fn accumulator_count(&self) -> usize {

@@ -12,6 +12,8 @@ mod measure;
 pub(crate) mod plans;
 mod sampler;
 pub(crate) mod sealed;
+#[cfg(feature = "serde")]
+pub(crate) mod stations;
 mod timer;
 #[cfg(feature = "serde")]
 pub(crate) mod work_in_progress;

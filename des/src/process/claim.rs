@@ -33,7 +33,7 @@ pub(super) fn on_stock(
         state.step().map_err(|fault| host.raise(fault)).ok()?;
         let stock = &state.stocks[index as usize];
         if stock.is_open(side, amount) && (0.0..f64::INFINITY).contains(&amount) {
-            state.claim(index, side, amount, 0.0, host);
+            state.claim(index, side, amount, kernel.now(), host);
             return Some(Start::Done);
         } else if stock.plan.kind == Kind::Container {
             check_amount(amount, stock.plan.capacity, host)?;
@@ -131,7 +131,7 @@ impl Future for Claim<'_> {
             self.start = Start::Done;
             state.processes.end_wait(process);
             if let Target::Stock(stock, side) = target
-                && state.claim_granted((stock, side), waiter, kernel.now(), host)
+                && state.claim_granted((stock, side), waiter, host)
             {
                 return Poll::Ready(waiter);
             }

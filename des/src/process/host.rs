@@ -24,6 +24,7 @@ pub(super) trait Host {
     ) -> Option<Box<dyn Any>>;
     fn sample(&mut self, sampler: &mut Sampler) -> f64;
     fn observe(&mut self, tally: ProcessMeasure<Tally>, value: f64);
+    fn observe_for(&mut self, tally: ProcessMeasure<Tally>, value: f64, arrival: f64);
     fn set(&mut self, average: ProcessMeasure<TimeAverage>, level: f64);
     fn count(&mut self, rate: ProcessMeasure<Rate>);
     fn now(&self) -> f64;
@@ -87,6 +88,10 @@ impl<C: Context<ProcessEvent<M>>, M: 'static> Host for HostOf<'_, C, M> {
 
     fn observe(&mut self, tally: ProcessMeasure<Tally>, value: f64) {
         self.0.observe(&tally.handle(), value);
+    }
+
+    fn observe_for(&mut self, tally: ProcessMeasure<Tally>, value: f64, arrival: f64) {
+        self.0.observe_for(&tally.handle(), value, arrival);
     }
 
     fn set(&mut self, average: ProcessMeasure<TimeAverage>, level: f64) {

@@ -110,6 +110,14 @@ impl Sim {
         self.0.with(|_, host| host.observe(tally, value));
     }
 
+    /// Like [`observe`](Self::observe), for a job that came at the time `arrival`. Where results are given by
+    /// period, the observation counts in the period of that time.
+    #[inline]
+    pub fn observe_for(&self, tally: ProcessMeasure<Tally>, value: impl Into<f64>, arrival: f64) {
+        let value = value.into();
+        self.0.with(|_, host| host.observe_for(tally, value, arrival));
+    }
+
     /// Sets the level whose `average` over time is wanted. It starts at 0.
     #[inline]
     pub fn set(&self, average: ProcessMeasure<TimeAverage>, level: impl Into<f64>) {

@@ -192,20 +192,20 @@ impl State {
         }
     }
 
-    /// Changes the level on behalf of the running process, which has `waited` for that.
+    /// Changes the level on behalf of the running process, which has waited for that `since` then.
     #[inline(always)]
     pub(super) fn claim(
         &mut self,
         stock: u32,
         side: Side,
         amount: f64,
-        waited: f64,
+        since: f64,
         host: &mut dyn Host,
     ) {
         let claimed = &self.stocks[stock as usize];
         trace!(self, host, "{} {}", claimed.verbs(side).1, claimed.plan.name);
         if let Some(measures) = &claimed.plan.measures.queues[side as usize] {
-            host.observe(measures.wait, waited);
+            host.observe_for(measures.wait, host.now() - since, since);
         }
         self.shift(stock, side, amount, host);
     }
@@ -227,7 +227,6 @@ impl State {
         &mut self,
         (stock, side): (u32, Side),
         waiter: u32,
-        now: f64,
         host: &mut dyn Host,
     ) -> bool {
         let Waiter { amount, since, .. } = self.waiters[waiter as usize];
@@ -240,7 +239,7 @@ impl State {
             self.unlist_served(stock, side, waiter);
         }
         self.unclaimed -= 1;
-        self.claim(stock, side, amount, now - since, host);
+        self.claim(stock, side, amount, since, host);
         is_kept
     }
 

@@ -98,6 +98,12 @@ impl SampleBuffers {
         self.source.usage()
     }
 
+    /// Returns the index after the last sample that sampler number `id` has drawn from these buffers. It is 0
+    /// if there are too many samplers to tell.
+    pub fn drawn(&self, id: u32) -> u64 {
+        self.buffers.get(id as usize).map_or(0, |buffer| buffer.next)
+    }
+
     /// Keeps a list of the samplers whose first sample is drawn. Partitions compare their lists, since a
     /// sampler's clone may be in another partition.
     #[must_use]

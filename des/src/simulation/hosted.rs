@@ -3,6 +3,7 @@
 use alloc::vec::Vec;
 
 use super::{Halt, Simulation};
+use crate::analysis::Probe;
 use crate::event_list::EventList;
 use crate::execution::{Accumulator, Snapshot, Total};
 use crate::model::work_in_progress::LargestQueue;
@@ -18,20 +19,31 @@ impl<'m, E: Entity, D: Samples> Simulation<'m, E, Growable, D> {
         &self.samples
     }
 
-    /// Like [`run`](Self::run), and shows `watch` each single observation with its measure's
-    /// number. Observations of derived measures are not shown.
-    pub fn watch(
+    /// Like [`with_samples`](Self::with_samples), and shows `probe` what the entities do when they start.
+    pub fn probed(
+        model: &'m Model<E>,
+        samples: D,
+        probe: Option<&mut Probe>,
+    ) -> Result<Self, SimulationError> {
+        match probe {
+            Some(probe) => Self::start(model, samples, probe),
+            None => Self::with_samples(model, samples),
+        }
+    }
+
+    /// Like [`run`](Self::run), as one stretch of a run that ends at `end`. A run without a `probe` has an event
+    /// loop of its own, and pays nothing for it.
+    pub fn run_probed(
         &mut self,
         time: f64,
+        end: f64,
         max_events: u64,
-        watch: &mut dyn FnMut(usize, f64),
+        probe: Option<&mut Probe>,
     ) -> Result<Halt, SimulationError> {
-        let measure_of = &self.model.measure_of;
-        self.run_watching(time, time, max_events, |accumulator, value| {
-            if let Some(measure) = measure_of.get(accumulator) {
-                watch(*measure as usize, value);
-            }
-        })
+        match probe {
+            Some(probe) => self.run_watching(time, end, max_events, probe),
+            None => self.run_watching(time, end, max_events, &mut ()),
+        }
     }
 
     /// Returns a copy of the run's whole state.

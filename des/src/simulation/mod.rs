@@ -32,7 +32,7 @@ pub use line::Line;
 
 use crate::event_list::EventList;
 use crate::execution::{
-    Accumulator, Bounds, Clock, Environment, LogicalProcess, MeasureKind, Total, digest_of,
+    Accumulator, Bounds, Clock, Environment, LogicalProcess, MeasureKind, Total, Watch, digest_of,
     run_events,
 };
 use crate::storage::containers::Table;
@@ -137,6 +137,14 @@ impl<'m, E: Entity, S: Storage, D: Samples> Simulation<'m, E, S, D> {
     /// Starts a run whose samplers are answered by `samples`.
     #[doc(hidden)]
     pub fn with_samples(model: &'m Model<E, S>, samples: D) -> Result<Self, SimulationError> {
+        Self::start(model, samples, &mut ())
+    }
+
+    fn start(
+        model: &'m Model<E, S>,
+        samples: D,
+        watcher: &mut impl Watch,
+    ) -> Result<Self, SimulationError> {
         let mut simulation = Self::empty(model, samples)?;
         let Self { processes, events, accumulators, lines, samples, .. } = &mut simulation;
         // The scheduler's `latest_scheduled` is dropped afterwards. An event that is sent at the start,
@@ -148,7 +156,7 @@ impl<'m, E: Entity, S: Storage, D: Samples> Simulation<'m, E, S, D> {
             lines,
             entity_count: model.entity_count(),
             latest_scheduled: 0.0,
-            watch: |_, _| (),
+            watcher,
         };
         for id in 0..model.entity_count() {
             let Some(entity) = model.entity(id) else { break };
@@ -181,32 +189,23 @@ impl<'m, E: Entity, S: Storage, D: Samples> Simulation<'m, E, S, D> {
     ///
     /// Fails if an entity commits a [`Fault`], or did so in an earlier call.
     pub fn run(&mut self, time: f64, max_events: u64) -> Result<Halt, SimulationError> {
-        self.run_within(time, time, max_events)
+        self.run_watching(time, time, max_events, &mut ())
     }
 
-    /// Like [`run`](Self::run), as one stretch of a run that ends at `end`.
-    pub(crate) fn run_within(
-        &mut self,
-        time: f64,
-        end: f64,
-        max_events: u64,
-    ) -> Result<Halt, SimulationError> {
-        self.run_watching(time, end, max_events, |_, _| ())
-    }
-
-    /// Like [`run_within`](Self::run_within), and shows `watch` each observation with the index of its accumulator.
+    /// Like [`run`](Self::run), as one stretch of a run that ends at `end`, and with a `watcher`.
+    #[doc(hidden)]
     #[inline]
-    fn run_watching(
+    pub fn run_watching(
         &mut self,
         time: f64,
         end: f64,
         max_events: u64,
-        watch: impl FnMut(usize, f64),
+        watcher: &mut impl Watch,
     ) -> Result<Halt, SimulationError> {
         if self.processes.first().is_some_and(|process| process.entity().is_second_kind()) {
-            self.run_loop::<true>(time, end, max_events, watch)
+            self.run_loop::<true>(time, end, max_events, watcher)
         } else {
-            self.run_loop::<false>(time, end, max_events, watch)
+            self.run_loop::<false>(time, end, max_events, watcher)
         }
     }
 
@@ -216,7 +215,7 @@ impl<'m, E: Entity, S: Storage, D: Samples> Simulation<'m, E, S, D> {
         time: f64,
         end: f64,
         max_events: u64,
-        watch: impl FnMut(usize, f64),
+        watcher: &mut impl Watch,
     ) -> Result<Halt, SimulationError> {
         let Self { model, processes, events, accumulators, lines, samples, .. } = self;
         if let Some(error) = self.error {
@@ -234,7 +233,7 @@ impl<'m, E: Entity, S: Storage, D: Samples> Simulation<'m, E, S, D> {
             lines,
             entity_count: processes.len() as u32,
             latest_scheduled: clock.latest_scheduled,
-            watch,
+            watcher,
         };
         let outcome =
             run_events::<E, SECOND_KIND>(processes, &mut scheduler, samples, &mut clock, bounds);

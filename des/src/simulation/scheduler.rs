@@ -3,7 +3,7 @@
 use core::fmt;
 
 use crate::event_list::EventList;
-use crate::execution::{Accumulator, EventSink, Key, ScheduledEvent, Scheduler};
+use crate::execution::{Accumulator, EventSink, Key, Notice, ScheduledEvent, Scheduler, Watch};
 use crate::storage::containers::LineSink;
 use crate::{Entity, EntityId, Fault, Storage};
 
@@ -20,8 +20,7 @@ pub(super) struct SequentialScheduler<'a, E: Entity, S: Storage, W> {
     pub(super) entity_count: u32,
     /// See the field of this name in `Clock`.
     pub(super) latest_scheduled: f64,
-    /// Is shown each single observation, with the index of its accumulator.
-    pub(super) watch: W,
+    pub(super) watcher: &'a mut W,
 }
 
 impl<E: Entity, S: Storage, W> SequentialScheduler<'_, E, S, W> {
@@ -48,9 +47,7 @@ impl<E: Entity, S: Storage, W> SequentialScheduler<'_, E, S, W> {
     }
 }
 
-impl<E: Entity, S: Storage, W: FnMut(usize, f64)> Scheduler<E::Event>
-    for SequentialScheduler<'_, E, S, W>
-{
+impl<E: Entity, S: Storage, W: Watch> Scheduler<E::Event> for SequentialScheduler<'_, E, S, W> {
     #[inline(always)]
     fn take_before(&mut self, time: u64) -> Option<ScheduledEvent<E::Event>> {
         if let Some(event) = self.bypass.take() {
@@ -73,9 +70,7 @@ impl<E: Entity, S: Storage, W: FnMut(usize, f64)> Scheduler<E::Event>
     }
 }
 
-impl<E: Entity, S: Storage, W: FnMut(usize, f64)> EventSink<E::Event>
-    for SequentialScheduler<'_, E, S, W>
-{
+impl<E: Entity, S: Storage, W: Watch> EventSink<E::Event> for SequentialScheduler<'_, E, S, W> {
     #[inline(always)]
     fn send(&mut self, _now: f64, event: ScheduledEvent<E::Event>) -> Result<(), Fault> {
         if event.receiver >= self.entity_count {
@@ -107,8 +102,13 @@ impl<E: Entity, S: Storage, W: FnMut(usize, f64)> EventSink<E::Event>
     }
 
     #[inline(always)]
-    fn observed(&mut self, index: usize, value: f64) {
-        (self.watch)(index, value);
+    fn notice(&mut self, now: f64, notice: Notice) -> Result<(), Fault> {
+        self.watcher.notice(now, notice)
+    }
+
+    #[inline(always)]
+    fn period_end(&self, now: f64) -> f64 {
+        self.watcher.period_end(now)
     }
 
     #[inline]

@@ -7,6 +7,7 @@
 //! suggestions all come from that table.
 
 mod call;
+mod edit;
 mod syntax;
 
 use std::sync::Arc;
@@ -17,6 +18,7 @@ use crate::failure::Failure;
 use crate::input::Folder;
 use crate::suggest::suggest;
 use call::Call;
+pub(crate) use edit::with_parameter;
 pub use syntax::ParseError;
 use syntax::{Parameter, Scanner};
 

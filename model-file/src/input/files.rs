@@ -3,13 +3,12 @@
 //! On a cluster, only rank 0 needs the files. It keeps the bytes of each file that it reads while
 //! it builds the model, and sends them to the other ranks, which build the same model from memory.
 
-use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::ffi::OsString;
 use std::fs::File;
 use std::io::{self, Cursor, Read};
 use std::path::{Path, PathBuf};
-use std::rc::Rc;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::{Decoder, TextFile};
 use crate::failure::Failure;
@@ -22,8 +21,13 @@ pub struct Files {
     keeps_bytes: bool,
     /// Whether the files came from rank 0. If so, the disk is never read.
     from_root: bool,
-    opened: RefCell<BTreeMap<PathBuf, Input>>,
-    summaries: RefCell<Vec<Summary>>,
+    opened: Mutex<BTreeMap<PathBuf, Input>>,
+    summaries: Mutex<Vec<Summary>>,
+}
+
+/// The points of a sweep are built on several threads.
+fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 impl Files {
@@ -39,21 +43,23 @@ impl Files {
     }
 
     fn open(&self, path: &Path, max_mebibytes: u64) -> Result<Input, Failure> {
-        let known = self.opened.borrow().get(path).cloned();
+        // The lock is held while the file is loaded, since a pipe can be read only once.
+        let mut opened = locked(&self.opened);
+        let known = opened.get(path).cloned();
         let mut input = Input { path: path.into(), max_mebibytes, bytes: None };
         input.bytes = match known {
             Some(known) => known.bytes,
             None if self.from_root => return Err(input.read_error(io::ErrorKind::NotFound.into())),
             None => input.load(self.keeps_bytes)?,
         };
-        self.opened.borrow_mut().insert(path.into(), input.clone());
+        opened.insert(path.into(), input.clone());
         Ok(input)
     }
 
     /// Returns whether `path` is a file that has been read, under this name or another.
     pub fn includes(&self, path: &Path) -> bool {
         let is_same = |read: &PathBuf| same_file::is_same_file(read, path).unwrap_or(false);
-        self.opened.borrow().keys().any(is_same)
+        locked(&self.opened).keys().any(is_same)
     }
 
     /// Returns whether the files came from rank 0, which has already told the user about them.
@@ -63,12 +69,12 @@ impl Files {
 
     /// Returns a summary of each log and data file, in the order in which they were read.
     pub fn summaries(&self) -> Vec<Summary> {
-        self.summaries.borrow().clone()
+        locked(&self.summaries).clone()
     }
 
     /// Records how a file was read, unless the same summary is already recorded.
     pub(crate) fn record(&self, summary: Summary) {
-        let mut summaries = self.summaries.borrow_mut();
+        let mut summaries = locked(&self.summaries);
         if !summaries.iter().any(|known| known.line == summary.line) {
             summaries.push(summary);
         }
@@ -76,7 +82,7 @@ impl Files {
 
     /// Serialises the files that have been read, for [`unpack`](Self::unpack) on another rank.
     pub fn pack(&self) -> Vec<u8> {
-        let opened = self.opened.borrow();
+        let opened = locked(&self.opened);
         let files = opened
             .values()
             .filter_map(|input| Some((input.path.as_os_str(), input.bytes.as_ref()?.as_ref())));
@@ -94,7 +100,12 @@ impl Files {
     pub fn in_memory(files: impl IntoIterator<Item = (PathBuf, Vec<u8>)>) -> Self {
         let opened =
             files.into_iter().map(|(path, bytes)| (path.clone(), Input::in_memory(path, bytes)));
-        Self { opened: RefCell::new(opened.collect()), from_root: true, ..Self::default() }
+        Self { opened: Mutex::new(opened.collect()), from_root: true, ..Self::default() }
+    }
+
+    /// Returns a set of these files, and of any others on the disk.
+    pub fn over_disk(files: impl IntoIterator<Item = (PathBuf, Vec<u8>)>) -> Self {
+        Self { from_root: false, ..Self::in_memory(files) }
     }
 }
 
@@ -126,7 +137,7 @@ pub struct Input {
 }
 
 #[derive(Clone)]
-struct Bytes(Rc<Vec<u8>>);
+struct Bytes(Arc<Vec<u8>>);
 
 impl AsRef<[u8]> for Bytes {
     fn as_ref(&self) -> &[u8] {
@@ -136,7 +147,7 @@ impl AsRef<[u8]> for Bytes {
 
 impl Input {
     pub fn in_memory(path: PathBuf, bytes: Vec<u8>) -> Self {
-        Self { path, max_mebibytes: u32::MAX.into(), bytes: Some(Bytes(Rc::new(bytes))) }
+        Self { path, max_mebibytes: u32::MAX.into(), bytes: Some(Bytes(Arc::new(bytes))) }
     }
 
     /// Returns a decoder of the file's text, from its start.
@@ -161,7 +172,7 @@ impl Input {
         let mut bytes = Vec::new();
         file.take((self.max_mebibytes << 20) + 1).read_to_end(&mut bytes).map_err(unreadable)?;
         self.check_size(bytes.len() as u64)?;
-        Ok(Some(Bytes(Rc::new(bytes))))
+        Ok(Some(Bytes(Arc::new(bytes))))
     }
 
     pub(super) fn check_size(&self, bytes: u64) -> Result<(), Failure> {

@@ -7,7 +7,7 @@ use super::Input;
 use crate::failure::Failure;
 
 /// A file's text, with `\n` for each line end.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct TextFile {
     pub path: PathBuf,
     pub text: String,

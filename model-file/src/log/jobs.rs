@@ -4,6 +4,7 @@ use super::arrivals::Arrivals;
 use super::classes::Classes;
 use super::column::{Column, check_range};
 use super::options::{ByRole, Options, Role};
+use super::visits::{Visit, Visits, is_visit_log};
 use super::{mapping, swf};
 use crate::cell::{CellError, CellKind, DAY, Decimal, invalid_cell};
 use crate::failure::Failure;
@@ -27,6 +28,8 @@ pub struct Jobs {
     pub before_origin: u64,
     /// The number of Standard Workload Format records that were skipped because a time is unknown.
     pub unknown: u64,
+    /// The number of rows of arng's own log that were skipped because their jobs were never served.
+    pub never_served: u64,
     /// The number of midnights that a log of times of day crosses.
     pub midnights: u64,
     /// The text of the earliest arrival, if that arrival is the origin.
@@ -57,11 +60,20 @@ pub fn read(
     loop {
         let mut jobs = Jobs::default();
         let mut last_row = Row::default();
+        let mut visits = is_visit_log(table).then(Visits::default);
         let rows = table.read(&mut notation, |row, notation| {
             if is_swf
                 && columns.iter().any(|(_, column)| swf::is_unknown(row, column.position.column))
             {
                 jobs.unknown += 1;
+                return Ok(());
+            }
+            let visit = match &mut visits {
+                Some(visits) => visits.read(table, row, jobs.values.len(), columns, notation)?,
+                None => Visit::Whole,
+            };
+            if let Visit::NeverServed = visit {
+                jobs.never_served += 1;
                 return Ok(());
             }
             if let Some(arrivals) = &mut arrivals
@@ -73,7 +85,9 @@ pub fn read(
             if !columns.has(Role::Arrival) {
                 row.clone_into(&mut last_row);
             }
-            if let Some(value) = read_value(table, row, columns, notation)? {
+            if let Visit::StillInService = visit {
+                jobs.values.push(0.0);
+            } else if let Some(value) = read_value(table, row, columns, notation)? {
                 jobs.values.push(value);
             }
             if let Some(column) = class_column {
@@ -98,6 +112,7 @@ pub fn read(
             jobs.arrivals =
                 arrivals.finish().map_err(|failure| table.point_at_first_rows(failure))?;
         }
+        visits.into_iter().for_each(|visits| visits.finish(&mut jobs.values));
         check_for_total_row(table, &last_row, &jobs.values)?;
         jobs.rows = rows;
         jobs.date_order = notation.dates.order();

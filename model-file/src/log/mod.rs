@@ -68,10 +68,12 @@ mod options;
 mod summary;
 mod swf;
 mod units;
+mod visits;
 
 use arng_models::{Source, Trace};
 
 pub use options::{ByRole, Interval, Options, Origin, Position, Role, Selector};
+pub use visits::VISIT_COLUMNS;
 
 use crate::cell::{Decimal, Unit};
 use crate::failure::Failure;
@@ -156,6 +158,7 @@ impl Log {
         let positions = match &options.columns {
             Some(columns) => mapping::resolve(&table, columns)?,
             None if is_swf => swf::columns(),
+            None if visits::is_visit_log(&table) => visits::columns(options.needs_service),
             None => inference::infer(&table, options)?,
         };
         let mut columns =

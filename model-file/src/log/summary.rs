@@ -69,6 +69,7 @@ impl Log {
         }
         let skipped = [
             skipped_clause(jobs.unknown, "record", " with a time of -1, which means unknown"),
+            skipped_clause(jobs.never_served, "job", " whose service never began"),
             skipped_clause(jobs.before_origin, "row", " before the origin"),
         ];
         clauses.extend(skipped.into_iter().flatten());

@@ -8,7 +8,7 @@ use crate::suggest::suggest;
 
 /// The table's keys. Each is also a command-line flag, and all except `drain` are methods of
 /// `Experiment`.
-const KEYS: [&str; 11] = [
+pub const KEYS: [&str; 13] = [
     "generator",
     "seed",
     "precision",
@@ -20,11 +20,13 @@ const KEYS: [&str; 11] = [
     "until",
     "drain",
     "replications",
+    "quantiles",
+    "every",
 ];
 
-pub fn read(section: &Section<'_>) -> Result<Experiment, Failure> {
+/// Returns `experiment` with the table's settings.
+pub fn read(section: &Section<'_>, mut experiment: Experiment) -> Result<Experiment, Failure> {
     section.allow_only(&KEYS)?;
-    let mut experiment = Experiment::new();
     if let Some(generator) = generator(section)? {
         experiment = experiment.generator(generator);
     }
@@ -54,6 +56,12 @@ pub fn read(section: &Section<'_>) -> Result<Experiment, Failure> {
     }
     if let Some(replications) = section.integer("replications")? {
         experiment = experiment.replications(replications);
+    }
+    if let Some(percents) = section.numbers("quantiles")? {
+        experiment = experiment.quantiles(percents);
+    }
+    if let Some(length) = section.number("every")? {
+        experiment = experiment.every(length);
     }
     Ok(experiment)
 }

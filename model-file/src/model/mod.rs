@@ -4,6 +4,7 @@
 //! PHOLD. [`ModelFile`] keeps the position of every value, so that an error found later, by the
 //! model's builder or during the run, can still be shown at its line.
 
+mod axis;
 mod diagram;
 mod experiment;
 mod log;
@@ -12,17 +13,20 @@ mod network;
 mod network_keys;
 mod phold;
 mod section;
+mod setting;
 
 use std::path::Path;
 
-use arng::{Entity, EntityId, Experiment, Model};
+use arng::{AnyModel, EntityId, Experiment, Model};
 use arng_models::{Component, Exchange, Loss, ModelError, Network, Node, Problem, Process};
 
 use crate::failure::Failure;
 use crate::input::{Files, TextFile};
 use crate::suggest::suggest;
+pub use axis::Axis;
 pub use diagram::{Arrow, Diagram, DiagramBox};
 use section::Section;
+pub use setting::{Setting, quoted};
 
 /// The maximum size of a model file, which is enough for about half a million stations.
 const MAX_MEBIBYTES: u64 = 64;
@@ -36,6 +40,16 @@ pub enum BuiltModel {
     Network(Network, Box<Model<Node>>),
     Phold(Box<Model<Process>>),
     Loss(Loss, Box<Model<Exchange>>),
+}
+
+impl BuiltModel {
+    pub fn as_any(&self) -> AnyModel<'_> {
+        match self {
+            Self::Network(_, model) => (&**model).into(),
+            Self::Phold(model) => (&**model).into(),
+            Self::Loss(_, model) => (&**model).into(),
+        }
+    }
 }
 
 /// A parsed model file, which knows the position of each value.
@@ -73,7 +87,8 @@ impl<'f> ModelFile<'f> {
         let root = Section::root(file, files)?;
         root.allow_only(&["experiment", "source", "station", "class", "phold", "loss"])?;
         let experiment = root.section("experiment")?;
-        let settings = experiment.as_ref().map(experiment::read).transpose()?.unwrap_or_default();
+        let settings = experiment.as_ref().map(|it| experiment::read(it, Experiment::new()));
+        let settings = settings.transpose()?.unwrap_or_default();
         let sources = root.sections("source")?;
         let stations = root.sections("station")?;
         let phold = root.section("phold")?;
@@ -91,6 +106,40 @@ impl<'f> ModelFile<'f> {
         Ok(Self { settings, file, experiment, sources, stations, phold, loss, classes })
     }
 
+    /// Returns the settings that this file and `other` give together, for a comparison. They may differ only in the
+    /// keys that `is_overridden` says.
+    pub fn settings_with(
+        &self,
+        other: &Self,
+        is_overridden: impl Fn(&str) -> bool,
+    ) -> Result<Experiment, Failure> {
+        let Some(theirs) = &other.experiment else { return Ok(self.settings.clone()) };
+        let differs = |key: &&str| {
+            let [own, theirs] = [self, other].map(|file| file.experiment.as_ref()?.raw_text(key));
+            let as_number = |text: &str| text.parse::<f64>().ok().filter(|it| it.abs() < 1e15);
+            own.zip(theirs).is_some_and(|(a, b)| {
+                !a.split_whitespace().eq(b.split_whitespace())
+                    && as_number(a).is_none_or(|a| Some(a) != as_number(b))
+            })
+        };
+        if let Some(key) =
+            experiment::KEYS.into_iter().filter(|key| !is_overridden(key)).find(differs)
+        {
+            let problem = format!(
+                "the two files give different values of `{key}`, and a comparison needs one; remove one, or give --{}",
+                key.replace('_', "-")
+            );
+            return Err(theirs.point_at(key, Failure::input(problem)));
+        }
+        experiment::read(theirs, self.settings.clone())
+    }
+
+    /// Returns whether the file has `drain = true`.
+    pub fn drains(&self) -> Result<bool, Failure> {
+        let in_file = self.experiment.as_ref().map(|section| section.flag("drain"));
+        Ok(in_file.transpose()?.flatten() == Some(true))
+    }
+
     /// Builds the model, reading any files that it names. Returns the model, and the experiment to
     /// run on it.
     ///
@@ -102,11 +151,7 @@ impl<'f> ModelFile<'f> {
         experiment: Experiment,
         drain: bool,
     ) -> Result<(BuiltModel, Experiment), Failure> {
-        let in_file = match &self.experiment {
-            Some(section) => section.flag("drain")?,
-            None => None,
-        };
-        if !drain && in_file != Some(true) {
+        if !(self.drains()? || drain) {
             return Ok((self.build_model(f64::INFINITY)?, experiment));
         }
         let refuse = |problem: &str| Err(self.point_at_setting("drain", Failure::input(problem)));
@@ -239,18 +284,13 @@ impl<'f> ModelFile<'f> {
     }
 
     /// Returns how a message refers to an `entity` of `model`, such as "station `desk`".
-    pub fn describe<E: Entity>(&self, model: &Model<E>, entity: EntityId) -> String {
+    pub fn describe(&self, model: AnyModel<'_>, entity: EntityId) -> String {
         if self.loss.is_some() { "the loss system".into() } else { model.entity_name(entity) }
     }
 
     /// Returns the error for a link that has no lookahead, located at the key that could give it
     /// some. Only a plain network has such links, and there each station is an entity.
-    pub fn no_lookahead_error<E: Entity>(
-        &self,
-        model: &Model<E>,
-        from: EntityId,
-        to: EntityId,
-    ) -> Failure {
+    pub fn no_lookahead_error(&self, model: AnyModel<'_>, from: EntityId, to: EntityId) -> Failure {
         let link =
             format!("the link from {} to {}", self.describe(model, from), self.describe(model, to));
         let failure =

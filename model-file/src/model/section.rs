@@ -34,7 +34,7 @@ pub enum Scalar {
 }
 
 /// Returns whether `written` spells `key`. For example, `max-events` spells `max_events`.
-fn is_key(written: &str, key: &str) -> bool {
+pub(super) fn is_key(written: &str, key: &str) -> bool {
     written.replace('-', "_") == key
 }
 
@@ -57,17 +57,20 @@ fn syntax_error(file: &TextFile, error: &toml::de::Error) -> Failure {
     file.point_at(span, failure.with_help(help))
 }
 
+pub(super) fn parse_toml(file: &TextFile) -> Result<DeTable<'_>, Failure> {
+    DeTable::parse(&file.text).map(Spanned::into_inner).map_err(|error| syntax_error(file, &error))
+}
+
 impl<'f> Section<'f> {
     /// Parses `file`, and returns its top-level table.
     pub fn root(file: &'f TextFile, files: &'f Files) -> Result<Self, Failure> {
-        let table = DeTable::parse(&file.text).map_err(|error| syntax_error(file, &error))?;
         Ok(Self {
             file,
             files,
             path: String::new(),
             title: "a model file".into(),
             span: 0..0,
-            table: table.into_inner(),
+            table: parse_toml(file)?,
         })
     }
 
@@ -169,6 +172,15 @@ impl<'f> Section<'f> {
         self.read(key, what, |value| match value.as_array() {
             Some(items) => items.iter().map(|item| scalar(item.get_ref())).collect(),
             None => Some(vec![scalar(value)?]),
+        })
+    }
+
+    /// Returns a list of numbers, or a single one.
+    pub fn numbers(&self, key: &str) -> Result<Option<Vec<f64>>, Failure> {
+        let number = |value: &DeValue<'_>| digits(value)?.parse().ok();
+        self.read(key, "a list of numbers, such as [50, 99.9]", |value| match value.as_array() {
+            Some(items) => items.iter().map(|item| number(item.get_ref())).collect(),
+            None => Some(vec![number(value)?]),
         })
     }
 

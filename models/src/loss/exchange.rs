@@ -5,7 +5,7 @@
 //!
 //! 1. Each class's [`ArrivalProcess`] generates arrivals until enough are pending.
 //! 2. The block's end is set to the earliest of the classes' last pending arrivals, or to the
-//!    horizon if that comes first. Every arrival before that time is then known.
+//!    horizon or the end of the period if that comes first. Every arrival before that time is then known.
 //! 3. The [`Filter`] admits or blocks each arrival in the block, and the counts are recorded.
 //! 4. The next event is scheduled for the first arrival that is still pending.
 //!
@@ -103,7 +103,8 @@ impl Entity for Exchange {
             Err(reason) => return context.fail(reason),
         };
         // The block includes the present even if the horizon is 0, so that the run always advances.
-        let end = known_until.min(context.horizon().max(context.now().next_up()));
+        let limit = context.horizon().min(context.period_end());
+        let end = known_until.min(limit.max(context.now().next_up()));
         if !is_resolved(&self.classes, end) {
             return context.fail(UNRESOLVED_HOLDING);
         }

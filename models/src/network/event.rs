@@ -1,5 +1,7 @@
 //! The events of a network, and the jobs that they carry.
 
+use arng_des::Context;
+use arng_des::internal::{Step, VisitId};
 use serde::{Deserialize, Serialize};
 
 use super::general::GeneralEvent;
@@ -49,4 +51,13 @@ pub(crate) struct Job {
     pub(super) created: f64,
     /// The time at which it arrived at this station.
     pub(super) arrived: f64,
+}
+
+impl Job {
+    /// Tells the log of visits of a `step` at the plain station that is running.
+    #[inline(always)]
+    pub(super) fn log(self, step: Step, context: &mut impl Context<NetworkEvent>) {
+        let Self { created, arrived } = self;
+        context.log_step(VisitId { station: (context.id(), 0), serial: 0, created, arrived }, step);
+    }
 }

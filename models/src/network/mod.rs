@@ -76,6 +76,7 @@ mod visit_ratios;
 
 // Running the model. To read this part, start at `plain`.
 mod arrival_process;
+mod directory;
 mod discipline;
 mod event;
 mod node;
@@ -88,6 +89,7 @@ mod work_in_progress;
 // All three parts, for the networks that plain stations cannot simulate.
 mod general;
 
+use alloc::collections::BTreeMap;
 use alloc::string::{String, ToString};
 use alloc::vec::Vec;
 
@@ -96,6 +98,7 @@ use arng_des::Model;
 use crate::{Component, Load, ModelError, Problem};
 pub use class::ClassSettings;
 use class::JobClass;
+use directory::Directory;
 pub use discipline::Discipline;
 pub use event::NetworkEvent;
 pub use node::Node;
@@ -209,6 +212,8 @@ impl Network {
         model.set_prior_knowledge(priors::prior_knowledge(self, &topology));
         model.set_rare_regimes(rare_regimes::rare_regimes(self, &topology));
         model.set_work_in_progress(UnfinishedJobs::new(self));
+        let entities = (0..self.stations.len()).map(|station| [station]);
+        model.set_stations(Directory::new(self, entities, BTreeMap::new()));
         model.set_initial_events(self.population());
         for note in routing::notes(self, &topology) {
             model.add_note(note);

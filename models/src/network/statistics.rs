@@ -128,9 +128,10 @@ impl StationStatistics {
         context: &mut impl Context<NetworkEvent>,
     ) {
         debug_assert!(end < context.horizon());
-        context.observe(&self.advance_wait, start - context.now());
-        context.observe(&self.advance_response, end - context.now());
-        context.hold(&self.utilization, self.utilization_per_server, end - start);
+        let now = context.now();
+        context.observe_for(&self.advance_wait, start - now, now);
+        context.observe_for(&self.advance_response, end - now, now);
+        context.hold_from(&self.utilization, self.utilization_per_server, start, end - start);
     }
 
     /// Prefetches the accumulators that a visit in advance will update.
@@ -157,7 +158,7 @@ impl StationStatistics {
     ) {
         self.waiting -= 1;
         self.in_service += 1;
-        context.observe(&self.wait, context.now() - arrived);
+        context.observe_for(&self.wait, context.now() - arrived, arrived);
     }
 
     /// Records the last step: the service ends for a job that came at the time `arrived`.
@@ -168,7 +169,7 @@ impl StationStatistics {
         context: &mut impl Context<NetworkEvent>,
     ) {
         self.in_service -= 1;
-        context.observe(&self.response, context.now() - arrived);
+        context.observe_for(&self.response, context.now() - arrived, arrived);
         context.count(&self.throughput);
     }
 

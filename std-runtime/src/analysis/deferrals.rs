@@ -46,7 +46,7 @@ impl Deferrals {
                 self.unmixed = self.unmixed.max(Some(Unmixed { until: until(growth), measure }));
             }
             let is_first_test = !self.heavy_tails.contains_key(&measure);
-            if plan.model.prior_knowledge[measure].tail == Tail::Unknown
+            if plan.model.measures[measure].prior.tail == Tail::Unknown
                 && let Some(growth) = growth_for_heavy_tail(summaries, is_first_test)
             {
                 let deferred_until = self.heavy_tails.entry(measure).or_default();
@@ -54,6 +54,16 @@ impl Deferrals {
                 *deferred_until = if latest > events { latest } else { 0 };
             }
         }
+    }
+
+    /// Returns why the interval of `measure` is deferred, if any measure is far from mixed.
+    pub(super) fn for_mixing(&self, measure: usize) -> Option<Unsound> {
+        let unmixed = self.unmixed?.measure;
+        Some(if unmixed == measure {
+            Unsound::Correlated
+        } else {
+            Unsound::OtherCorrelated(unmixed)
+        })
     }
 
     /// Pools the engines' `summaries` of `measure` after this many `events` in all, and marks the estimate
@@ -65,17 +75,16 @@ impl Deferrals {
         measure: usize,
         summaries: impl Iterator<Item = &'s Summary> + Clone,
     ) -> Estimate {
-        let prior = &plan.model.prior_knowledge[measure];
+        let prior = &plan.model.measures[measure].prior;
         if *prior == PriorKnowledge::ZERO {
             // Nothing that happens elsewhere can change this measure.
             return pool(summaries, prior, 0.0, plan.settings.confidence);
         }
-        let unseen_fraction = RareRegime::unseen_fraction(plan.model.rare_regimes, events);
+        let unseen_fraction = RareRegime::unseen_fraction(&plan.model.rare_regimes, events);
         let mut estimate = pool(summaries, prior, unseen_fraction, plan.settings.confidence);
         if estimate.tentative.is_some() && estimate.unsound.is_none() {
-            estimate.unsound = match self.unmixed {
-                Some(unmixed) if unmixed.measure == measure => Some(Unsound::Correlated),
-                Some(unmixed) => Some(Unsound::OtherCorrelated(unmixed.measure)),
+            estimate.unsound = match self.for_mixing(measure) {
+                Some(unsound) => Some(unsound),
                 None => {
                     let is_deferred =
                         self.heavy_tails.get(&measure).is_some_and(|until| *until > 0);

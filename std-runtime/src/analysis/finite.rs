@@ -9,12 +9,12 @@
 
 use std::collections::BTreeMap;
 
-use arng_des::analysis::{Episode, Estimate, RunStatistics, StoppingRule, Unsound, join_digests};
+use arng_des::analysis::{StoppingRule, join_digests};
 use arng_des::internal::StreamUsage;
 use arng_des::{Halt, Line};
 
 use super::progress::Progress;
-use super::{FinalResult, HistoryPoint, LocalResult, Outcome, history_point};
+use super::{FinalResult, HistoryPoint, LocalResult, Outcome, RunSet, estimates, history_point};
 use crate::experiment::{ExperimentError, Plan, Status};
 use crate::report::Stop;
 
@@ -23,11 +23,15 @@ const MIN_RUNS_TO_ANALYSE: u32 = 20;
 
 #[derive(Debug, Default)]
 pub(crate) struct FiniteAnalysis {
-    /// The number of runs that have been counted. The next four fields are about those runs.
+    /// The number of runs that have been counted. The next seven fields are about those runs.
     pub(crate) runs: u32,
     pub(crate) events: u64,
     pub(crate) digest: u64,
-    pub(crate) measures: Vec<RunStatistics>,
+    pub(crate) whole: RunSet,
+    /// If the runs have drained, the last of these is idle in all of them, and is not reported.
+    pub(crate) periods: Vec<RunSet>,
+    /// For each run, the value of each measure, if those are kept.
+    pub(crate) values: Vec<Vec<Option<f64>>>,
     pub(crate) stream_usage: StreamUsage,
     /// What the first run printed.
     pub(crate) lines: Vec<Line>,
@@ -55,13 +59,12 @@ pub(crate) enum IncompleteRun {
 
 impl FiniteAnalysis {
     pub(super) fn new(plan: &Plan<'_>) -> Self {
-        let measures = vec![RunStatistics::default(); plan.model.measures.len()];
-        Self { measures, ..Self::default() }
+        Self { whole: RunSet::new(plan), ..Self::default() }
     }
 
     /// Returns whether this state, as read from a checkpoint, can belong to `plan`.
     pub(crate) fn fits(&self, plan: &Plan<'_>) -> bool {
-        self.measures.len() == plan.model.measures.len()
+        self.whole.means.len() == plan.model.means
     }
 
     /// Returns whether the result of run `index` is still missing.
@@ -134,15 +137,25 @@ impl FiniteAnalysis {
             }
             let Some(run) = self.waiting.remove(&index) else { break };
             let halt = run.halt;
-            self.count(run);
+            self.count(plan, run);
             self.decide(plan, halt);
         }
         Ok(())
     }
 
-    fn count(&mut self, run: FinalResult) {
-        for (measure, summary) in self.measures.iter_mut().zip(&run.summaries) {
-            measure.add(summary);
+    fn count(&mut self, plan: &Plan<'_>, run: FinalResult) {
+        self.whole.add(self.runs, run.summaries.iter().copied(), &run.histograms);
+        // Where runs drain, they differ in length. Each one's last period then stands for all that follow.
+        if self.periods.len() < run.periods.len() {
+            let idle = self.periods.last().cloned().unwrap_or_else(|| RunSet::new(plan));
+            self.periods.resize(run.periods.len(), idle);
+        }
+        let periods = run.periods.iter().chain(run.periods.last().into_iter().cycle());
+        for (all, one) in self.periods.iter_mut().zip(periods) {
+            all.add_period(self.runs, one);
+        }
+        if plan.settings.keeps_replications {
+            self.values.push(estimates::values(plan, &run.summaries, &run.histograms));
         }
         if self.runs == 0 {
             self.lines = run.lines;
@@ -157,13 +170,17 @@ impl FiniteAnalysis {
     fn decide(&mut self, plan: &Plan<'_>, halt: Halt) {
         let runs = u64::from(self.runs);
         if plan.is_history_point(runs, runs + 1) {
-            self.history.push(history_point(self.events, self.estimates(plan)));
+            self.history.push(history_point(
+                self.events,
+                self.whole.estimates(plan, self.runs).into_iter(),
+            ));
         }
         if plan.precision.is_none() {
             let stop = if halt == Halt::Until { Stop::Until } else { Stop::Drained };
             self.stop = (self.runs == plan.replications).then_some(stop);
-        } else if self.runs >= MIN_RUNS_TO_ANALYSE {
-            let estimates = plan.required.iter().map(|measure| self.estimate(plan, *measure));
+        } else if self.runs >= MIN_RUNS_TO_ANALYSE && plan.decides_at(runs, runs + 1) {
+            let estimates =
+                plan.required.iter().map(|measure| self.whole.estimate(plan, self.runs, *measure));
             self.progress = Progress::new(plan, estimates);
             let is_confirmed = self.rule.should_stop(runs, self.progress.is_precise);
             self.stop = (is_confirmed && self.runs >= plan.replications).then_some(Stop::Precision);
@@ -197,21 +214,6 @@ impl FiniteAnalysis {
         status
     }
 
-    fn estimate(&self, plan: &Plan<'_>, measure: usize) -> Estimate {
-        let prior = &plan.model.prior_knowledge[measure];
-        let mut estimate = self.measures[measure].estimate(prior, plan.settings.confidence);
-        let are_too_few = plan.model.min_runs.is_some_and(|(min, _)| u64::from(self.runs) < min);
-        if are_too_few && estimate.tentative.is_some() && prior.episode != Episode::Impossible {
-            estimate.unsound.get_or_insert(Unsound::TooFewRuns);
-            estimate.overall = estimate.overall.map(|(mean, _)| (mean, None));
-        }
-        estimate
-    }
-
-    fn estimates(&self, plan: &Plan<'_>) -> impl Iterator<Item = Estimate> {
-        (0..self.measures.len()).map(|measure| self.estimate(plan, measure))
-    }
-
     /// Returns the outcome of the runs that have been counted.
     pub(crate) fn conclude(mut self, plan: &Plan<'_>, stop: Stop) -> Outcome {
         let queues = self.incomplete.values().filter_map(|run| match run {
@@ -221,20 +223,26 @@ impl FiniteAnalysis {
         let largest_queue = queues.max();
         // A run that was cut short would bias the others, so it is left out. But if it is the first run, it
         // is all that there is to report.
+        let mut has_idle_period = plan.settings.until.is_none();
         if let Some(IncompleteRun::CutShort(run)) = self.incomplete.remove(&0) {
-            self.count(run);
+            has_idle_period = false;
+            self.count(plan, run);
         } else if stop == Stop::Limit && !self.is_at_limit(plan) {
             // The run that was left out used up the rest.
             self.events = plan.settings.max_events;
         }
-        let estimates = self.estimates(plan).collect();
-        let Self { runs, events, digest, history, lines, .. } = self;
+        if has_idle_period {
+            self.periods.pop();
+        }
+        let Self { runs, events, digest, whole, periods, values, history, lines, .. } = self;
         Outcome {
             stop,
             replications: runs,
             events,
             digest,
-            estimates,
+            estimates: whole.estimates(plan, runs),
+            periods: periods.iter().map(|period| period.estimates(plan, runs)).collect(),
+            values,
             history,
             lines,
             largest_queue,

@@ -6,11 +6,13 @@
 //! workers. The statistics themselves are in `arng_des::analysis`.
 
 mod deferrals;
+mod estimates;
 mod finite;
 mod progress;
+mod run_set;
 mod steady;
 
-use arng_des::analysis::{Estimate, Summary};
+use arng_des::analysis::{Estimate, Histogram, PeriodResult, Summary};
 use arng_des::internal::{LargestQueue, StreamUsage};
 use arng_des::{Halt, Line};
 use serde::{Deserialize, Serialize};
@@ -18,6 +20,7 @@ use serde::{Deserialize, Serialize};
 pub(crate) use deferrals::{Deferrals, Unmixed};
 pub(crate) use finite::FiniteAnalysis;
 pub(crate) use progress::events_needed;
+pub(crate) use run_set::RunSet;
 pub(crate) use steady::{END_AT_BUDGET, EngineRecord, SteadyAnalysis};
 
 use crate::experiment::{Plan, PortableError};
@@ -42,13 +45,22 @@ impl Analysis {
 /// What a replication tells the analyser.
 #[derive(Debug, Serialize, Deserialize)]
 pub(crate) enum LocalResult {
-    /// An engine has reached an analysis point. The summaries are of the required measures. They are
-    /// followed by those of all measures, if these are tested here or the history has a point here.
-    AtPoint { point: u64, summaries: Vec<Summary> },
+    /// An engine has reached an analysis point.
+    AtPoint { point: u64, result: PointResult },
     /// The replication has ended, or has been told to.
     Final(FinalResult),
     /// An engine failed on its way to the analysis point `at`, or a finite run failed in that event.
     Failed { at: u64, error: PortableError },
+}
+
+/// What an engine has found up to an analysis point.
+#[derive(Debug, Default, Serialize, Deserialize)]
+pub(crate) struct PointResult {
+    /// They are of the measures that are [always reported](Plan::always_reported). At some points, they are
+    /// followed by those of all means.
+    pub(crate) summaries: Vec<Summary>,
+    /// They are sent only where a required quantile is tested.
+    pub(crate) histograms: Vec<Histogram>,
 }
 
 /// The result of a replication that has ended.
@@ -57,8 +69,11 @@ pub(crate) struct FinalResult {
     pub(crate) halt: Halt,
     pub(crate) events: u64,
     pub(crate) digest: u64,
-    /// There is one for each measure.
+    /// There is one for each mean.
     pub(crate) summaries: Vec<Summary>,
+    pub(crate) histograms: Vec<Histogram>,
+    /// A run that has drained ends with an idle period, which stands for all that follow.
+    pub(crate) periods: Vec<PeriodResult>,
     pub(crate) stream_usage: StreamUsage,
     pub(crate) lines: Vec<Line>,
     /// It is looked for only if memory ran short.
@@ -86,6 +101,10 @@ pub(crate) struct Outcome {
     pub(crate) events: u64,
     pub(crate) digest: u64,
     pub(crate) estimates: Vec<Estimate>,
+    /// For each period, the estimate of each measure.
+    pub(crate) periods: Vec<Vec<Estimate>>,
+    /// For each replication, the value of each measure, if those are kept.
+    pub(crate) values: Vec<Vec<Option<f64>>>,
     pub(crate) history: Vec<HistoryPoint>,
     pub(crate) lines: Vec<Line>,
     pub(crate) largest_queue: Option<LargestQueue>,

@@ -34,7 +34,8 @@ impl Progress {
                 if estimate.unsound == Some(Unsound::InfiniteVariance) {
                     return None;
                 }
-                let relative = estimate.tentative?.half_width / estimate.mean?.abs();
+                let relative =
+                    estimate.tentative?.half_width / estimate.mean?.abs().max(estimate.min_size);
                 // `max` ignores the 0 / 0 of a measure that is always zero.
                 Some(Shortfall {
                     relative_half_width: worst.relative_half_width.max(relative),

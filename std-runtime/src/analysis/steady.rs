@@ -21,10 +21,15 @@
 
 use std::collections::VecDeque;
 
-use arng_des::analysis::{StoppingRule, Summary, join_digests};
+use arng_des::analysis::{
+    Estimate, Histogram, RareRegime, StoppingRule, Summary, Unsound, has_mixed, join_digests,
+};
 
+use super::estimates::{Evidence, estimate, values};
 use super::progress::Progress;
-use super::{Deferrals, FinalResult, HistoryPoint, LocalResult, Outcome, history_point};
+use super::{
+    Deferrals, FinalResult, HistoryPoint, LocalResult, Outcome, PointResult, history_point,
+};
 use crate::experiment::{ExperimentError, Plan, Status};
 use crate::report::Stop;
 
@@ -55,8 +60,8 @@ pub(crate) struct SteadyAnalysis {
 pub(crate) struct EngineRecord {
     /// The last point that it has reported.
     pub(crate) reported: u64,
-    /// Its summaries at each point that has not been analysed.
-    pub(crate) queued: VecDeque<Vec<Summary>>,
+    /// Its result at each point that has not been analysed.
+    pub(crate) queued: VecDeque<PointResult>,
     pub(crate) final_result: Option<FinalResult>,
 }
 
@@ -94,8 +99,8 @@ impl SteadyAnalysis {
         let mut queued = self.engines.iter().flat_map(|engine| &engine.queued);
         let unmixed = self.deferrals.unmixed;
         self.engines.len() == plan.replications as usize
-            && unmixed.is_none_or(|unmixed| unmixed.measure < plan.model.measures.len())
-            && queued.all(|summaries| summaries.len() >= plan.required.len())
+            && unmixed.is_none_or(|unmixed| unmixed.measure < plan.model.means)
+            && queued.all(|result| result.summaries.len() >= plan.always_reported().len())
     }
 
     /// Takes a result of engine number `index`, and analyses every point that is then complete.
@@ -106,8 +111,8 @@ impl SteadyAnalysis {
         result: LocalResult,
     ) -> Result<(), ExperimentError> {
         let Some(engine) = self.engines.get_mut(index as usize) else { return Ok(()) };
-        let (point, summaries) = match result {
-            LocalResult::AtPoint { point, summaries } => (point, summaries),
+        let (point, result) = match result {
+            LocalResult::AtPoint { point, result } => (point, result),
             LocalResult::Final(result) => {
                 engine.final_result = Some(result);
                 return Ok(());
@@ -122,7 +127,7 @@ impl SteadyAnalysis {
                     self.first_failure =
                         Some(EngineFailure { point: at, engine: index, error: error.0 });
                 }
-                (at, Vec::new())
+                (at, PointResult::default())
             }
         };
         // An engine that is being recomputed reports points that are already known.
@@ -136,7 +141,7 @@ impl SteadyAnalysis {
                 self.awaited -= 1;
             }
             engine.reported = point;
-            engine.queued.push_back(summaries);
+            engine.queued.push_back(result);
         }
         while self.awaited == 0 && self.ending(plan).is_none() {
             self.analyse_next_point(plan)?;
@@ -150,33 +155,36 @@ impl SteadyAnalysis {
         if let Some(failure) = self.first_failure.take_if(|failure| failure.point <= point) {
             return Err(failure.error);
         }
-        let results: Vec<Vec<Summary>> =
+        let results: Vec<PointResult> =
             self.engines.iter_mut().filter_map(|engine| engine.queued.pop_front()).collect();
         debug_assert_eq!(results.len(), self.engines.len());
         self.awaited = count_awaited(&self.engines);
 
-        // Each result holds the required measures, perhaps followed by all measures.
-        let column = |index: usize| results.iter().map(move |summaries| &summaries[index]);
-        let of_measure = |measure: usize| column(plan.required.len() + measure);
-        let measures = 0..plan.model.measures.len();
+        // Each result holds the measures that are always reported, perhaps followed by all means.
+        let always = plan.always_reported();
         let has_all_measures =
-            results.iter().all(|summaries| summaries.len() == plan.required.len() + measures.len());
+            results.iter().all(|result| result.summaries.len() == always.len() + plan.model.means);
+        let found: Vec<Found<'_>> =
+            results.iter().map(|it| (&it.summaries[..], &it.histograms[..])).collect();
         if has_all_measures && (plan.tests_mixing_at(point) || !self.has_tested_mixing) {
-            self.deferrals.update(plan, point, measures.clone().map(of_measure));
+            let columns =
+                (0..plan.model.means).map(|measure| column(&found, always.len() + measure));
+            self.deferrals.update(plan, point, columns);
             self.has_tested_mixing = true;
         }
 
         let events = self.analysed_events(plan);
-        let estimates = (plan.required.iter().enumerate())
-            .map(|(index, measure)| self.deferrals.estimate(plan, events, *measure, column(index)));
-        self.progress = Progress::new(plan, estimates);
-        let should_stop = self.rule.should_stop(point, self.progress.is_precise);
-        self.is_confirmed = should_stop && self.has_tested_mixing;
-
-        if has_all_measures && plan.is_history_point(point, plan.model.schedule.point_after(point))
-        {
-            let estimates = measures
-                .map(|measure| self.deferrals.estimate(plan, events, measure, of_measure(measure)));
+        let engines = Engines { plan, deferrals: &self.deferrals, events, found: &found, always };
+        let next = plan.model.schedule.point_after(point);
+        if plan.decides_at(point, next) {
+            let estimates = plan.required.iter().map(|number| estimate(plan, &engines, *number));
+            self.progress = Progress::new(plan, estimates);
+            let should_stop = self.rule.should_stop(point, self.progress.is_precise);
+            self.is_confirmed = should_stop && self.has_tested_mixing;
+        }
+        if has_all_measures && plan.is_history_point(point, next) {
+            let estimates =
+                (0..plan.model.measures.len()).map(|number| estimate(plan, &engines, number));
             self.history.push(history_point(events, estimates));
         }
         Ok(())
@@ -190,7 +198,14 @@ impl SteadyAnalysis {
     /// Returns the point up to which engines may run.
     pub(crate) fn run_limit(&self, plan: &Plan<'_>) -> u64 {
         let schedule = plan.model.schedule;
-        schedule.point_after(self.rule.earliest_stop(schedule.point_after(self.analysed)) - 1)
+        let decision_after = |events: u64| {
+            let mut point = schedule.point_after(events);
+            while point < u64::MAX && !plan.decides_at(point, schedule.point_after(point)) {
+                point = schedule.point_after(point);
+            }
+            point
+        };
+        decision_after(self.rule.earliest_stop(decision_after(self.analysed)) - 1)
     }
 
     /// Once it is decided, returns why the experiment ends, and after how many events of each engine.
@@ -229,25 +244,88 @@ impl SteadyAnalysis {
             "every engine stands at the point where the rule stopped"
         );
         let results = || self.engines.iter().filter_map(|engine| engine.final_result.as_ref());
-        let of_measure = |measure: usize| results().map(move |result| &result.summaries[measure]);
-        let measures = 0..plan.model.measures.len();
+        let found: Vec<Found<'_>> =
+            results().map(|it| (&it.summaries[..], &it.histograms[..])).collect();
         // A run that has reached its precision was tested while that was being confirmed.
         if stop != Stop::Precision {
-            self.deferrals.update(plan, self.analysed, measures.clone().map(of_measure));
+            self.deferrals.update(
+                plan,
+                self.analysed,
+                (0..plan.model.means).map(|measure| column(&found, measure)),
+            );
         }
         let events = results().map(|result| result.events).sum();
-        let estimate =
-            |measure| self.deferrals.estimate(plan, events, measure, of_measure(measure));
+        let engines =
+            Engines { plan, deferrals: &self.deferrals, events, found: &found, always: &[] };
+        let kept = found.iter().filter(|_| plan.settings.keeps_replications);
         Ok(Outcome {
             stop,
             replications: plan.replications,
             events,
             digest: results().map(|result| result.digest).fold(0, join_digests),
-            estimates: measures.map(estimate).collect(),
+            estimates: (0..plan.model.measures.len())
+                .map(|number| estimate(plan, &engines, number))
+                .collect(),
+            periods: Vec::new(),
+            values: kept
+                .map(|(summaries, histograms)| values(plan, summaries, histograms))
+                .collect(),
             largest_queue: results().filter_map(|result| result.largest_queue.clone()).max(),
             history: self.history,
             lines: Vec::new(),
         })
+    }
+}
+
+/// One engine's summaries and histograms.
+type Found<'a> = (&'a [Summary], &'a [Histogram]);
+
+fn column<'a>(found: &'a [Found<'a>], index: usize) -> impl Iterator<Item = &'a Summary> + Clone {
+    found.iter().map(move |(summaries, _)| &summaries[index])
+}
+
+/// What all engines have found after this many `events` together.
+struct Engines<'a> {
+    plan: &'a Plan<'a>,
+    deferrals: &'a Deferrals,
+    events: u64,
+    found: &'a [Found<'a>],
+    /// The measures whose summaries come before those of all means.
+    always: &'a [usize],
+}
+
+impl Engines<'_> {
+    fn summaries(&self, number: usize) -> impl Iterator<Item = &Summary> + Clone {
+        column(self.found, self.always.binary_search(&number).unwrap_or(self.always.len() + number))
+    }
+}
+
+impl Evidence for Engines<'_> {
+    fn mean(&self, number: usize) -> Estimate {
+        self.deferrals.estimate(self.plan, self.events, number, self.summaries(number))
+    }
+
+    /// Each histogram discards at least what the tally's mean does.
+    fn histograms(&self, tally: usize, index: usize) -> Vec<(&Histogram, usize)> {
+        let own: u64 = self.summaries(tally).map(|summary| summary.discarded).sum();
+        let further = (self.mean(tally).discarded - own) / self.found.len().max(1) as u64;
+        let engines = self.found.iter().zip(self.summaries(tally));
+        let with_warm_up = engines.filter_map(|((_, histograms), summary)| {
+            let histogram = histograms.get(index)?;
+            Some((histogram, histogram.segments_holding(summary.discarded + further)))
+        });
+        with_warm_up.collect()
+    }
+
+    /// A quantile is no surer to be in its steady state than the mean of its tally is.
+    fn objection(&self, tally: usize) -> Option<Unsound> {
+        let is_correlated = !has_mixed(self.summaries(tally))
+            || self.mean(tally).unsound == Some(Unsound::Correlated);
+        is_correlated.then_some(Unsound::Correlated).or(self.deferrals.for_mixing(tally))
+    }
+
+    fn unseen_fraction(&self) -> f64 {
+        RareRegime::unseen_fraction(&self.plan.model.rare_regimes, self.events)
     }
 }
 

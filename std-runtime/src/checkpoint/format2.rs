@@ -139,7 +139,7 @@ impl Analysis {
 impl SteadyAnalysis {
     fn from_live(source: &live::SteadyAnalysis) -> Self {
         let local_result =
-            |summaries: &Vec<analysis::Summary>| summaries.iter().map(Summary::from_live).collect();
+            |result: &live::PointResult| result.summaries.iter().map(Summary::from_live).collect();
         let engine = |record: &live::EngineRecord| {
             (record.reported, record.queued.iter().map(local_result).collect())
         };
@@ -156,8 +156,10 @@ impl SteadyAnalysis {
     }
 
     fn restore(self) -> live::SteadyAnalysis {
-        let local_result =
-            |summaries: Vec<Summary>| summaries.into_iter().map(Summary::restore).collect();
+        let local_result = |summaries: Vec<Summary>| live::PointResult {
+            summaries: summaries.into_iter().map(Summary::restore).collect(),
+            histograms: Vec::new(),
+        };
         let engine = |(reported, queued): (u64, Vec<Vec<Summary>>)| live::EngineRecord {
             reported,
             queued: queued.into_iter().map(local_result).collect(),
@@ -180,15 +182,6 @@ impl SteadyAnalysis {
 
 impl FiniteAnalysis {
     fn from_live(source: &live::FiniteAnalysis) -> Self {
-        let measure = |statistics: &analysis::RunStatistics| RunStatistics {
-            count: statistics.count,
-            mean: statistics.mean,
-            squares: statistics.squares,
-            observations: statistics.observations,
-            ratio: statistics.ratio.map(|ratio| {
-                (ratio.runs, ratio.means, ratio.products, ratio.cubes, ratio.unfinished)
-            }),
-        };
         let stop = |stop: report::Stop| match stop {
             report::Stop::Precision => Stop::Precision,
             report::Stop::Until => Stop::Until,
@@ -198,7 +191,7 @@ impl FiniteAnalysis {
             runs: source.runs,
             events: source.events,
             digest: source.digest,
-            measures: source.measures.iter().map(measure).collect(),
+            measures: source.whole.means.iter().map(RunStatistics::from_live).collect(),
             stream_usage: (source.stream_usage.words, source.stream_usage.stream),
             lines: source.lines.clone(),
             history: source.history.clone(),
@@ -213,16 +206,6 @@ impl FiniteAnalysis {
     }
 
     fn restore(self) -> live::FiniteAnalysis {
-        let ratio = |(runs, means, products, cubes, unfinished): RatioStatistics| {
-            analysis::RatioStatistics { runs, means, products, cubes, unfinished }
-        };
-        let measure = |statistics: RunStatistics| analysis::RunStatistics {
-            count: statistics.count,
-            mean: statistics.mean,
-            squares: statistics.squares,
-            observations: statistics.observations,
-            ratio: statistics.ratio.map(ratio),
-        };
         let stop = |stop: Stop| match stop {
             Stop::Precision => report::Stop::Precision,
             Stop::Until => report::Stop::Until,
@@ -232,7 +215,10 @@ impl FiniteAnalysis {
             runs: self.runs,
             events: self.events,
             digest: self.digest,
-            measures: self.measures.into_iter().map(measure).collect(),
+            whole: live::RunSet {
+                means: self.measures.into_iter().map(RunStatistics::restore).collect(),
+                histograms: Vec::new(),
+            },
             stream_usage: StreamUsage { words: self.stream_usage.0, stream: self.stream_usage.1 },
             lines: self.lines,
             history: self.history,
@@ -241,6 +227,22 @@ impl FiniteAnalysis {
             waiting: self.waiting.into_iter().map(|(index, run)| (index, run.restore())).collect(),
             ..live::FiniteAnalysis::default()
         }
+    }
+}
+
+impl RunStatistics {
+    pub(super) fn from_live(source: &analysis::RunStatistics) -> Self {
+        let analysis::RunStatistics { count, mean, squares, observations, ratio } = *source;
+        let ratio = ratio.map(|it| (it.runs, it.means, it.products, it.cubes, it.unfinished));
+        Self { count, mean, squares, observations, ratio }
+    }
+
+    pub(super) fn restore(self) -> analysis::RunStatistics {
+        let Self { count, mean, squares, observations, ratio } = self;
+        let ratio = ratio.map(|(runs, means, products, cubes, unfinished)| {
+            analysis::RatioStatistics { runs, means, products, cubes, unfinished }
+        });
+        analysis::RunStatistics { count, mean, squares, observations, ratio }
     }
 }
 
@@ -267,6 +269,8 @@ impl FinalResult {
             summaries: self.summaries.into_iter().map(Summary::restore).collect(),
             stream_usage: StreamUsage { words: self.stream_usage.0, stream: self.stream_usage.1 },
             lines: self.lines,
+            histograms: Vec::new(),
+            periods: Vec::new(),
             largest_queue: None,
         }
     }

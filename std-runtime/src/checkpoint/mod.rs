@@ -1,39 +1,42 @@
 //! Reads and writes checkpoints.
 //!
-//! ```text
-//!   ┌────────────┬─────────┬──────────┬────────────────────┬─────────────────────────┐
-//!   │ "ARNGCKPT" │ format  │ Header   │ the format's State │ XXH3 hash of all before │
-//!   │ 8 bytes    │ 4 bytes │ postcard │ postcard           │ 8 bytes                 │
-//!   └────────────┴─────────┴──────────┴────────────────────┴─────────────────────────┘
-//! ```
+//! | Format | Its body, in the [`file`] |
+//! |---|---|
+//! | 1, 2 | A [`Header`], and the format's state |
+//! | 3 | That of format 2, and [`Parts`] |
+//! | 4 | That of format 2, and [`format4::Additions`] |
+//! | 5 | A [`sweep`] |
 //!
-//! The format and the hash are little-endian. Format 3 is format 2 with [`Parts`] after the state, and is
-//! written only if there are parts. Every later release must read every format, by migrating it. The files
-//! in cli/tests/fixtures test that.
+//! The lowest format from 2 on that can hold an experiment is written. Every later release must read every format.
+//! The files in cli/tests/fixtures test that.
 
+mod file;
 mod fingerprint;
 mod format1;
 mod format2;
+mod format4;
 mod lock;
 mod parts;
+mod stored_report;
+mod sweep;
 
 use std::collections::BTreeMap;
-use std::fs::{self, File};
-use std::io::{self, Read, Write};
-use std::path::{Path, PathBuf};
+use std::io;
+use std::path::Path;
 use std::time::Instant;
 
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
-use xxhash_rust::xxh3::xxh3_64;
 
 use crate::analysis::Analysis;
 use crate::experiment::{CheckpointError, ExperimentError, Plan};
 
+pub(crate) use file::warning;
 pub(crate) use fingerprint::fingerprint;
+pub(crate) use format4::Questions;
 pub(crate) use lock::Lock;
 pub(crate) use parts::{PartWriter, Parts};
-
-const MAGIC: &[u8; 8] = b"ARNGCKPT";
+pub(crate) use stored_report::StoredReport;
+pub(crate) use sweep::{Slot, StoredPoint, SweepFile};
 
 /// The model and the settings that decide an experiment's result. Every format stores this, so the
 /// order and the types of its fields must never change.
@@ -85,10 +88,17 @@ impl Header {
             (replications_name, self.replications == stored.replications),
             ("max_events", self.max_events >= stored.max_events),
         ];
-        match settings.into_iter().find(|(_, agrees)| !agrees) {
-            Some((name, _)) => Err(CheckpointError::OtherSetting(name)),
-            None => Ok(()),
-        }
+        first_difference(settings)
+    }
+}
+
+/// Takes the name of each setting, with whether it agrees with the checkpoint's.
+fn first_difference(
+    settings: impl IntoIterator<Item = (&'static str, bool)>,
+) -> Result<(), CheckpointError> {
+    match settings.into_iter().find(|(_, agrees)| !agrees) {
+        Some((name, _)) => Err(CheckpointError::OtherSetting(name)),
+        None => Ok(()),
     }
 }
 
@@ -119,16 +129,20 @@ enum StoredState {
     Format1(format1::State),
     Format2(format2::State),
     Format3((format2::State, Parts)),
+    Format4((format2::State, format4::Additions)),
 }
 
 impl StoredState {
     fn restore(self, plan: &Plan<'_>) -> ExperimentState {
-        let (format2::State { analysis, replications }, parts) = match self {
-            Self::Format1(state) => (state.migrate(plan.model.schedule), None),
-            Self::Format2(state) => (state, None),
-            Self::Format3((state, parts)) => (state, Some(parts)),
+        let (format2::State { analysis, replications }, parts, additions) = match self {
+            Self::Format1(state) => (state.migrate(plan.model.schedule), None, None),
+            Self::Format2(state) => (state, None, None),
+            Self::Format3((state, parts)) => (state, Some(parts), None),
+            Self::Format4((state, additions)) => (state, additions.parts, Some(additions.analysis)),
         };
-        ExperimentState { analysis: analysis.restore(), replications, parts }
+        let mut analysis = analysis.restore();
+        additions.into_iter().for_each(|additions| additions.restore(&mut analysis));
+        ExperimentState { analysis, replications, parts }
     }
 }
 
@@ -138,21 +152,19 @@ pub(crate) fn read(path: &Path) -> Result<Checkpoint, ExperimentError> {
 }
 
 fn read_file(path: &Path) -> Result<Checkpoint, CheckpointError> {
-    if !begins_as_checkpoint(path).map_err(CheckpointError::Read)? {
-        return Err(CheckpointError::NoCheckpoint);
-    }
-    let bytes = fs::read(path).map_err(CheckpointError::Read)?;
-    let (content, hash) = bytes.split_last_chunk().ok_or(CheckpointError::Damaged)?;
-    if xxh3_64(content) != u64::from_le_bytes(*hash) {
-        return Err(CheckpointError::Damaged);
-    }
-    let after_magic = content.strip_prefix(MAGIC).ok_or(CheckpointError::Damaged)?;
-    let (format, body) = after_magic.split_first_chunk().ok_or(CheckpointError::Damaged)?;
-    match u32::from_le_bytes(*format) {
-        1 => decode(body, StoredState::Format1),
-        2 => decode(body, StoredState::Format2),
-        3 => decode(body, StoredState::Format3),
-        format => Err(CheckpointError::Newer(format)),
+    Checkpoint::decode(&file::read(path)?)
+}
+
+impl Checkpoint {
+    fn decode(bytes: &[u8]) -> Result<Self, CheckpointError> {
+        match file::open(bytes)? {
+            (1, body) => decode(body, StoredState::Format1),
+            (2, body) => decode(body, StoredState::Format2),
+            (3, body) => decode(body, StoredState::Format3),
+            (4, body) => decode(body, StoredState::Format4),
+            (sweep::FORMAT, _) => Err(CheckpointError::OtherSweep),
+            (format, _) => Err(CheckpointError::Newer(format)),
+        }
     }
 }
 
@@ -165,29 +177,15 @@ fn decode<S: DeserializeOwned>(
     Ok(Checkpoint { header, state: variant(state) })
 }
 
-/// Returns whether `path` is a regular file that begins with [`MAGIC`], or with as much of it as fits.
-fn begins_as_checkpoint(path: &Path) -> io::Result<bool> {
-    if !fs::metadata(path)?.is_file() {
-        return Ok(false);
-    }
-    let mut start = Vec::new();
-    File::open(path)?.take(MAGIC.len() as u64).read_to_end(&mut start)?;
-    Ok(MAGIC.starts_with(&start))
-}
-
 /// Returns the folder of parts that the checkpoint at `path` needs, if any.
 fn folder_of(path: &Path) -> io::Result<Option<String>> {
-    // Only a checkpoint with parts is read whole, and it is small.
-    let mut start = Vec::new();
-    match File::open(path) {
-        Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(None),
-        file => file?.take(MAGIC.len() as u64 + 4).read_to_end(&mut start)?,
-    };
-    if start.strip_prefix(MAGIC) != Some(&3u32.to_le_bytes()) {
+    // Only a checkpoint that may have parts is read whole.
+    if !matches!(file::format_of(path)?, Some(3 | 4)) {
         return Ok(None);
     }
-    match read_file(path) {
-        Ok(Checkpoint { state: StoredState::Format3((_, parts)), .. }) => Ok(Some(parts.folder)),
+    match read_file(path).map(|checkpoint| checkpoint.state) {
+        Ok(StoredState::Format3((_, parts))) => Ok(Some(parts.folder)),
+        Ok(StoredState::Format4((_, additions))) => Ok(additions.parts.map(|parts| parts.folder)),
         Err(CheckpointError::Read(error)) => Err(error),
         _ => Ok(None),
     }
@@ -198,6 +196,9 @@ fn folder_of(path: &Path) -> io::Result<Option<String>> {
 pub(crate) struct CheckpointWriter<'a> {
     path: &'a Path,
     header: Header,
+    questions: Questions,
+    /// Takes the checkpoints in place of the file, if the experiment is a point of a sweep.
+    slot: Option<Slot>,
     /// When the writer was made or last tried to write.
     last_write: Instant,
     /// The folder of the state that was last given to `write`, which may differ from the file's.
@@ -205,8 +206,16 @@ pub(crate) struct CheckpointWriter<'a> {
 }
 
 impl<'a> CheckpointWriter<'a> {
-    pub(crate) fn new(path: &'a Path, header: Header) -> Self {
-        Self { path, header, last_write: Instant::now(), folder_in_use: None }
+    pub(crate) fn new(plan: &Plan<'_>, path: &'a Path, header: Header) -> Self {
+        let slot = plan.settings.point.as_ref().map(|point| point.slot.clone());
+        Self {
+            path,
+            header,
+            questions: Questions::new(plan),
+            slot,
+            last_write: Instant::now(),
+            folder_in_use: None,
+        }
     }
 
     /// Checks that `checkpoint` belongs to this experiment, and returns the state to resume from.
@@ -215,7 +224,12 @@ impl<'a> CheckpointWriter<'a> {
         plan: &Plan<'_>,
         checkpoint: Checkpoint,
     ) -> Result<ExperimentState, ExperimentError> {
+        let questions = match &checkpoint.state {
+            StoredState::Format4((_, additions)) => &additions.questions,
+            _ => &Questions::default(),
+        };
         let checked = self.header.check_continues(&checkpoint.header, plan.steady);
+        let checked = checked.and_then(|()| self.questions.check_continues(questions));
         checked.map_err(|error| self.error(error))?;
         let state = checkpoint.state.restore(plan);
         let fits = match &state.analysis {
@@ -227,25 +241,12 @@ impl<'a> CheckpointWriter<'a> {
 
     /// Writes the first checkpoint of a new experiment, and returns its state.
     pub(crate) fn start(&mut self, plan: &Plan<'_>) -> Result<ExperimentState, ExperimentError> {
-        self.set_aside_old_file().map_err(|error| self.error(error))?;
         let state = ExperimentState::new(plan);
-        self.write(&state)?;
-        Ok(state)
-    }
-
-    /// Adds `.old` to the name of an existing checkpoint, so that a user who forgets to resume does not lose
-    /// it. Refuses to replace any other kind of file.
-    fn set_aside_old_file(&self) -> Result<(), CheckpointError> {
-        match begins_as_checkpoint(self.path) {
-            Ok(true) => fs::rename(self.path, self.old_path()).map_err(CheckpointError::Write),
-            Ok(false) => Err(CheckpointError::NoCheckpoint),
-            Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(()),
-            Err(error) => Err(CheckpointError::Write(error)),
+        if self.slot.is_none() {
+            file::set_aside(self.path).map_err(|error| self.error(error))?;
+            self.write(&state)?;
         }
-    }
-
-    fn old_path(&self) -> PathBuf {
-        self.path.with_added_extension("old")
+        Ok(state)
     }
 
     /// Returns whether it is time for the next checkpoint.
@@ -253,7 +254,7 @@ impl<'a> CheckpointWriter<'a> {
         self.last_write.elapsed() >= plan.settings.checkpoint_every
     }
 
-    /// Replaces the file atomically, so that a crash leaves either the old checkpoint or the new one.
+    /// Replaces the last checkpoint.
     pub(crate) fn write(&mut self, state: &ExperimentState) -> Result<(), ExperimentError> {
         let written = self.write_file(state);
         self.folder_in_use = state.parts.as_ref().map(|parts| parts.folder.clone());
@@ -275,7 +276,10 @@ impl<'a> CheckpointWriter<'a> {
     /// Removes the parts that nothing needs any more.
     fn end_attempt(&mut self) {
         // A file that cannot be read just now may need any of them.
-        if let (Ok(current), Ok(old)) = (folder_of(self.path), folder_of(&self.old_path())) {
+        if self.slot.is_none()
+            && let (Ok(current), Ok(old)) =
+                (folder_of(self.path), folder_of(&file::old_path(self.path)))
+        {
             let needed = [&self.folder_in_use, &current, &old].into_iter().flatten();
             Parts::remove_folders(self.path, &needed.map(String::as_str).collect::<Vec<_>>());
         }
@@ -284,20 +288,29 @@ impl<'a> CheckpointWriter<'a> {
     }
 
     fn write_file(&self, state: &ExperimentState) -> io::Result<()> {
-        let format: u32 = if state.parts.is_some() { 3 } else { 2 };
-        let prefix = [&MAGIC[..], &format.to_le_bytes()].concat();
+        if let Some(parts) = &state.parts {
+            parts.sync_folder(self.path)?;
+        }
         // The last two are the fields of `format2::State`. Building one would copy every replication.
         let body =
             (&self.header, format2::Analysis::from_live(&state.analysis), &state.replications);
-        let mut bytes = postcard::to_extend(&body, prefix).map_err(io::Error::other)?;
-        if let Some(parts) = &state.parts {
-            parts.sync_folder(self.path)?;
-            bytes = postcard::to_extend(parts, bytes).map_err(io::Error::other)?;
+        let bytes = if self.questions != Questions::default() {
+            let additions = format4::Additions {
+                parts: state.parts.clone(),
+                questions: self.questions.clone(),
+                analysis: format4::AnalysisAdditions::from_live(&state.analysis),
+            };
+            file::encode(4, &(body, additions))?
+        } else if let Some(parts) = &state.parts {
+            file::encode(3, &(body, parts))?
+        } else {
+            file::encode(2, &body)?
+        };
+        match &self.slot {
+            Some(slot) => slot.write(bytes),
+            None => file::replace(self.path, &bytes)?,
         }
-        bytes.extend(xxh3_64(&bytes).to_le_bytes());
-        let mut file = atomic_write_file::AtomicWriteFile::open(self.path)?;
-        file.write_all(&bytes)?;
-        file.commit()
+        Ok(())
     }
 
     fn error(&self, error: CheckpointError) -> ExperimentError {

@@ -9,18 +9,17 @@
 use std::time::Instant;
 
 use arng_des::analysis::Tail;
-use arng_des::{Entity, Model};
 use serde::{Serialize, de::DeserializeOwned};
 
-use super::plan::ModelInfo;
-use super::{ExperimentError, Plan, PortableError, Settings};
+use super::model_info::ModelInfo;
+use super::{AnyModel, ExperimentError, Plan, PortableError, Settings};
 use crate::analysis::Outcome;
 use crate::checkpoint::{
-    self, Checkpoint, CheckpointWriter, ExperimentState, Header, Lock, fingerprint,
+    self, Checkpoint, CheckpointWriter, ExperimentState, Header, Lock, Questions,
 };
+use crate::replications::{self, Replication};
 use crate::report::{ExecutionCounters, Report};
 use crate::transport::{Cluster, ClusterError, Session};
-use crate::{partition, replications};
 
 /// Ranks compare this many of their entities. To compare all would take as long as to build the model.
 const COMPARED_ENTITIES: u32 = 1024;
@@ -43,33 +42,30 @@ type Executor<'e> = dyn Fn(&Plan<'_>, &mut Session<'_>, Option<Root<'_>>) -> Exe
 /// Returns the fingerprint of the model, with up to the given number of its entities.
 type Fingerprint<'f> = dyn Fn(u32) -> Result<u64, ExperimentError> + 'f;
 
-pub(super) fn run_model<E>(
+pub(super) fn run_model(
     settings: &Settings,
     cluster: &mut Cluster,
-    model: &Model<E>,
-) -> Result<Report, ExperimentError>
-where
-    E: Entity<Event: Send> + Send + Sync,
-{
-    if let Some(reason) = model.unsteady()
-        && settings.is_steady(model.is_finite())
-    {
-        return Err(ExperimentError::Unsteady(reason.into()));
-    }
-    let info = ModelInfo::new(model, settings)?;
-    let fingerprint = |max_entities: u32| fingerprint(model, max_entities);
+    AnyModel(model): AnyModel<'_>,
+) -> Result<Report, ExperimentError> {
+    let info = model.info(settings)?;
+    let fingerprint = |max_entities: u32| model.fingerprint(max_entities);
     run(settings, cluster, &info, &fingerprint, &|plan, session, mut root| {
-        if let Some(mode) = settings.partition {
-            return partition::run(plan, session, model, mode, root);
+        if let Some(mode) = plan.partition {
+            return model.run_partitioned(plan, session, mode, root);
         }
         if let Some(Root { state, .. }) = &mut root
             && let Some((parts, path)) = state.parts.take().zip(settings.checkpoint.as_ref())
             && let Some(stored) = state.replications.get_mut(&parts.run)
         {
-            *stored = partition::join_parts(model, path, stored, &parts)
+            *stored = (model.join_parts(path, stored, &parts))
                 .map_err(|error| ExperimentError::Checkpoint(path.clone(), error))?;
         }
-        replications::run(plan, session, &replications::model_opener(plan, model), root)
+        let runs = model.runs(plan, &plan.request(0));
+        let open = |index: u32, saved: Option<&[u8]>| match plan.steady {
+            true => runs.open_engine(index, saved).map(|engine| engine as Box<dyn Replication>),
+            false => runs.open_finite(index, saved),
+        };
+        replications::run(plan, session, &open, root)
     })
 }
 
@@ -121,8 +117,14 @@ fn resolve_defaults(
     {
         let mut stored = Ok((0, 0));
         if cluster.rank() == 0 {
-            let locked = Lock::take(path).map(|taken| *lock = Some(taken));
-            match locked.and_then(|()| checkpoint::read(path)) {
+            let read = match &settings.point {
+                Some(point) => point.slot.read(path),
+                None => Lock::take(path).and_then(|taken| {
+                    *lock = Some(taken);
+                    checkpoint::read(path)
+                }),
+            };
+            match read {
                 Ok(checkpoint) => {
                     stored = Ok((checkpoint.header.replications, checkpoint.header.max_events));
                     resumed = Some(checkpoint);
@@ -157,7 +159,8 @@ fn introduce(
         let Settings { partition, balance, .. } = plan.settings;
         let header = Header::new(plan, fingerprint(COMPARED_ENTITIES)?);
         let mode = partition.map(|mode| mode.name());
-        let experiment = (header, plan.threads, mode, balance, env!("CARGO_PKG_VERSION"));
+        let experiment =
+            (header, Questions::new(plan), plan.threads, mode, balance, env!("CARGO_PKG_VERSION"));
         let bytes = postcard::to_allocvec(&experiment).map_err(|_| ClusterError::Garbled)?;
         session.introduce(xxhash_rust::xxh3::xxh3_64(&bytes) as u32);
     }
@@ -174,10 +177,10 @@ fn prepare_root<'a>(
     let Some(path) = &plan.settings.checkpoint else {
         return Ok(Root { state: ExperimentState::new(plan), checkpoint: None });
     };
-    if lock.is_none() {
+    if lock.is_none() && plan.settings.point.is_none() {
         *lock = Some(Lock::take(path)?);
     }
-    let mut writer = CheckpointWriter::new(path, Header::new(plan, fingerprint(u32::MAX)?));
+    let mut writer = CheckpointWriter::new(plan, path, Header::new(plan, fingerprint(u32::MAX)?));
     let state = match resumed {
         Some(checkpoint) => writer.resume(plan, checkpoint)?,
         None => writer.start(plan)?,
@@ -186,7 +189,7 @@ fn prepare_root<'a>(
 }
 
 /// Ends `session`, and returns rank 0's `result` on every rank.
-fn broadcast<T: Serialize + DeserializeOwned>(
+pub(super) fn broadcast<T: Serialize + DeserializeOwned>(
     session: Session<'_>,
     result: Result<T, ExperimentError>,
 ) -> Result<T, ExperimentError> {

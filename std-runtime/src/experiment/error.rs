@@ -85,6 +85,28 @@ pub enum ExperimentError {
         /// What to do instead.
         cure: &'static str,
     },
+    /// The experiment names a quantile or a share that cannot be.
+    #[non_exhaustive]
+    Statistic {
+        /// The name as it was given.
+        name: String,
+        /// What is wrong with it.
+        problem: &'static str,
+    },
+    /// The model of a sweep's point could not be built, for this reason.
+    Invalid(String),
+    /// The sweep was interrupted before it came to this point.
+    NotStarted,
+    /// Two designs cannot be compared, for this reason.
+    Incomparable(&'static str),
+    /// One of two designs is at fault.
+    #[non_exhaustive]
+    Design {
+        /// It is 0 for the first design, and 1 for the second.
+        index: usize,
+        /// What is wrong with it.
+        error: Box<ExperimentError>,
+    },
 }
 
 /// What is wrong with a checkpoint file. One that cannot be resumed is left as it is.
@@ -106,6 +128,8 @@ pub enum CheckpointError {
     OtherSetting(&'static str),
     /// Another experiment is using the file.
     InUse,
+    /// The file is of another sweep. Or only one of the file and the experiment is a sweep.
+    OtherSweep,
 }
 
 impl fmt::Display for ExperimentError {
@@ -156,6 +180,11 @@ impl fmt::Display for ExperimentError {
                 f,
                 "`{setting}` needs a copy of the run here, and processes cannot be copied; {cure}"
             ),
+            Self::Statistic { name, problem } => write!(f, "`{name}` {problem}"),
+            Self::Invalid(reason) => f.write_str(reason),
+            Self::NotStarted => f.write_str("the sweep was interrupted before this point"),
+            Self::Incomparable(reason) => f.write_str(reason),
+            Self::Design { index, error } => write!(f, "in design {}, {error}", ["A", "B"][*index]),
             Self::ClonedSampler => Fault::ClonedSampler.fmt(f),
             Self::Remote { place: None, message } => f.write_str(message),
             Self::Remote { place: Some((entity, time)), message } => {
@@ -183,6 +212,9 @@ impl fmt::Display for CheckpointError {
             Self::OtherModel => f.write_str(
                 "is of another model; resume with the model that wrote it, or start without resuming",
             ),
+            Self::OtherSweep => f.write_str(
+                "is not of the same sweep or run; resume with the command that wrote it, or start without resuming",
+            ),
             Self::OtherSetting("max_events") => {
                 f.write_str("was written with a higher `max_events`; give that, or more")
             }
@@ -197,6 +229,11 @@ arng_core::impl_error!(ExperimentError);
 arng_core::impl_error!(CheckpointError);
 
 impl ExperimentError {
+    /// Returns a function that blames an error on the design with this `index`.
+    pub(crate) fn of_design(index: usize) -> impl Fn(Self) -> Self {
+        move |error| Self::Design { index, error: Box::new(error) }
+    }
+
     pub(crate) fn of_panic(payload: &(dyn Any + Send)) -> Self {
         let text = payload.downcast_ref::<String>().map(String::as_str);
         Self::Panic(text.or_else(|| payload.downcast_ref().copied()).unwrap_or("?").into())

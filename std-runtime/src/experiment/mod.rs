@@ -2,17 +2,25 @@
 //!
 //! An [`Experiment`] holds the settings. Its [`run`](Experiment::run) takes a [`Model`] and returns a
 //! [`Report`]. A simulation that has its own loop can join through [`run_loop`](Experiment::run_loop) and an
-//! [`Observer`].
+//! [`Observer`]. [`sweep`](Experiment::sweep) runs many designs, and [`compare`](Experiment::compare) finds the
+//! difference between two.
 
+mod any_model;
+mod comparison;
 mod driver;
 mod error;
 mod inspection;
+mod measures;
 mod memory;
+mod model_info;
 mod observer;
 mod own_loop;
 mod plan;
+mod replay;
 mod sampling;
 mod settings;
+mod sweep;
+mod visits;
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -22,16 +30,24 @@ use std::time::Duration;
 use arng_core::{GeneratorKind, Simd};
 use arng_des::{Entity, Model};
 
+#[doc(hidden)]
+pub use any_model::AnyModel;
+#[doc(hidden)]
+pub use arng_des::analysis::Bin;
 pub(crate) use driver::{ExecutorResult, Root};
 pub(crate) use error::PortableError;
 pub use error::{CheckpointError, ExperimentError};
 #[doc(hidden)]
 pub use inspection::{Inspection, MeasureInspection};
+pub(crate) use measures::Estimator;
 pub use observer::{Draws, Observer};
 pub(crate) use plan::Plan;
 pub(crate) use sampling::{SamplerPlans, Sampling};
 pub(crate) use settings::Settings;
 pub use settings::{Partition, Status};
+#[doc(hidden)]
+pub use sweep::{MAX_POINTS, PointRunner};
+pub use visits::{Visit, VisitOutcome};
 
 use crate::report::Report;
 use crate::transport::Cluster;
@@ -118,6 +134,9 @@ impl Experiment {
 
     /// Names the measures that must reach the precision. The default is those that the model
     /// [requires](Model::require).
+    ///
+    /// A name may also add a measure of any tally. For the tally `wait`, `wait.p99.9` is its 99.9th centile, and
+    /// `wait.over(20)` is the share of its values above 20.
     pub fn measures(self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
         Self(Settings { measures: Some(names.into_iter().map(Into::into).collect()), ..self.0 })
     }
@@ -143,6 +162,17 @@ impl Experiment {
     /// is 1.
     pub fn replications(self, replications: u32) -> Self {
         Self(Settings { replications: Some(replications), ..self.0 })
+    }
+
+    /// Adds these quantiles, in percent, to every tally. They need not reach the precision, unless
+    /// [`measures`](Self::measures) names them.
+    pub fn quantiles(self, percents: impl IntoIterator<Item = f64>) -> Self {
+        Self(Settings { quantiles: percents.into_iter().collect(), ..self.0 })
+    }
+
+    /// Makes a finite experiment also report each [period](Report::periods) of this `length`.
+    pub fn every(self, length: f64) -> Self {
+        Self(Settings { every: Some(length), ..self.0 })
     }
 }
 
@@ -173,6 +203,8 @@ impl Experiment {
     /// Splits each run of a finite experiment among the workers. The conservative modes need the
     /// model's [links](Model::link). On several ranks, the model must be
     /// [portable](Model::make_portable).
+    ///
+    /// Runs are not split if the experiment has quantiles, shares or periods, or is a sweep or a comparison.
     pub fn partition(self, mode: Partition) -> Self {
         Self(Settings { partition: Some(mode), ..self.0 })
     }
@@ -220,6 +252,11 @@ impl Experiment {
     /// Keeps each measure's [history](crate::MeasureReport::history).
     pub fn history(self, history: bool) -> Self {
         Self(Settings { history, ..self.0 })
+    }
+
+    /// Keeps each measure's value in [each replication](crate::MeasureReport::replications).
+    pub fn keep_replications(self, keep: bool) -> Self {
+        Self(Settings { keeps_replications: keep, ..self.0 })
     }
 
     /// Ends the experiment soon after `flag` is set, with the estimates so far.
@@ -286,6 +323,15 @@ impl Experiment {
     where
         E: Entity<Event: Send> + Send + Sync,
     {
+        self.run_any(cluster, model.into())
+    }
+
+    #[doc(hidden)]
+    pub fn run_any(
+        &self,
+        cluster: &mut Cluster,
+        model: AnyModel<'_>,
+    ) -> Result<Report, ExperimentError> {
         driver::run_model(&self.0, cluster, model)
     }
 }

@@ -21,7 +21,7 @@ use std::{fmt, mem};
 
 use arng_core::{Address, AnyGenerator, Distribution, GeneratorKind, Simd, Stream};
 use arng_des::Halt;
-use arng_des::analysis::{Detail, Recorder, Summary};
+use arng_des::analysis::{Detail, Histogram, Probe, Recorder, Summary};
 use arng_des::internal::{EMPTY_DIGEST, StreamUsage, Total, fold};
 
 use super::{ExperimentError, Plan};
@@ -55,11 +55,15 @@ fn take_totals(totals: &mut [Total], take: &mut dyn FnMut(usize, Total)) -> f64 
 
 type Reply = Result<Box<Observations>, ExperimentError>;
 
-/// Returns the two ends of engine number `index`.
-pub(super) fn connect(plan: &Plan<'_>, index: u32) -> (LoopReplication, Observer) {
-    let measures = plan.model.measures.len();
+/// Returns the two ends of engine number `index`, which has this many `measures` of its own.
+pub(super) fn connect(
+    plan: &Plan<'_>,
+    index: u32,
+    measures: usize,
+    probe: Option<Probe>,
+) -> (LoopReplication, Observer) {
     let observations = Box::new(Observations {
-        recorder: Recorder::of_tallies(plan.model.schedule, measures),
+        recorder: Recorder::of_tallies(plan.model.schedule, measures, probe),
         totals: vec![Total::default(); measures],
         events: 0,
         goal: 0,
@@ -111,6 +115,10 @@ impl Replication for LoopReplication {
         }
     }
 
+    fn histograms(&self) -> Vec<Histogram> {
+        self.observations.as_ref().map(|it| it.recorder.histograms()).unwrap_or_default()
+    }
+
     fn finish(mut self: Box<Self>) -> Result<FinalResult, ExperimentError> {
         let observations = self.observations.take().ok_or_else(returned_early)?;
         let Observations { mut recorder, mut totals, events, digest, .. } = *observations;
@@ -119,7 +127,9 @@ impl Replication for LoopReplication {
             halt: Halt::Limit,
             events,
             digest,
-            summaries: recorder.summaries(0..totals.len(), Detail::Full),
+            summaries: recorder.summaries(0..recorder.measure_count(), Detail::Full),
+            histograms: recorder.histograms(),
+            periods: Vec::new(),
             stream_usage: StreamUsage::default(),
             lines: Vec::new(),
             largest_queue: None,
@@ -204,6 +214,9 @@ impl Observer {
                 total.count += 1;
             }
             _ => return self.refuse(measure, value),
+        }
+        if let Some(probe) = &mut observations.recorder.probe {
+            probe.observe(measure, value);
         }
         observations.digest = fold(observations.digest, value.to_bits());
         observations.events += 1;

@@ -1,11 +1,12 @@
 //! Lets a simulation that has its own loop join an experiment, as in AKAROA.
 
+use std::sync::Arc;
 use std::thread;
 
-use arng_des::analysis::{PriorKnowledge, Schedule};
+use arng_des::analysis::{Probe, ProbePlan};
 
+use super::model_info::ModelInfo;
 use super::observer::{Observer, Simulate, connect};
-use super::plan::ModelInfo;
 use super::{ExecutorResult, Experiment, ExperimentError, Plan, Root, Settings, driver};
 use crate::replications::{self, Replication};
 use crate::report::Report;
@@ -68,29 +69,20 @@ fn run(
     measures: &[&str],
     simulate: &Simulate<'_>,
 ) -> Result<Report, ExperimentError> {
-    let unsuited =
-        [("until", settings.until.is_some()), ("checkpoint", settings.checkpoint.is_some())];
+    let unsuited = [
+        ("until", settings.until.is_some()),
+        ("every", settings.every.is_some()),
+        ("checkpoint", settings.checkpoint.is_some()),
+    ];
     if let Some((name, _)) = unsuited.into_iter().find(|(_, given)| *given) {
         let requirement = "is for models of entities; leave it out for a loop of your own";
         return Err(ExperimentError::Setting { name, requirement });
     }
-    let info = ModelInfo {
-        measures: measures.iter().map(|name| (*name, false)).collect(),
-        prior_knowledge: vec![PriorKnowledge::default(); measures.len()],
-        rare_regimes: &[],
-        min_runs: None,
-        schedule: Schedule::new(measures.len() as u32, 1),
-        finite: false,
-        portable: false,
-        has_processes: false,
-        highest_stream: 0,
-        notes: &[],
-        initial_bytes: 0,
-    };
+    let info = ModelInfo::of_loop(measures, settings)?;
     // A loop's code cannot be compared between ranks, but the names of its measures can.
     let fingerprint = xxhash_rust::xxh3::xxh3_64(measures.join(",").as_bytes());
     driver::run(settings, cluster, &info, &|_| Ok(fingerprint), &|plan, session, root| {
-        execute(plan, session, root, simulate)
+        execute(plan, session, root, measures.len(), simulate)
     })
 }
 
@@ -99,12 +91,15 @@ fn execute(
     plan: &Plan<'_>,
     session: &mut Session<'_>,
     root: Option<Root<'_>>,
+    tallies: usize,
     simulate: &Simulate<'_>,
 ) -> ExecutorResult {
+    let probe_plan = ProbePlan::of_tallies(&plan.request(0), tallies).map(Arc::new);
     thread::scope(|scope| {
         let open =
             |index: u32, _: Option<&[u8]>| -> Result<Box<dyn Replication>, ExperimentError> {
-                let (replication, observer) = connect(plan, index);
+                let (replication, observer) =
+                    connect(plan, index, tallies, probe_plan.as_ref().map(Probe::new));
                 thread::Builder::new()
                     .name(format!("arng-engine-{index}"))
                     .spawn_scoped(scope, move || observer.run(simulate))

@@ -1,20 +1,19 @@
 //! An experiment's settings, checked against its model and its machine.
 
-use std::collections::HashMap;
-
-use arng_des::analysis::{Precision, PriorKnowledge, RareRegime, Schedule, Tail};
-use arng_des::{Entity, Model};
+use arng_des::analysis::{MIN_ENGINES_FOR_TAIL, Precision, ProbeRequest, Tail};
 
 use super::memory::MemoryGuard;
-use super::{ExperimentError, Sampling, Settings};
+use super::model_info::ModelInfo;
+use super::{Estimator, ExperimentError, Partition, Sampling, Settings};
 use crate::pool::affinity;
 use crate::report::Stop;
 
 /// By default, a steady-state experiment has at least this many engines.
 const MIN_DEFAULT_ENGINES: u32 = 8;
 
-/// The relative precision of a steady-state experiment that is given none.
-const DEFAULT_PRECISION: f64 = 0.05;
+/// A segment of an engine's histograms has this many batches, so that there are 8 to 16. Very few engines have
+/// twice as many segments.
+const BATCHES_PER_SEGMENT: usize = 16;
 
 /// A *series* is one measure of one engine, and keeps up to 3 KiB of batches. This many fit on a rank.
 const MAX_SERIES: usize = 4_000_000;
@@ -22,110 +21,12 @@ const MAX_SERIES: usize = 4_000_000;
 /// A series takes at least this much memory by the end of its warm-up, even where columns are shared.
 const MIN_SERIES_BYTES: u64 = 600;
 
-/// The history has this many points in each doubling of the run.
+/// The history has this many points in each doubling of the run. A precision that is costly to test is tested there.
 const HISTORY_POINTS_PER_DOUBLING: u64 = 8;
 
 /// All measures are tested for mixing this many times in each doubling of the run. That is often enough for
 /// a test to fall within every confirmation of the precision.
 const MIXING_TESTS_PER_DOUBLING: u64 = 4;
-
-/// What an experiment must know of its model, without the type of the model's entities.
-pub(crate) struct ModelInfo<'a> {
-    /// Each measure's name, and whether the model requires it.
-    pub(crate) measures: Vec<(&'a str, bool)>,
-    /// What is known of each measure, for this kind of experiment.
-    pub(crate) prior_knowledge: Vec<PriorKnowledge>,
-    pub(crate) rare_regimes: &'a [RareRegime],
-    /// The number of finite runs that an interval needs, and the rare event that is the reason.
-    pub(crate) min_runs: Option<(u64, &'a str)>,
-    pub(crate) schedule: Schedule,
-    pub(crate) finite: bool,
-    pub(crate) portable: bool,
-    /// Whether a run holds futures, which can be neither copied nor moved to another thread.
-    pub(crate) has_processes: bool,
-    pub(crate) highest_stream: u32,
-    pub(crate) notes: &'a [String],
-    /// A lower bound on the memory that one replication takes at its start.
-    pub(crate) initial_bytes: u64,
-}
-
-impl<'a> ModelInfo<'a> {
-    pub(super) fn new<E: Entity>(
-        model: &'a Model<E>,
-        settings: &Settings,
-    ) -> Result<Self, ExperimentError> {
-        model.check()?;
-        let mut prior_knowledge = model.prior_knowledge();
-        if !settings.is_steady(model.is_finite()) {
-            for measure in &mut prior_knowledge {
-                *measure = measure.for_finite_runs(settings.until.unwrap_or(f64::INFINITY));
-            }
-        }
-        let last_streams =
-            model.sampler_plans().iter().map(|plan| plan.stream + plan.count.saturating_sub(1));
-        Ok(Self {
-            measures: model.measures().collect(),
-            prior_knowledge,
-            rare_regimes: model.rare_regimes(),
-            min_runs: model.min_runs(settings.until.unwrap_or(f64::INFINITY)),
-            schedule: Schedule::of(model),
-            finite: model.is_finite(),
-            portable: model.codec().is_some(),
-            has_processes: model.has_processes(),
-            highest_stream: last_streams.max().unwrap_or(0),
-            notes: model.notes(),
-            initial_bytes: model.initial_bytes(),
-        })
-    }
-
-    /// Returns the heaviest tail of any measure that must reach a precision, with the name of the first
-    /// measure that has it.
-    pub(super) fn heaviest_tail(&self, settings: &Settings) -> Option<(Tail, &str)> {
-        self.precision(settings)?;
-        let required = self.required(settings).ok()?;
-        // `max_by_key` returns the last of equals, so the measures are reversed.
-        let tails = required
-            .into_iter()
-            .rev()
-            .map(|number| (self.prior_knowledge[number].tail, self.measures[number].0));
-        tails.max_by_key(|(tail, _)| *tail)
-    }
-
-    fn precision(&self, settings: &Settings) -> Option<Precision> {
-        match (settings.precision, settings.absolute_precision) {
-            (None, None) => {
-                let default = Precision { relative: Some(DEFAULT_PRECISION), absolute: None };
-                settings.is_steady(self.finite).then_some(default)
-            }
-            (relative, absolute) => Some(Precision { relative, absolute }),
-        }
-    }
-
-    /// Returns the numbers of the measures that must reach the precision, in rising order.
-    fn required(&self, settings: &Settings) -> Result<Vec<usize>, ExperimentError> {
-        let mut numbers = HashMap::new();
-        for (number, (name, _)) in self.measures.iter().enumerate() {
-            if numbers.insert(*name, number).is_some() {
-                return Err(ExperimentError::DuplicateMeasure((*name).into()));
-            }
-        }
-        let Some(names) = &settings.measures else {
-            let requires_none = !self.measures.iter().any(|(_, required)| *required);
-            let numbers = 0..self.measures.len();
-            return Ok(numbers
-                .filter(|number| requires_none || self.measures[*number].1)
-                .collect());
-        };
-        let number = |name: &String| {
-            let unknown = || ExperimentError::UnknownMeasure(name.clone());
-            numbers.get(name.as_str()).copied().ok_or_else(unknown)
-        };
-        let mut required: Vec<usize> = names.iter().map(number).collect::<Result<_, _>>()?;
-        required.sort_unstable();
-        required.dedup();
-        Ok(required)
-    }
-}
 
 /// Everything about an experiment that is fixed before it starts. Each rank has its own.
 pub(crate) struct Plan<'a> {
@@ -136,6 +37,11 @@ pub(crate) struct Plan<'a> {
     pub(crate) precision: Option<Precision>,
     /// The numbers of the measures that must reach the precision, in rising order.
     pub(crate) required: Vec<usize>,
+    /// Whether one of those is a quantile or a difference. These need more than their own summaries, so the
+    /// stopping rule is then applied only a few times in each doubling of the run, to all that the engines have.
+    pub(crate) decides_seldom: bool,
+    /// It is missing if runs are not split, whatever the settings say.
+    pub(crate) partition: Option<Partition>,
     /// The number of engines of a steady-state experiment, or the minimum number of runs of a finite one.
     pub(crate) replications: u32,
     /// The number of workers on each rank.
@@ -170,21 +76,29 @@ impl<'a> Plan<'a> {
             return Err(ExperimentError::Setting { name: "measures", requirement });
         }
 
+        let has_own_summary = |number: &usize| {
+            matches!(model.measures[*number].estimator, Estimator::Mean | Estimator::Share { .. })
+        };
+        let decides_seldom = !required.iter().all(has_own_summary);
+        let partition =
+            settings.partition.filter(|_| !model.has_probes_or_pairs() && settings.point.is_none());
+
         let cpus = affinity::usable();
-        let threads = settings.threads.unwrap_or(if ranks == 1 { cpus.min(1024) } else { 1 });
+        let threads = threads(settings, ranks);
         let replications = if steady {
-            settings.engines.unwrap_or(MIN_DEFAULT_ENGINES.max((threads * ranks) as u32))
+            let of_sweep = settings.point.as_ref().map(|point| point.default_engines);
+            settings.engines.or(of_sweep).unwrap_or(default_engines(threads * ranks))
         } else {
             settings.replications.unwrap_or(1)
         };
         let per_rank = (replications as usize).div_ceil(ranks);
-        if steady && per_rank * model.measures.len() > MAX_SERIES {
+        if steady && per_rank * model.means > MAX_SERIES {
             let requirement =
                 "times the model's measures must be at most 4000000 on each rank; use fewer";
             return Err(ExperimentError::Setting { name: "engines", requirement });
         }
 
-        let uses_every_thread = settings.partition.is_some() || is_open_ended;
+        let uses_every_thread = partition.is_some() || is_open_ended;
         let busy_threads = if uses_every_thread { threads } else { threads.min(per_rank) };
         let concurrent_runs = if steady { per_rank } else { busy_threads };
         // Ranks that are not bound to cores all see the same CPUs, so none can tell which are spare.
@@ -201,6 +115,8 @@ impl<'a> Plan<'a> {
             steady,
             precision,
             required,
+            decides_seldom,
+            partition,
             replications,
             threads,
             ranks,
@@ -211,12 +127,12 @@ impl<'a> Plan<'a> {
 
     /// Refuses a model whose replications cannot start within this rank's memory.
     pub(super) fn check_memory(&self) -> Result<(), ExperimentError> {
-        let ModelInfo { measures, initial_bytes, .. } = self.model;
+        let ModelInfo { means, initial_bytes, .. } = self.model;
         let per_rank = u64::from(self.replications).div_ceil(self.ranks as u64);
         let threads = self.threads as u64;
         let bytes = if self.steady {
-            per_rank * (initial_bytes + MIN_SERIES_BYTES * measures.len() as u64)
-        } else if self.settings.partition.is_some() {
+            per_rank * (initial_bytes + MIN_SERIES_BYTES * *means as u64)
+        } else if self.partition.is_some() {
             initial_bytes / self.ranks as u64
         } else if self.precision.is_some() {
             initial_bytes * threads
@@ -240,6 +156,18 @@ impl<'a> Plan<'a> {
         self.precision.is_some() && self.required.binary_search(&number).is_ok()
     }
 
+    /// Returns the measures whose summaries an engine reports at every analysis point.
+    pub(crate) fn always_reported(&self) -> &[usize] {
+        if self.decides_seldom { &[] } else { &self.required }
+    }
+
+    /// Returns what the runs of this `design` must keep besides their totals.
+    pub(crate) fn request(&self, design: usize) -> ProbeRequest {
+        let has_few_engines = self.replications < MIN_ENGINES_FOR_TAIL;
+        let batches_per_segment = BATCHES_PER_SEGMENT >> u32::from(has_few_engines);
+        ProbeRequest { batches_per_segment, ..self.model.requests[design].clone() }
+    }
+
     /// Returns the time at which each run ends, which may be infinite.
     pub(crate) fn until(&self) -> f64 {
         self.settings.until.unwrap_or(f64::INFINITY)
@@ -257,10 +185,25 @@ impl<'a> Plan<'a> {
         self.settings.history && crosses_step(length, next, HISTORY_POINTS_PER_DOUBLING)
     }
 
+    /// Returns whether the stopping rule is applied at this `length` of the run, which is next analysed at the
+    /// length `next`.
+    pub(crate) fn decides_at(&self, length: u64, next: u64) -> bool {
+        !self.decides_seldom || crosses_step(length, next, HISTORY_POINTS_PER_DOUBLING)
+    }
+
     /// Returns whether all measures are tested for mixing at this analysis `point`.
     pub(crate) fn tests_mixing_at(&self, point: u64) -> bool {
         crosses_step(point, self.model.schedule.point_after(point), MIXING_TESTS_PER_DOUBLING)
     }
+}
+
+/// Returns the number of workers on each of these `ranks`.
+pub(super) fn threads(settings: &Settings, ranks: usize) -> usize {
+    settings.threads.unwrap_or_else(|| if ranks == 1 { affinity::usable().min(1024) } else { 1 })
+}
+
+pub(super) fn default_engines(workers: usize) -> u32 {
+    MIN_DEFAULT_ENGINES.max(workers as u32)
 }
 
 /// Divides each doubling into this many equal `steps`, and returns whether one begins after `length` and no

@@ -9,7 +9,10 @@ use std::time::Duration;
 
 use arng_core::{GeneratorKind, Simd};
 
+use arng_des::analysis::{MAX_PERIODS, periods_before};
+
 use super::ExperimentError;
+use crate::checkpoint::Slot;
 
 /// `Experiment`'s methods say what each means.
 #[derive(Clone, Debug)]
@@ -26,6 +29,10 @@ pub(crate) struct Settings {
     pub(crate) has_max_events: bool,
     pub(crate) until: Option<f64>,
     pub(crate) replications: Option<u32>,
+    /// In percent.
+    pub(crate) quantiles: Vec<f64>,
+    pub(crate) every: Option<f64>,
+    pub(crate) keeps_replications: bool,
 
     pub(crate) threads: Option<usize>,
     pub(crate) producers: Option<usize>,
@@ -41,6 +48,19 @@ pub(crate) struct Settings {
     pub(crate) history: bool,
     pub(crate) interrupt: Option<Arc<AtomicBool>>,
     pub(crate) on_status: Option<StatusCallback>,
+    /// What a sweep decides for each of its points.
+    pub(crate) point: Option<PointSettings>,
+}
+
+/// How one point of a sweep fits in among the others.
+#[derive(Clone, Debug)]
+pub(crate) struct PointSettings {
+    /// The default number of engines. It follows from all the sweep's workers, as it would in a run of its own.
+    pub(crate) default_engines: u32,
+    /// The worker that is dealt the first replication, so that points with few do not all use the same workers.
+    pub(crate) first_worker: usize,
+    /// Takes the point's checkpoints in place of the file, which the sweep writes.
+    pub(crate) slot: Slot,
 }
 
 impl Default for Settings {
@@ -57,6 +77,9 @@ impl Default for Settings {
             has_max_events: false,
             until: None,
             replications: None,
+            quantiles: Vec::new(),
+            every: None,
+            keeps_replications: false,
             threads: None,
             producers: None,
             block: None,
@@ -71,6 +94,7 @@ impl Default for Settings {
             history: false,
             interrupt: None,
             on_status: None,
+            point: None,
         }
     }
 }
@@ -110,7 +134,6 @@ impl Settings {
             |value: Option<f64>| value.is_none_or(|value| value > 0.0 && value.is_finite());
         let partitioned = self.partition.is_some();
         let saved = self.checkpoint.is_some();
-        // Each rule is a setting's name, a condition that must hold, and what to say if it does not.
         let rules = [
             (
                 "precision",
@@ -130,16 +153,23 @@ impl Settings {
             ),
             ("max_events", self.max_events > 0, "must be at least 1"),
             ("until", positive(self.until), "must be finite and above 0"),
+            ("every", positive(self.every), "must be finite and above 0"),
+            (
+                "every",
+                !steady || self.every.is_none(),
+                "divides a finite run into periods; give `until` as well",
+            ),
+            (
+                "every",
+                (self.until.zip(self.every))
+                    .is_none_or(|(until, every)| periods_before(until, every) <= MAX_PERIODS),
+                "would give more than 10000 periods; make it longer",
+            ),
             ("replications", self.replications != Some(0), "must be at least 1"),
             (
                 "replications",
                 !steady || self.replications.is_none_or(|count| count == 1),
                 "is for finite runs; give `until` as well, or use `engines` in a steady-state run",
-            ),
-            (
-                "threads",
-                self.threads.is_none_or(|count| (1..=1024).contains(&count)),
-                "must be from 1 to 1024",
             ),
             (
                 "optimism",
@@ -167,16 +197,34 @@ impl Settings {
                 !saved || portable,
                 "saves the model's state; call `make_portable` on it",
             ),
+        ];
+        first_broken(rules).and_then(|()| self.check_workers_and_files())
+    }
+
+    /// Checks the settings that do not depend on the model.
+    pub(super) fn check_workers_and_files(&self) -> Result<(), ExperimentError> {
+        first_broken([
+            (
+                "threads",
+                self.threads.is_none_or(|count| (1..=1024).contains(&count)),
+                "must be from 1 to 1024",
+            ),
             (
                 "resume",
-                !self.resume || saved,
+                !self.resume || self.checkpoint.is_some(),
                 "needs a file to resume from; give `checkpoint` as well",
             ),
-        ];
-        match rules.into_iter().find(|(_, holds, _)| !holds) {
-            Some((name, _, requirement)) => Err(ExperimentError::Setting { name, requirement }),
-            None => Ok(()),
-        }
+        ])
+    }
+}
+
+/// Each rule is a setting's name, a condition that must hold, and what to say if it does not.
+fn first_broken(
+    rules: impl IntoIterator<Item = (&'static str, bool, &'static str)>,
+) -> Result<(), ExperimentError> {
+    match rules.into_iter().find(|(_, holds, _)| !holds) {
+        Some((name, _, requirement)) => Err(ExperimentError::Setting { name, requirement }),
+        None => Ok(()),
     }
 }
 

@@ -142,6 +142,8 @@ impl<'a> Leader<'a> {
             events: clock.events,
             digest,
             summaries: Summary::of_run(model, &accumulators, clock.now, unfinished),
+            histograms: Vec::new(),
+            periods: Vec::new(),
             stream_usage,
             lines,
             largest_queue,

@@ -8,6 +8,8 @@
 
 mod analyser;
 mod message;
+mod model_runs;
+mod pairs;
 mod registry;
 mod relay;
 mod replication;
@@ -16,7 +18,9 @@ mod worker;
 
 use std::time::{Duration, Instant};
 
-pub(crate) use replication::{Opener, Replication, model_opener};
+pub(crate) use model_runs::ModelRuns;
+pub(crate) use pairs::Pairs;
+pub(crate) use replication::{Opener, Replication, Runs};
 
 use crate::experiment::{ExecutorResult, ExperimentError, Plan, Root};
 use crate::transport::{Session, Transport, run_endpoints};
@@ -31,7 +35,7 @@ const MIN_WORKER_TIMEOUT: Duration = Duration::from_secs(2);
 pub(crate) fn run<'m>(
     plan: &Plan<'_>,
     session: &mut Session<'_>,
-    open: &Opener<'m>,
+    open: &Opener<'_, 'm>,
     root: Option<Root<'_>>,
 ) -> ExecutorResult {
     let mut all_responding = true;

@@ -14,7 +14,7 @@ use arng_des::analysis::Detail;
 use super::message::{Command, Message, NO_POINT, ReplicationState, RunProgress, Update, Workload};
 use super::routes::Routes;
 use super::{Opener, Replication};
-use crate::analysis::{FinalResult, LocalResult};
+use crate::analysis::{FinalResult, LocalResult, PointResult};
 use crate::experiment::{ExperimentError, Plan, PortableError};
 use crate::transport::Transport;
 
@@ -36,7 +36,7 @@ const AWAITING_END: u64 = u64::MAX;
 /// Obeys the analyser's commands until the worker is shut down.
 pub(super) fn run<'m>(
     plan: &Plan<'_>,
-    open: &Opener<'m>,
+    open: &Opener<'_, 'm>,
     transport: &mut dyn Transport<Message<'m>>,
 ) {
     let started = Instant::now();
@@ -103,7 +103,7 @@ struct Assignment<'m> {
 
 struct Worker<'a, 'm> {
     plan: &'a Plan<'a>,
-    open: &'a Opener<'m>,
+    open: &'a Opener<'a, 'm>,
     queue: BTreeMap<Priority, Assignment<'m>>,
     /// The analysis point up to which engines may run.
     run_limit: u64,
@@ -123,7 +123,7 @@ struct Worker<'a, 'm> {
 }
 
 impl<'a, 'm> Worker<'a, 'm> {
-    fn new(plan: &'a Plan<'a>, open: &'a Opener<'m>) -> Self {
+    fn new(plan: &'a Plan<'a>, open: &'a Opener<'a, 'm>) -> Self {
         Self {
             plan,
             open,
@@ -354,16 +354,23 @@ impl<'a, 'm> Worker<'a, 'm> {
     }
 
     /// Records the local result of an `engine` that stands at an analysis point. The result covers all
-    /// measures if the analysis `tests_mixing` there, or if the history has a point there.
+    /// measures if the analysis `tests_mixing` there, or needs their estimates.
     fn record_point(&mut self, index: u32, engine: &dyn Replication, tests_mixing: bool) {
         let plan = self.plan;
         let point = engine.position();
-        let mut summaries = engine.summaries(&mut plan.required.iter().copied(), Detail::Full);
-        let is_history_point = plan.is_history_point(point, plan.model.schedule.point_after(point));
-        if tests_mixing || is_history_point {
-            let detail = if is_history_point { Detail::Full } else { Detail::Mixing };
-            summaries.extend(engine.summaries(&mut (0..plan.model.measures.len()), detail));
+        let next = plan.model.schedule.point_after(point);
+        let mut summaries =
+            engine.summaries(&mut plan.always_reported().iter().copied(), Detail::Full);
+        let decides_on_all = plan.decides_seldom && plan.decides_at(point, next);
+        let estimates_all = decides_on_all || plan.is_history_point(point, next);
+        if tests_mixing || estimates_all {
+            let detail = if estimates_all { Detail::Full } else { Detail::Mixing };
+            summaries.extend(engine.summaries(&mut (0..plan.model.means), detail));
         }
-        self.results.push((index, LocalResult::AtPoint { point, summaries }));
+        let requires_quantile = plan.required.last().is_some_and(|last| *last >= plan.model.means);
+        let histograms =
+            if decides_on_all && requires_quantile { engine.histograms() } else { Vec::new() };
+        let result = PointResult { summaries, histograms };
+        self.results.push((index, LocalResult::AtPoint { point, result }));
     }
 }

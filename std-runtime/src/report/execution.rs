@@ -5,7 +5,8 @@ use std::time::Duration;
 use arng_core::Simd;
 use serde::{Deserialize, Serialize};
 
-use crate::experiment::{ExperimentError, Partition, Plan};
+use crate::checkpoint;
+use crate::experiment::{ExperimentError, Partition, Plan, Settings};
 
 /// How an experiment was run. None of this affects its results.
 #[derive(Clone, Debug)]
@@ -46,6 +47,9 @@ impl Execution {
         if settings.optimism.is_some() && settings.partition != Some(Partition::TimeWarp) {
             warnings.push("`optimism` has no effect unless `partition` is time-warp".into());
         }
+        if settings.partition.is_some() && plan.partition.is_none() {
+            warnings.push("`partition` has no effect with quantiles, shares or periods, or in a sweep or a comparison, so each run had one worker".into());
+        }
         Self {
             seconds: elapsed.as_secs_f64(),
             simd: settings.simd,
@@ -57,6 +61,22 @@ impl Execution {
             analyser_seconds: counters.analyser_time.as_secs_f64(),
             partitioning: counters.partitioning,
             warnings,
+        }
+    }
+
+    /// Returns the execution of a report that was only read from a checkpoint.
+    pub(crate) fn of_nothing(settings: &Settings) -> Self {
+        Self {
+            seconds: 0.0,
+            simd: settings.simd,
+            threads: 0,
+            ranks: 0,
+            producers: 0,
+            engine_moves: 0,
+            taken_over: 0,
+            analyser_seconds: 0.0,
+            partitioning: None,
+            warnings: Vec::new(),
         }
     }
 }
@@ -113,10 +133,8 @@ pub(crate) struct ExecutionCounters {
 }
 
 impl ExecutionCounters {
-    /// Records whether a checkpoint was `written`. A failure becomes a warning, since it is no reason to
-    /// throw the experiment away.
+    /// Records whether a checkpoint was `written`. A failure becomes a warning.
     pub(crate) fn record_checkpoint(&mut self, written: Result<(), ExperimentError>) {
-        self.checkpoint_error =
-            written.err().map(|error| format!("{error}. The last good checkpoint is still there"));
+        self.checkpoint_error = written.err().as_ref().map(checkpoint::warning);
     }
 }

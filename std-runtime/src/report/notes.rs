@@ -5,7 +5,7 @@ use arng_des::analysis::{Estimate, MIN_ENGINES_FOR_TAIL, Precision, Unsound};
 use super::Stop;
 use super::table::grouped;
 use crate::analysis::{Outcome, events_needed};
-use crate::experiment::Plan;
+use crate::experiment::{Estimator, Plan};
 
 /// One note names at most this many measures.
 const MAX_NAMED: usize = 4;
@@ -23,12 +23,16 @@ pub(super) fn notes(plan: &Plan<'_>, outcome: &Outcome) -> Vec<String> {
     }
     if let Some(precision) = plan.precision {
         for &number in &plan.required {
-            if let Some(remark) = remark(plan, outcome, &outcome.estimates[number], precision) {
-                notes.push(format!("{} {remark}", plan.model.measures[number].0));
+            if let Some(remark) = remark(plan, outcome, number, precision) {
+                notes.push(format!("{} {remark}", plan.model.measures[number].name));
             }
         }
     }
     notes.extend(group_notes(plan, outcome));
+    let leaves_out_jobs = outcome.estimates.iter().any(|estimate| estimate.unfinished > Some(0));
+    if !outcome.periods.is_empty() && leaves_out_jobs && outcome.stop != Stop::Drained {
+        notes.push("the last periods leave out the jobs that were unfinished at the end; to count them, use `drain`".into());
+    }
     if !plan.steady && plan.settings.engines.is_some_and(|asked| asked != outcome.replications) {
         notes.push(
             "`engines` is for steady-state runs; to repeat a finite one, give `replications`"
@@ -53,10 +57,10 @@ fn group_notes(plan: &Plan<'_>, outcome: &Outcome) -> Vec<String> {
     let mut notes = Vec::new();
     // `applies` is given a measure's estimate, and whether the measure is required.
     let mut note = |applies: &dyn Fn(&Estimate, bool) -> bool, remark: &str| {
-        let numbers = 0..outcome.estimates.len();
+        let numbers = plan.model.shown.iter().copied();
         let names: Vec<&str> = numbers
             .filter(|number| applies(&outcome.estimates[*number], plan.is_required(*number)))
-            .map(|number| plan.model.measures[number].0)
+            .map(|number| &*plan.model.measures[number].name)
             .collect();
         if names.len() > MAX_NAMED {
             let more = names.len() - MAX_NAMED;
@@ -75,12 +79,20 @@ fn group_notes(plan: &Plan<'_>, outcome: &Outcome) -> Vec<String> {
     );
     note(
         &|estimate, required| match estimate.unsound {
-            Some(Unsound::Correlated | Unsound::HeavyTail) => !required,
+            Some(Unsound::Correlated | Unsound::HeavyTail | Unsound::LongJobsUnseen) => !required,
             Some(_) => false,
             // The required measures are sound, so a measure without an interval has too few observations.
             None => plan.steady && outcome.stop == Stop::Precision && estimate.tentative.is_none(),
         },
         "no interval, as the run was too short to give a sound one; to run on, name them in `measures`",
+    );
+    note(
+        &|estimate, required| !required && estimate.unsound == Some(Unsound::BeyondSeen),
+        if plan.steady {
+            "no interval, as too few values beyond the quantile were seen; to run on, name them in `measures`"
+        } else {
+            "no interval, as too few values beyond the quantile were seen; give more `replications`"
+        },
     );
     if let Some((runs, disturbance)) = plan.model.min_runs {
         note(
@@ -134,16 +146,21 @@ fn overall_differs(estimate: &Estimate) -> bool {
 fn remark(
     plan: &Plan<'_>,
     outcome: &Outcome,
-    estimate: &Estimate,
+    number: usize,
     precision: Precision,
 ) -> Option<String> {
     const CURE: &str = "give the heavy time a `max` with `truncated`, or a larger shape";
+    let estimate = &outcome.estimates[number];
+    let estimator = plan.model.measures[number].estimator;
     let growth = precision.growth(estimate);
     let needed = growth.and_then(|growth| events_needed(outcome.events, growth));
     let more =
         needed.map_or("more events".into(), |events| format!("about {} events", grouped(events)));
     let interval = estimate.interval();
     Some(match (estimate.mean, estimate.unsound) {
+        (_, Some(Unsound::InfiniteVariance)) if estimator != Estimator::Mean => {
+            format!("has no interval, as a time in the model has so heavy a tail that none would hold; {CURE}")
+        }
         (_, Some(Unsound::InfiniteVariance | Unsound::InfiniteMean)) => format!(
             "has an infinite variance, by the model's own distributions, so no interval would hold and its mean is likely too low; {CURE}"
         ),
@@ -154,7 +171,9 @@ fn remark(
             "is possible but was never seen, so its interval is an upper bound, and no relative precision can be reached; \
              allow more events, or give an absolute precision".into()
         }
-        (Some(mean), _) if interval.is_some_and(|interval| interval.half_width == 0.0) => match mean {
+        // An exact quantile, or the exact difference of equal designs, needs no remark.
+        _ if plan.decides_seldom && precision.is_met(estimate) && outcome.stop != Stop::Limit => return None,
+        (Some(mean), _) if !plan.decides_seldom && interval.is_some_and(|interval| interval.half_width == 0.0) => match mean {
             0.0 if estimate.is_constant => "was zero throughout, and can be nothing else".into(),
             _ => "was constant, so its interval has no width".into(),
         },
@@ -176,7 +195,17 @@ fn remark(
         (_, Some(Unsound::OtherCorrelated(other))) => format!(
             "has no interval yet: {} is still wandering, so the model may not be in its steady state; \
              allow more events, and check that the model is stable",
-            plan.model.measures[other].0
+            plan.model.measures[other].name
+        ),
+        (_, Some(Unsound::BeyondSeen)) => {
+            "has no interval yet: too few values beyond it were seen; allow more events, or ask for a less extreme quantile".into()
+        }
+        (_, Some(Unsound::LongJobsUnseen)) => {
+            "has no interval yet: the model has rare long jobs, and the run has met too few; allow more events".into()
+        }
+        _ if interval.is_some() && number >= plan.model.means => format!(
+            "fell short of the precision; allow {more}, or ask for less. If it lies at a jump between two values, no run will do, \
+             so ask for the share over the lower one"
         ),
         (_, Some(Unsound::HeavyTail)) if plan.replications < MIN_ENGINES_FOR_TAIL => {
             "has no interval: it may be very rare or have a heavy tail, which so few engines take long to rule out; \

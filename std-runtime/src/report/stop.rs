@@ -34,6 +34,11 @@ impl Stop {
         }
     }
 
+    /// Returns whether the experiment is complete, so that resuming it could add nothing.
+    pub(crate) fn is_final(self) -> bool {
+        matches!(self, Self::Precision | Self::Until | Self::Drained)
+    }
+
     /// Returns whether this ends the replications at once, wherever they are.
     pub(crate) fn is_abrupt(self) -> bool {
         matches!(self, Self::Interrupted | Self::Memory)

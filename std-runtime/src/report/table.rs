@@ -2,7 +2,13 @@
 
 use std::fmt;
 
-use super::{MeasureReport, Report, Stop};
+use super::{MeasureReport, Period, Report, Stop};
+
+/// A table with a column for each measure has this many, or up to twice as many that are required.
+const MAIN_MEASURES: usize = 4;
+
+/// Among more measures than this, it would take too long to find those that belong to another.
+const MAX_SEARCHED: usize = 1000;
 
 /// A report's words and rounded numbers, for any layout.
 #[doc(hidden)]
@@ -11,6 +17,11 @@ pub struct Table {
     /// A column with nothing in it is left out.
     pub header: Vec<String>,
     pub rows: Vec<Vec<String>>,
+    /// The header and the rows of a second table, with a row for each period.
+    pub periods: Option<(Vec<String>, Vec<Vec<String>>)>,
+    /// Sentences on which of two designs is better.
+    pub verdicts: Vec<String>,
+    pub notes: Vec<String>,
     /// Sentences on how the experiment ended, and how it was run.
     pub summary: Vec<String>,
 }
@@ -38,8 +49,50 @@ impl Report {
                 .iter()
                 .map(|row| used.iter().map(|column| row[*column].clone()).collect())
                 .collect(),
+            periods: self.period_table(),
+            verdicts: Vec::new(),
+            notes: self.notes.clone(),
             summary: self.summary(),
         }
+    }
+
+    /// Returns the indices of the few measures that a table with a column for each shows: those that are required,
+    /// or else the shares and the quantiles, the waits, and the measures of what is lost.
+    #[doc(hidden)]
+    pub fn main_measures(&self) -> Vec<usize> {
+        let is_added = |name: &str| {
+            let mut owners = name.match_indices('.').map(|(at, _)| &name[..at]);
+            owners.any(|owner| self.measure(owner).is_some())
+        };
+        let rank = |measure: &MeasureReport| match measure.name.rsplit('.').next() {
+            _ if measure.required => 0,
+            _ if measure.mean.is_none_or(|mean| mean == 0.0) => 5,
+            _ if self.measures.len() <= MAX_SEARCHED && is_added(&measure.name) => 1,
+            Some("wait" | "loss" | "abandonment") => 2,
+            Some("utilization" | "response") => 3,
+            _ => 4,
+        };
+        let mut ranked: Vec<(u8, usize)> = self.measures.iter().map(rank).zip(0..).collect();
+        ranked.sort_unstable();
+        let required = ranked.iter().filter(|(rank, _)| *rank == 0).count();
+        ranked.truncate(required.clamp(MAIN_MEASURES, 2 * MAIN_MEASURES));
+        let mut indices: Vec<usize> = ranked.into_iter().map(|(_, index)| index).collect();
+        indices.sort_unstable();
+        indices
+    }
+
+    fn period_table(&self) -> Option<(Vec<String>, Vec<Vec<String>>)> {
+        self.periods.first()?;
+        let main = self.main_measures();
+        let names = main.iter().map(|at| self.measures[*at].name.clone());
+        let row = |period: &Period| {
+            let cells = main.iter().map(|at| period.measures[*at].with_half_width());
+            [format!("{} to {}", period.start, period.end)].into_iter().chain(cells).collect()
+        };
+        Some((
+            ["period".into()].into_iter().chain(names).collect(),
+            self.periods.iter().map(row).collect(),
+        ))
     }
 
     fn summary(&self) -> Vec<String> {
@@ -88,20 +141,44 @@ impl Report {
 
 impl fmt::Display for Report {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Table { header, rows, mut summary } = self.table();
-        if !rows.is_empty() {
-            writeln!(f, "{}", columns(header, rows))?;
-        }
-        summary.splice(1..1, self.notes.iter().map(|note| format!("Note: {note}.")));
-        f.write_str(&summary.join("\n"))
+        self.table().fmt(f)
     }
 }
 
-/// Lines up a table, with its first column to the left and the others to the right.
+impl fmt::Display for Table {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let own = Some((self.header.clone(), self.rows.clone())).filter(|_| !self.rows.is_empty());
+        for (header, rows) in own.into_iter().chain(self.periods.clone()) {
+            writeln!(f, "{}", columns(header, rows))?;
+        }
+        let (ending, rest) = self.summary.split_at(self.summary.len().min(1));
+        let notes: Vec<String> = self.notes.iter().map(|note| format!("Note: {note}.")).collect();
+        f.write_str(&[&self.verdicts, ending, &notes, rest].concat().join(
+            "
+",
+        ))
+    }
+}
+
+impl MeasureReport {
+    /// Returns the rounded mean with its half-width, such as `9.88 ± 0.45`.
+    #[doc(hidden)]
+    pub fn with_half_width(&self) -> String {
+        let mean = estimate_cells(self).0;
+        match self.half_width.filter(|half_width| *half_width > 0.0) {
+            Some(half_width) => format!("{mean} ± {}", rounded(half_width, unit_of(self))),
+            None => mean,
+        }
+    }
+}
+
+/// Lines up a table, with its first column to the left and the others to the right. A row may end early.
 #[doc(hidden)]
 pub fn columns(header: Vec<String>, rows: Vec<Vec<String>>) -> String {
     let all = || [&header].into_iter().chain(&rows);
-    let widest = |column: usize| all().map(|row| row[column].chars().count()).max().unwrap_or(0);
+    let widest = |column: usize| {
+        all().filter_map(|row| Some(row.get(column)?.chars().count())).max().unwrap_or(0)
+    };
     let widths: Vec<usize> = (0..header.len()).map(widest).collect();
     let mut text = String::new();
     for row in all() {
@@ -115,27 +192,41 @@ pub fn columns(header: Vec<String>, rows: Vec<Vec<String>>) -> String {
     text
 }
 
-fn cells(measure: &MeasureReport) -> [String; 8] {
-    let name = format!("{}{}", measure.name, if measure.required { " *" } else { "" });
-    // Figures are shown to the second digit of the half-width.
+/// Returns the size of the last digit that is shown, which is the second of the half-width.
+fn unit_of(measure: &MeasureReport) -> f64 {
     let half_width = measure.half_width.filter(|half_width| *half_width > 0.0);
     let size = measure.mean.unwrap_or(0.0).abs();
-    let mut unit = half_width.map_or(size * 1e-5, |half_width| half_width / 10.0);
-    if size > 0.0 && measure.low.is_some_and(|low| low >= 0.0) {
-        // An interval that extends far above a positive mean must not round the mean to 0.
-        unit = unit.min(size);
-    }
-    let shown = |value: f64| rounded(value, unit);
-    let mean = measure.mean.map_or("-".into(), shown);
+    let unit = half_width.map_or(size * 1e-5, |half_width| half_width / 10.0);
+    // An interval that extends far above a positive mean must not round the mean to 0.
+    if size > 0.0 && measure.low.is_some_and(|low| low >= 0.0) { unit.min(size) } else { unit }
+}
+
+/// Returns the rounded mean, and the interval if there is one.
+#[doc(hidden)]
+pub fn estimate_cells(measure: &MeasureReport) -> (String, String) {
+    let shown = |value: f64| rounded(value, unit_of(measure));
     let interval = match measure.low.zip(measure.high) {
         Some((0.0, 0.0)) => "exactly 0".into(),
         Some((low, high)) => format!("{} to {}", shown(low), shown(high)),
         None => String::new(),
     };
-    let percent =
-        measure.mean.zip(measure.half_width).map(|(mean, half)| 100.0 * half / mean.abs());
+    (measure.mean.map_or("-".into(), shown), interval)
+}
+
+/// Returns `part` as a percentage of `whole`, unless that would be absurdly large.
+pub(super) fn percent(part: f64, whole: f64) -> Option<String> {
+    Some(100.0 * part / whole.abs())
+        .filter(|percent| *percent < 1000.0)
+        .map(|percent| format!("{percent:.1}%"))
+}
+
+fn cells(measure: &MeasureReport) -> [String; 8] {
+    let name = format!("{}{}", measure.name, if measure.required { " *" } else { "" });
+    let shown = |value: f64| rounded(value, unit_of(measure));
+    let (mean, interval) = estimate_cells(measure);
     let precision =
-        percent.filter(|percent| *percent < 1000.0).map(|percent| format!("±{percent:.1}%"));
+        measure.half_width.zip(measure.mean).and_then(|(half, mean)| percent(half, mean));
+    let precision = precision.map(|percent| format!("±{percent}"));
     let overall = measure.overall.map(shown).filter(|overall| *overall != mean);
     let unless_zero = |count: u64| if count > 0 { grouped(count) } else { String::new() };
     [
@@ -171,7 +262,8 @@ pub(super) fn grouped(count: u64) -> String {
     }
 }
 
-fn counted(count: u64, noun: &str) -> String {
+#[doc(hidden)]
+pub fn counted(count: u64, noun: &str) -> String {
     format!("{} {noun}{}", grouped(count), if count == 1 { "" } else { "s" })
 }
 

@@ -156,8 +156,7 @@ impl Drop for Cluster {
             Tree::of_ranks(self.ranks()).neighbours(self.rank()).collect()
         };
         for rank in to_be_told {
-            let (kind, payload) = (Kind::Goodbye, Vec::new());
-            self.send(Frame { rank, kind, session: 0, labels: [0; 2], fingerprint: 0, payload });
+            self.send(Frame::goodbye(rank));
         }
         // Closing without a rank may end the whole job, so rank 0 must have written its results first.
         if !(is_root || self.all_responding || self.lost.contains(&0) || std::thread::panicking()) {

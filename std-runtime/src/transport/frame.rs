@@ -53,6 +53,18 @@ pub(super) struct Frame {
 }
 
 impl Frame {
+    /// Returns the frame that tells `rank` that its sender has left the cluster.
+    pub(super) fn goodbye(rank: usize) -> Self {
+        Self {
+            rank,
+            kind: Kind::Goodbye,
+            session: 0,
+            labels: [0; 2],
+            fingerprint: 0,
+            payload: Vec::new(),
+        }
+    }
+
     /// Parses the `bytes` that `rank` sent. Returns `None` if they are not a frame.
     pub(super) fn read(rank: usize, mut bytes: Vec<u8>) -> Option<Self> {
         let (words, _) = bytes.last_chunk::<TRAILER_BYTES>()?.as_chunks();

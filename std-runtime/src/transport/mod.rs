@@ -14,6 +14,7 @@
 mod cluster;
 mod frame;
 mod heartbeat;
+mod lanes;
 mod monitor;
 mod relay;
 mod session;
@@ -24,6 +25,7 @@ use std::time::Duration;
 
 pub use cluster::{Cluster, ClusterError};
 pub(crate) use heartbeat::HeartbeatTimer;
+pub(crate) use lanes::run_lanes;
 pub(crate) use relay::{MessageCodec, run_endpoints};
 pub(crate) use session::Session;
 pub use threads::Threads;

@@ -29,7 +29,7 @@ use super::session::Received;
 use super::{ClusterError, Session, Threads, Transport};
 
 /// The stack size of each spawned thread, which is what a main thread usually has.
-const STACK_SIZE: usize = 8 << 20;
+pub(super) const STACK_SIZE: usize = 8 << 20;
 
 /// Converts a protocol's messages to and from the bytes that travel between ranks, and makes the
 /// messages with which the relay reports to an endpoint.

@@ -8,7 +8,7 @@ use arng_des::{EntityId, Model, Sampler};
 
 use super::flows::Flows;
 use super::groups::Groups;
-use super::measures::{Meaning, Measures};
+use super::measures::{Meaning, Measures, Quantity, Subject};
 use super::run::{
     Address, ClassPlan, GeneralSource, GeneralStation, RouteState, Servers, StationGroup,
     StationPlan, TimeRules, UnfinishedJobs,
@@ -17,6 +17,7 @@ use super::ties;
 use crate::SharedDistribution;
 use crate::network::arrival_process::ArrivalProcess;
 use crate::network::build::arrival_times;
+use crate::network::directory::Directory;
 use crate::network::node::Node;
 use crate::network::routing::Routing;
 use crate::network::streams::{Purpose, Streams};
@@ -63,6 +64,14 @@ pub(super) fn build(flows: &Flows<'_>) -> (Model<Node>, Vec<Meaning>) {
     }
     model.set_stride(EVENTS_PER_STATION * network.stations.len() as u32);
     model.set_work_in_progress(UnfinishedJobs::new(flows, &groups.members, &measures.meanings));
+    let shifts = |(number, meaning): (usize, &Meaning)| match *meaning {
+        (Subject::Station(station), Quantity::Utilization | Quantity::Blocked | Quantity::Down) => {
+            Some((number, network.stations[station].shifts.clone()?))
+        }
+        _ => None,
+    };
+    let shifts = measures.meanings.iter().enumerate().filter_map(shifts).collect();
+    model.set_stations(Directory::new(network, groups.members.into_iter(), shifts));
     model.make_portable();
     (model, measures.meanings)
 }

@@ -57,6 +57,7 @@
 use core::hint::cold_path;
 
 use arng_des::Context;
+use arng_des::internal::Step;
 
 use super::PlainStation;
 use crate::network::discipline::Queue;
@@ -89,7 +90,7 @@ impl PlainStation {
             tie_limit += tolerance;
         }
         let Some(start) = fifo.admit(now, tie_limit) else {
-            return self.statistics.record_loss(context);
+            return self.lose(job, context);
         };
         let mut end = start + service_time;
         if USE_TIMING {
@@ -102,7 +103,8 @@ impl PlainStation {
         debug_assert!(now <= start && start <= end);
         fifo.occupy(end);
 
-        let is_forwarded = self.forward::<USE_TIMING>(job.created, end, context);
+        job.log(Step::Starts { time: start, end: Some(end) }, context);
+        let is_forwarded = self.forward::<USE_TIMING>(job, end, context);
 
         // Record the visit, in advance if that is allowed.
         let horizon = context.horizon();
@@ -125,7 +127,7 @@ impl PlainStation {
             if let Some(system_response) = &self.system_response
                 && !is_forwarded
             {
-                context.observe(system_response, end - job.created);
+                context.observe_for(system_response, end - job.created, job.created);
             }
         } else {
             cold_path();

@@ -23,7 +23,7 @@ mod stepwise;
 use alloc::{sync::Arc, vec::Vec};
 use core::hint::cold_path;
 
-use arng_des::internal::Prefetcher;
+use arng_des::internal::{Prefetcher, Step};
 use arng_des::{Context, Entity, EntityId, Sampler, Samples, Tally};
 use serde::{Deserialize, Serialize};
 
@@ -169,6 +169,7 @@ impl PlainStation {
         };
         if service_time >= 0.0 {
             let job = Job { created, arrived: context.now() };
+            job.log(Step::Arrives { class: 0 }, context);
             self.arrive::<USE_TIMING>(job, service_time, context);
         } else {
             context.fail(
@@ -182,19 +183,30 @@ impl PlainStation {
     #[inline(always)]
     fn forward<const USE_TIMING: bool>(
         &mut self,
-        created: f64,
+        job: Job,
         end: f64,
         context: &mut impl Context<NetworkEvent>,
     ) -> bool {
+        let next = self.send_arrival::<USE_TIMING>(job.created, end, context);
+        let step = Step::Leaves { time: end, next: next.map(|(entity, time)| ((entity, 0), time)) };
+        job.log(step, context);
+        next.is_some()
+    }
+
+    /// Returns the station and the time of the arrival, if it sends one.
+    #[inline(always)]
+    fn send_arrival<const USE_TIMING: bool>(
+        &mut self,
+        created: f64,
+        end: f64,
+        context: &mut impl Context<NetworkEvent>,
+    ) -> Option<(EntityId, f64)> {
         let next = match &mut self.route {
-            Route::Leave => return false,
+            Route::Leave => return None,
             Route::To(next) => *next,
             Route::Split { choice, cumulative } => {
                 let uniform = context.sample(choice);
-                match cumulative.get(cumulative.partition_point(|(bound, _)| *bound <= uniform)) {
-                    Some((_, next)) => *next,
-                    None => return false,
-                }
+                cumulative.get(cumulative.partition_point(|(bound, _)| *bound <= uniform))?.1
             }
         };
         let transit = match &mut self.transit {
@@ -211,6 +223,13 @@ impl PlainStation {
             end + transit
         };
         context.send_at(next, arrival, NetworkEvent(Event::Arrival { created }));
-        true
+        Some((next, arrival))
+    }
+
+    /// Records that `job` has found the station full.
+    #[inline(always)]
+    fn lose(&self, job: Job, context: &mut impl Context<NetworkEvent>) {
+        job.log(Step::IsLost, context);
+        self.statistics.record_loss(context);
     }
 }

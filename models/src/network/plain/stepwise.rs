@@ -10,6 +10,7 @@
 //! belongs. The match on the events does not, so a new event must be added to it by hand.
 
 use arng_des::Context;
+use arng_des::internal::Step;
 
 use super::PlainStation;
 use crate::network::discipline::Queue;
@@ -27,14 +28,14 @@ impl PlainStation {
         match &mut self.queue {
             Queue::Lifo(lifo) => {
                 if lifo.is_full() {
-                    return self.statistics.record_loss(context);
+                    return self.lose(job, context);
                 }
                 lifo.push(job, service_time);
                 self.statistics.record_arrival(context);
             }
             Queue::ProcessorSharing(sharing) => {
                 if sharing.is_full() {
-                    return self.statistics.record_loss(context);
+                    return self.lose(job, context);
                 }
                 if USE_TIMING {
                     self.timing.check_service(job.arrived, service_time, context);
@@ -44,6 +45,7 @@ impl PlainStation {
                 sharing.push(job, service_time, round);
                 self.statistics.record_arrival(context);
                 self.statistics.record_service_start(job.arrived, context);
+                job.log(Step::Starts { time: job.arrived, end: None }, context);
             }
             Queue::Fifo(_) => debug_assert!(false, "`arrive` handles this discipline"),
         }
@@ -94,12 +96,12 @@ impl PlainStation {
             // The route was chosen on arrival. A job that was sent on has a `ForwardedServiceEnd`.
             false
         } else {
-            self.forward::<USE_TIMING>(job.created, context.now(), context)
+            self.forward::<USE_TIMING>(job, context.now(), context)
         };
         if let Some(system_response) = &self.system_response
             && !is_forwarded
         {
-            context.observe(system_response, context.now() - job.created);
+            context.observe_for(system_response, context.now() - job.created, job.created);
         }
         self.schedule_next_departure::<USE_TIMING>(context);
         self.statistics.update_levels(context);
@@ -121,6 +123,8 @@ impl PlainStation {
                     self.timing.check_service(context.now(), next.service_time, context);
                 }
                 self.statistics.record_service_start(next.job.arrived, context);
+                let end = Some(context.now() + next.service_time);
+                next.job.log(Step::Starts { time: context.now(), end }, context);
                 (next.service_time, Event::ServiceEnd(next.job))
             }
             Queue::ProcessorSharing(sharing) => {

@@ -32,12 +32,26 @@ fn for_random_networks(cases: u32, check: impl Fn(&Spec)) {
 /// Returns each tally's observations before `until`, and the error if there was one.
 fn observe(model: &Model<Node>, until: f64) -> (Observations, Option<SimulationError>) {
     let names: Vec<&str> = model.measures().map(|(name, _)| name).collect();
-    let mut observations = Observations::new();
     let mut simulation = Simulation::new(model, 1, |address| Ok(Philox::new(address))).unwrap();
-    let mut record =
-        |measure: usize, value| observations.entry(names[measure].into()).or_default().push(value);
-    let error = simulation.watch(until, u64::MAX, &mut record).err();
-    (observations, error)
+    let mut watcher = Watcher { model, names, observations: Observations::new() };
+    let error = simulation.run_watching(until, until, u64::MAX, &mut watcher).err();
+    (watcher.observations, error)
+}
+
+struct Watcher<'m> {
+    model: &'m Model<Node>,
+    names: Vec<&'m str>,
+    observations: Observations,
+}
+
+impl arng_des::internal::Watch for Watcher<'_> {
+    fn notice(&mut self, _: f64, notice: arng_des::internal::Notice) -> Result<(), arng::Fault> {
+        if let arng_des::internal::Notice::Observation { accumulator, value, .. } = notice {
+            let name = self.names[self.model.measure_of(accumulator)];
+            self.observations.entry(name.into()).or_default().push(value);
+        }
+        Ok(())
+    }
 }
 
 /// Waits are recorded when service begins, if nothing can add to them later, so their order may differ.

@@ -28,7 +28,10 @@ type Chunks = BTreeMap<usize, Vec<u32>>;
 impl<'m> Analyser<'_, 'm> {
     /// Deals the unassigned replications, and any new finite runs that are wanted.
     pub(super) fn deal(&mut self) {
-        let workers = self.registry.responding();
+        let mut workers = self.registry.responding();
+        let first =
+            self.plan.settings.point.as_ref().map_or(0, |point| point.first_worker) % workers.len();
+        workers.rotate_left(first);
         let mut chunks = Chunks::new();
         self.deal_unassigned(&workers, &mut chunks);
         self.deal_new_runs(&workers, &mut chunks);
@@ -49,13 +52,13 @@ impl<'m> Analyser<'_, 'm> {
         if self.unassigned.is_empty() {
             return;
         }
-        let with_count = |worker: &usize| (self.registry.workers[*worker].held.len(), *worker);
-        let mut by_count: BTreeSet<(usize, usize)> = workers.iter().map(with_count).collect();
+        let with_count = |place: usize| (self.registry.workers[workers[place]].held.len(), place);
+        let mut by_count: BTreeSet<(usize, usize)> = (0..workers.len()).map(with_count).collect();
         while let Some(index) = self.unassigned.pop_first()
-            && let Some((count, worker)) = by_count.pop_first()
+            && let Some((count, place)) = by_count.pop_first()
         {
-            chunks.entry(worker).or_default().push(index);
-            by_count.insert((count + 1, worker));
+            chunks.entry(workers[place]).or_default().push(index);
+            by_count.insert((count + 1, place));
         }
     }
 

@@ -257,8 +257,11 @@ impl<'a, 'm> Analyser<'a, 'm> {
 
         if ending != self.ending {
             // `Save` must precede `End`, since a replication that has ended has no state. Saving takes
-            // memory, so if that is short, the previous checkpoint has to do.
-            if ending.is_none_or(|ending| ending.stop != Stop::Memory) {
+            // memory, so if that is short, the previous checkpoint has to do. A sweep keeps only the report of
+            // a point that is complete.
+            let is_point = self.plan.settings.point.is_some();
+            if ending.is_none_or(|it| it.stop != Stop::Memory && !(is_point && it.stop.is_final()))
+            {
                 self.begin_saving();
             }
         } else if run_limit == self.run_limit || ending.is_some() {

@@ -77,10 +77,15 @@ impl JobTable {
         self.free.push(index);
     }
 
+    #[inline(always)]
+    pub(super) fn get(&self, index: u32) -> Option<&Job> {
+        self.slots.get(index as usize)
+    }
+
     /// Returns the serial number of the job at `index`, or 0 if there is none.
     #[inline(always)]
     pub(super) fn serial(&self, index: u32) -> u64 {
-        self.slots.get(index as usize).map_or(0, |job| job.serial)
+        self.get(index).map_or(0, |job| job.serial)
     }
 
     pub(super) fn is_in_service(&self, index: u32, serial: u64) -> bool {

@@ -2,6 +2,7 @@
 
 use alloc::sync::Arc;
 
+use arng_des::internal::StationId;
 use arng_des::{Context, EntityId, Sampler};
 use serde::{Deserialize, Serialize};
 
@@ -13,6 +14,13 @@ use crate::network::NetworkEvent;
 pub(crate) struct Address {
     pub(crate) entity: EntityId,
     pub(crate) station: u32,
+}
+
+impl Address {
+    #[inline(always)]
+    pub(super) fn id(self) -> StationId {
+        (self.entity, self.station)
+    }
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]

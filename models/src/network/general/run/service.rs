@@ -2,6 +2,7 @@
 
 use alloc::collections::BinaryHeap;
 
+use arng_des::internal::Step;
 use arng_des::{Context, Timer};
 
 use super::jobs::{JobTable, Stage};
@@ -40,10 +41,11 @@ impl GeneralStation {
                 self.impatient -= 1;
             }
             let class = job.class;
-            let wait = context.now() - job.arrived;
-            self.record_abandonment(class, false, context);
+            let arrived = job.arrived;
+            self.log(index, Step::Starts { time: context.now(), end: None }, context);
+            self.record_abandonment(class, false, arrived, context);
             if !self.plan.can_wait_after_start {
-                self.record_wait(class, wait, context);
+                self.record_wait(class, context.now() - arrived, arrived, context);
             }
         }
         self.run_service(index, rules, context);

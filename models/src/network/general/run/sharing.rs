@@ -3,6 +3,7 @@
 //! All jobs share the servers that work, whatever their priority. No job belongs to a server, so a shift ends
 //! at once. A job waits only while no server works.
 
+use arng_des::internal::Step;
 use arng_des::{Context, Timer};
 use serde::{Deserialize, Serialize};
 
@@ -85,8 +86,9 @@ impl GeneralStation {
             rounding(rules, now),
         );
         sharing.schedule(self.plan.address.station, rules, context);
+        self.log(index, Step::Starts { time: now, end: None }, context);
         if !self.plan.can_wait_after_start {
-            self.record_wait(self.jobs[index].class, 0.0, context);
+            self.record_wait(self.jobs[index].class, 0.0, now, context);
         }
         self.record_levels(context);
     }

@@ -4,6 +4,7 @@ use alloc::collections::{BinaryHeap, VecDeque};
 use alloc::{boxed::Box, sync::Arc, vec::Vec};
 use core::mem;
 
+use arng_des::internal::{Step, VisitId};
 use arng_des::{Context, Sampler, Tally, TimeAverage, Timer};
 use serde::{Deserialize, Serialize};
 
@@ -68,17 +69,19 @@ pub(super) struct Arrival {
     pub(super) service: Option<f64>,
 }
 
-/// Observes `value` for the station, and for the job's class if that has a measure.
+/// Observes `value` for the station, and for the job's class if that has a measure. The job came at the time
+/// `arrived`.
 #[inline(always)]
 fn observe(
     context: &mut impl Context<NetworkEvent>,
     all: &Tally,
     of_class: &Option<Tally>,
     value: f64,
+    arrived: f64,
 ) {
-    context.observe(all, value);
+    context.observe_for(all, value, arrived);
     if let Some(tally) = of_class {
-        context.observe(tally, value);
+        context.observe_for(tally, value, arrived);
     }
 }
 
@@ -159,12 +162,16 @@ impl GeneralStation {
 
         self.expected -= u32::from(is_expected);
         let is_lost = !self.has_room();
-        observe(context, &plan.measures.loss, &class_plan.tallies.loss, is_lost.into());
+        let now = context.now();
+        observe(context, &plan.measures.loss, &class_plan.tallies.loss, is_lost.into(), now);
+        let serial = if is_lost { 0 } else { self.admitted + 1 };
+        let visit = VisitId { station: plan.address.id(), serial, created, arrived: now };
+        context.log_step(visit, Step::Arrives { class });
         if is_lost {
-            return self.record_abandonment(class, false, context);
+            context.log_step(visit, Step::IsLost);
+            return self.record_abandonment(class, false, now, context);
         }
         let rank = class_plan.rank;
-        let now = context.now();
         self.admitted += 1;
         let index = self.jobs.insert(Job {
             serial: self.admitted,
@@ -221,11 +228,12 @@ impl GeneralStation {
     /// Removes a job whose patience has run out, unless its service has just begun. Returns whether it did.
     #[inline(never)]
     pub(super) fn give_up(&mut self, index: u32, context: &mut impl Context<NetworkEvent>) -> bool {
-        let Job { stage: Stage::New, class, .. } = self.jobs[index] else { return false };
+        let Job { stage: Stage::New, class, arrived, .. } = self.jobs[index] else { return false };
+        self.log(index, Step::GivesUp { time: context.now() }, context);
         self.impatient -= 1;
         self.jobs.remove(index);
         self.queue.note_removal(&self.jobs);
-        self.record_abandonment(class, true, context);
+        self.record_abandonment(class, true, arrived, context);
         self.after_departure(context);
         true
     }
@@ -245,10 +253,17 @@ impl GeneralStation {
         let class_plan = &plan.classes[class as usize];
         let now = context.now();
         if plan.can_wait_after_start {
-            self.record_wait(class, waited + (now - waiting_since), context);
+            self.record_wait(class, waited + (now - waiting_since), arrived, context);
         }
-        observe(context, &plan.measures.response, &class_plan.tallies.response, now - arrived);
+        observe(
+            context,
+            &plan.measures.response,
+            &class_plan.tallies.response,
+            now - arrived,
+            arrived,
+        );
         context.count(&plan.measures.throughput);
+        let mut next_arrival = None;
         if let Next::To(address) = next {
             if transit < 0.0 {
                 context
@@ -259,9 +274,11 @@ impl GeneralStation {
             let arrival =
                 GeneralEvent::Arrival { station: address.station, class, is_expected, created };
             context.send_at(address.entity, time, arrival.into());
+            next_arrival = Some((address.id(), time));
         } else if let Some(tally) = &plan.system_response {
-            observe(context, tally, &class_plan.system_response, now - created);
+            observe(context, tally, &class_plan.system_response, now - created, created);
         }
+        self.log(index, Step::Leaves { time: now, next: next_arrival }, context);
         self.jobs.remove(index);
         if self.sharing.is_none() {
             self.servers.release(server);
@@ -283,6 +300,7 @@ impl GeneralStation {
         &self,
         class: u16,
         wait: f64,
+        arrived: f64,
         context: &mut impl Context<NetworkEvent>,
     ) {
         observe(
@@ -290,7 +308,18 @@ impl GeneralStation {
             &self.plan.measures.wait,
             &self.plan.classes[class as usize].tallies.wait,
             wait,
+            arrived,
         );
+    }
+
+    /// Tells the log of visits of a `step` of the job at `index`.
+    #[inline(always)]
+    pub(super) fn log(&self, index: u32, step: Step, context: &mut impl Context<NetworkEvent>) {
+        // Without a log this compiles to nothing, which indexing would not.
+        if let Some(&Job { serial, created, arrived, .. }) = self.jobs.get(index) {
+            let station = self.plan.address.id();
+            context.log_step(VisitId { station, serial, created, arrived }, step);
+        }
     }
 
     /// Records the fate of an arrival, once it is known whether it gives up.
@@ -299,6 +328,7 @@ impl GeneralStation {
         &self,
         class: u16,
         gives_up: bool,
+        arrived: f64,
         context: &mut impl Context<NetworkEvent>,
     ) {
         if let Some(tally) = &self.plan.measures.abandonment {
@@ -307,6 +337,7 @@ impl GeneralStation {
                 tally,
                 &self.plan.classes[class as usize].tallies.abandonment,
                 gives_up.into(),
+                arrived,
             );
         }
     }
