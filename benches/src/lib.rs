@@ -30,6 +30,7 @@ mod parallel;
 mod plain_loss;
 mod producers;
 pub mod program;
+mod questions;
 mod real_queues;
 mod sample_command;
 mod sampling;
@@ -101,6 +102,7 @@ pub fn comparisons() -> Vec<Comparison> {
         logs::comparisons,
         simulation::comparisons,
         real_queues::comparisons,
+        questions::comparisons,
         parallel::comparisons,
         balance::comparisons,
     ];

@@ -34,6 +34,11 @@ pub fn find_built(name: &str) -> Option<PathBuf> {
 /// Runs the text of a `model` file with `options`, and returns the JSON result. With a number of
 /// `ranks` the program is `arng-mpi`, and otherwise it is `arng`.
 pub fn run(model: &str, options: &str, ranks: Option<usize>) -> Value {
+    execute("run", model, options, ranks)
+}
+
+/// Like [`run`], with another of the program's commands.
+pub fn execute(verb: &str, model: &str, options: &str, ranks: Option<usize>) -> Value {
     let mut file = tempfile::NamedTempFile::new().expect("there is a folder for temporary files");
     file.write_all(model.as_bytes()).expect("the model file can be written");
     let mut command = match ranks {
@@ -45,7 +50,7 @@ pub fn run(model: &str, options: &str, ranks: Option<usize>) -> Value {
             mpirun
         }
     };
-    command.arg("run").arg(file.path()).args(["--format", "json"]).args(options.split_whitespace());
+    command.arg(verb).arg(file.path()).args(["--format", "json"]).args(options.split_whitespace());
     let output = command.output().expect("the program starts");
     serde_json::from_slice(&output.stdout)
         .unwrap_or_else(|_| panic!("{}", String::from_utf8_lossy(&output.stderr)))

@@ -88,3 +88,8 @@ pub use transport::{Cluster, ClusterError, Threads, Transport};
 #[cfg(doctest)]
 #[doc = include_str!("../../README.md")]
 struct Readme;
+
+/// Compiles and runs the example of the manual's page on experiments.
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/experiments.md")]
+struct Experiments;

@@ -1,12 +1,13 @@
 //! Runs the coverage study, prints each cell, and writes the tables of docs/statistics.md.
 //!
 //! `coverage [tuning|held-out] [EVENTS] [NAME]` runs one half of the models, with about this many
-//! events for each cell, and only the models whose names hold `NAME`. With any argument, it only prints.
+//! events for each cell, and only the models whose names or regions of the manual hold `NAME`.
+//! With any argument, it only prints.
 
 use std::collections::BTreeMap;
 use std::error::Error;
 
-use arng_benches::coverage::{Case, Cell, Findings, cases, real_queues};
+use arng_benches::coverage::{Case, Cell, Findings, cases, questions, real_queues};
 
 const ENGINES: [u32; 3] = [1, 8, 64];
 const PRECISIONS: [f64; 4] = [0.5, 0.2, 0.05, 0.01];
@@ -33,8 +34,16 @@ fn main() -> Result<(), Box<dyn Error>> {
     let events: f64 = arguments.get(1).map_or(Ok(EVENTS), |events| events.parse())?;
     let filter = arguments.get(2).map_or("", String::as_str);
 
-    for (region, pairs) in [("coverage", cases()), ("coverage of real queues", real_queues())] {
-        let chosen = pairs.iter().map(|pair| &pair[half]).filter(|case| case.name.contains(filter));
+    let regions = [
+        ("coverage", cases()),
+        ("coverage of real queues", real_queues()),
+        ("coverage of questions", questions()),
+    ];
+    for (region, pairs) in regions {
+        let chosen = pairs
+            .iter()
+            .map(|pair| &pair[half])
+            .filter(|case| region.contains(filter) || case.name.contains(filter));
         let outcomes: Vec<Vec<Outcome<'_>>> =
             chosen.map(|case| study(case, half as u64, events)).collect();
         if outcomes.is_empty() {

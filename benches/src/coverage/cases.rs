@@ -148,13 +148,13 @@ pub(super) fn of_network(
 }
 
 /// Poisson arrivals at `station`, which is named `s`.
-fn fed(rate: f64, station: Station) -> Network {
+pub(super) fn fed(rate: f64, station: Station) -> Network {
     Network::new()
         .source(Source::new("in", valid(Exponential::with_rate(rate)), "s"))
         .station(station)
 }
 
-fn markov_station(name: &str, mean: f64) -> Station {
+pub(super) fn markov_station(name: &str, mean: f64) -> Station {
     Station::new(name).service(valid(Exponential::with_mean(mean)))
 }
 

@@ -1,6 +1,7 @@
-//! The coverage study: how often the intervals of steady-state runs hold a mean that is known exactly.
+//! The coverage study: how often the intervals of steady-state runs hold a value that is known exactly.
 
 mod cases;
+mod questions;
 mod real_queues;
 mod theory;
 
@@ -9,6 +10,7 @@ use std::thread;
 use arng::{Experiment, Stop};
 
 pub use cases::{Case, cases};
+pub use questions::questions;
 pub use real_queues::real_queues;
 
 /// The limit on the events of a run whose variance is infinite. The run should end there, without an interval.
@@ -178,6 +180,17 @@ mod tests {
             let found = Cell { case, precision: 0.01, engines: 8 }.study(0, 8, u64::MAX);
             assert!(found.refused == 0 && found.p_value(0.95) > 0.002, "{case:?}: {found:?}");
         }
+    }
+
+    #[test]
+    fn quantiles_shares_and_differences_cover() {
+        let mut all = Findings::default();
+        for [case, _] in &questions() {
+            let found = Cell { case, precision: 0.2, engines: 8 }.study(0, 16, 30_000_000);
+            assert!(found.refused == 0 && found.p_value(0.95) > 0.002, "{case:?}: {found:?}");
+            all = all.plus(found);
+        }
+        assert!(all.p_value(0.95) > 0.002, "{all:?}");
     }
 
     #[test]

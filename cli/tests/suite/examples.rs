@@ -54,7 +54,7 @@ fn each_example_gives_the_answers_in_its_header() {
 
 #[test]
 fn help_has_examples_and_completions_know_the_flags() {
-    for command in ["", "run", "check", "sample", "example"] {
+    for command in ["", "run", "sweep", "compare", "check", "sample", "example"] {
         assert!(arng(&format!("{command} --help")).text().contains(&format!("\n  arng {command}")));
     }
     for shell in ["bash", "zsh", "fish"] {

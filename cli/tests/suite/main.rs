@@ -1,6 +1,7 @@
 //! Runs the `arng` program as a user would.
 
 mod check;
+mod compare;
 mod errors;
 mod examples;
 mod files;
@@ -11,10 +12,14 @@ mod log_forms;
 mod logs;
 mod output;
 mod parallel;
+mod periods;
+mod quantiles;
 mod real_queues;
 mod run;
 mod sample;
 mod stored;
+mod sweep;
+mod visit_log;
 
 use std::path::Path;
 use std::process::Command;
@@ -43,7 +48,13 @@ impl Outcome {
     #[track_caller]
     fn result(&self) -> Value {
         let mut json: Value = serde_json::from_slice(&self.stdout).expect(&self.stderr);
-        json.as_object_mut().unwrap().remove("execution").unwrap();
+        match json.get_mut("points").and_then(Value::as_array_mut) {
+            Some(points) => {
+                let results = points.iter_mut().filter_map(|point| point["result"].as_object_mut());
+                results.for_each(|result| drop(result.remove("execution").unwrap()));
+            }
+            None => drop(json.as_object_mut().unwrap().remove("execution").unwrap()),
+        }
         json
     }
 
@@ -114,7 +125,8 @@ fn folder_with(files: &[(&str, &[u8])]) -> TempDir {
 
 #[track_caller]
 fn measure<'a>(result: &'a Value, name: &str) -> &'a Value {
-    result["measures"].as_array().unwrap().iter().find(|measure| measure["name"] == name).unwrap()
+    let all = result.get("differences").unwrap_or(&result["measures"]);
+    all.as_array().unwrap().iter().find(|measure| measure["name"] == name).unwrap()
 }
 
 #[track_caller]
@@ -122,15 +134,54 @@ fn mean(result: &Value, name: &str) -> f64 {
     figure(result, name, "mean")
 }
 
-/// Simulates Poisson arrivals at this `rate` to a station `s` with these `keys`, and asks for JSON.
-fn queue(rate: f64, keys: &str, options: &str) -> Outcome {
-    let model = format!(
+/// Returns a model of Poisson arrivals at this `rate` to a station `s` with these `keys`.
+fn queue_model(rate: f64, keys: &str) -> String {
+    format!(
         "[[source]]\nname = 'in'\ninterarrival = 'exponential(rate={rate})'\nto = 's'\n\
          [[station]]\nname = 's'\n{keys}\n"
-    );
-    let folder = folder_with(&[("m.toml", model.as_bytes())]);
-    let arguments = format!("run m.toml --format json {options}");
+    )
+}
+
+/// Simulates a [`queue_model`], and asks for JSON.
+fn queue(rate: f64, keys: &str, options: &str) -> Outcome {
+    let folder = folder_with(&[("m.toml", queue_model(rate, keys).as_bytes())]);
+    arng_at(&folder, &format!("run m.toml --format json {options}"))
+}
+
+/// Runs arng in `folder`, with `arguments` split at blanks.
+fn arng_at(folder: &TempDir, arguments: &str) -> Outcome {
     arng_in(folder.path(), &arguments.split_whitespace().collect::<Vec<_>>())
+}
+
+/// Asserts that the interval of the measure with this `name` holds the `exact` value.
+#[track_caller]
+fn assert_covers(result: &Value, name: &str, exact: f64) {
+    let measure = measure(result, name);
+    let interval = measure["low"].as_f64().zip(measure["high"].as_f64());
+    assert!(
+        interval.is_some_and(|(low, high)| low <= exact && exact <= high),
+        "{exact}: {measure}"
+    );
+}
+
+/// A row of the file that `--log` writes.
+#[derive(Debug, serde::Deserialize)]
+struct Visit {
+    job: u64,
+    class: String,
+    station: String,
+    arrival: f64,
+    start: Option<f64>,
+    end: Option<f64>,
+    outcome: String,
+}
+
+fn read_visits(folder: &TempDir, name: &str) -> Vec<Visit> {
+    csv::Reader::from_path(folder.path().join(name))
+        .unwrap()
+        .deserialize()
+        .map(Result::unwrap)
+        .collect()
 }
 
 /// Returns the value of `key` for the measure with this `name`.

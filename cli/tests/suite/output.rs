@@ -67,7 +67,7 @@ fn the_page_is_whole_and_its_command_gives_the_same_result() {
         (
             "rework-line",
             "--precision 0.1 --threads 9",
-            &["Histogram", "warm-up", "The interval as", "class=\"diagram\""][..],
+            &["Histogram", "The tail", "warm-up", "The interval as", "class=\"diagram\""][..],
         ),
         (
             "two-resource-loss",

@@ -129,3 +129,89 @@ fn a_full_disk_leaves_the_last_good_checkpoint_and_says_so() {
         assert_eq!(arng(&format!("{saved} --resume")).result(), arng(&whole).result());
     }
 }
+
+/// Commands whose checkpoints have formats 4 and 5. `B` stands for the file of a second design.
+const QUESTIONS: [&str; 7] = [
+    "run examples/mm1.toml --engines 5 --precision 0.03 --measures desk.wait.p95,desk.wait.over(9) --quantiles 50",
+    "run examples/call-centre-day.toml --every 90 --quantiles 90 --precision 0.01 --measures agents.wait.p95",
+    "run examples/rework-line.toml --until 2e6 --every 3e5 --quantiles 90 --replications 2",
+    "compare examples/mm1.toml B --engines 5 --precision 0.02 --measures desk.wait,desk.wait.p90",
+    "compare examples/mm1.toml B --until 500 --drain --every 200 --quantiles 90 --precision 0.015",
+    "sweep examples/mm1.toml --vary desk.service.mean=0.5:1.2:0.05 --precision 0.03 --quantiles 90",
+    "sweep examples/mm1.toml --vary desk.servers=1:3 --until 2e6 --every 1e6",
+];
+
+#[test]
+fn quantiles_periods_comparisons_and_sweeps_on_any_threads_and_after_a_resume() {
+    let second = fs::read_to_string(repository().join("examples/mm1.toml")).unwrap()
+        + "patience = 'exponential(mean=99)'";
+    for line in QUESTIONS {
+        let folder = folder_with(&[("b.toml", second.as_bytes())]);
+        let whole = format!(
+            "{} --format json",
+            line.replace('B', &folder.path().join("b.toml").to_string_lossy())
+        );
+        let expected = arng(&format!("{whole} --threads 1")).result();
+        assert_eq!(arng(&format!("{whole} --threads 3")).result(), expected, "{line}");
+
+        let checkpoint = folder.path().join("run.ckpt");
+        let saved = format!("{whole} --checkpoint {}", checkpoint.display());
+        assert_eq!(arng(&format!("{saved} --max-events 4e5 --threads 2")).status, 3, "{line}");
+        assert_eq!(
+            arng(&format!("{saved} --resume --max-events 6e5 --threads 3")).status,
+            3,
+            "{line}"
+        );
+        arng(&format!("{saved} --resume --seed 1")).fails(2, &["the checkpoint"]);
+        arng(&format!("{saved} --resume --quantiles 1")).fails(2, &["the checkpoint"]);
+        for _ in 0..2 {
+            assert_eq!(arng(&format!("{saved} --resume")).result(), expected, "{line}");
+        }
+    }
+}
+
+#[test]
+fn a_sweep_that_is_interrupted_or_killed_resumes_to_the_same_result() {
+    let folder = folder_with(&[]);
+    let checkpoint = folder.path().join("run.ckpt");
+    let whole = "sweep examples/mm1.toml --vary desk.service.mean=0.9:1:0.01 --precision 0.015 --format json";
+    let saved = format!("{whole} --checkpoint {} --checkpoint-every 0.005", checkpoint.display());
+    for (signal, options) in
+        [("INT", "--threads 2"), ("KILL", "--resume --threads 1"), ("TERM", "--resume --threads 9")]
+    {
+        let child = under_way(&format!("{saved} {options}"), &checkpoint);
+        assert!(
+            Command::new("sh")
+                .args(["-c", &format!("kill -{signal} {}", child.id())])
+                .status()
+                .unwrap()
+                .success()
+        );
+        let output = child.wait_with_output().unwrap();
+        if signal != "KILL" {
+            let outcome = finish(output);
+            assert!(
+                outcome.status == 130 && outcome.stderr.contains("--resume"),
+                "{}",
+                outcome.stderr
+            );
+            assert_eq!(outcome.result()["points"].as_array().unwrap().len(), 11);
+        }
+    }
+    arng(&format!("run examples/mm1.toml --resume --checkpoint {}", checkpoint.display()))
+        .fails(2, &["not of the same sweep"]);
+    assert_eq!(
+        arng(&format!("{} --resume", saved.replace("0.005", "9"))).result(),
+        arng(&format!("{whole} --threads 2")).result()
+    );
+}
+
+#[test]
+fn a_partition_gives_way_to_quantiles() {
+    let line = "run examples/rework-line.toml --until 500 --quantiles 90 --format json";
+    let outcome = arng(&format!("{line} --partition window --threads 2"));
+    assert!(
+        outcome.result() == arng(line).result()
+            && outcome.stderr.contains("`partition` has no effect")
+    );
+}

@@ -47,7 +47,9 @@ pub use pooled::{Bin, PooledHistogram};
 pub use prior_knowledge::{
     Disturbance, Episode, JobTime, PriorKnowledge, Range, RareRegime, Tail, VarianceFloor,
 };
-pub use probe::{MAX_PERIODS, PeriodResult, Probe, ProbePlan, ProbeRequest, periods_before};
+pub use probe::{
+    MAX_PERIODS, PeriodResult, Probe, ProbePlan, ProbeRequest, Probed, periods_before,
+};
 pub use quantile::QuantileQuery;
 pub use schedule::Schedule;
 pub use steady::{MIN_ENGINES_FOR_TAIL, growth_for_heavy_tail, growth_to_mix, has_mixed, pool};

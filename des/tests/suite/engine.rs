@@ -246,7 +246,7 @@ fn entities_cannot_overwrite_each_others_level() {
     let run = |second: fn(&mut Model<Lamp>, &TimeAverage) -> TimeAverage| {
         let mut model = Model::new();
         let lit = model.time_average("lit");
-        for handle in [second(&mut model, &lit), lit] {
+        for handle in [second(&mut model, &lit), lit.clone()] {
             model.add(Lamp(handle));
         }
         let mut simulation = philox(&model)?;
@@ -254,7 +254,7 @@ fn entities_cannot_overwrite_each_others_level() {
     };
     assert_eq!(run(|model, lit| model.share(lit)), Ok(Some(2.0)));
     assert!(matches!(
-        run(|_, lit| *lit),
+        run(|_, lit| lit.clone()),
         Err(SimulationError::Entity { fault: Fault::SharedHandle, .. })
     ));
 }
@@ -285,7 +285,7 @@ fn an_echo_feeds_each_kind_of_measure_from_one_handle_alone() {
     model.derive_measure(&wait, &queue, 1.0);
     // The released alias does the same.
     model.echo(&wait, &flow, 2.0);
-    model.add(Waits(wait, other));
+    model.add(Waits(wait.clone(), other));
     let mut run = philox(&model).unwrap();
     run.run_until(12.0).unwrap();
     let means = [run.mean(&wait), run.mean(&cost), run.mean(&queue), run.mean(&flow)];

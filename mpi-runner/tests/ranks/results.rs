@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use crate::{PROGRAM, alone, mpirun, turn};
+use crate::{PROGRAM, alone, mpirun, start, turn};
 
 #[test]
 fn replications_on_any_ranks_threads_and_producers() {
@@ -158,5 +158,50 @@ fn thirty_two_ranks_give_the_same_results() {
         let (result, execution) = outcome.json();
         assert_eq!((outcome.status, result), (Some(0), alone(model)), "{mode}");
         assert!(model != ring || execution["null_messages"].as_u64().unwrap() > 0);
+    }
+}
+
+#[test]
+fn quantiles_periods_logs_sweeps_and_comparisons() {
+    let _turn = turn();
+    let folder = tempfile::TempDir::new().unwrap();
+    let log = folder.path().join("visits.csv");
+    let trace = folder.path().join("trace.toml");
+    fs::write(
+        &trace,
+        "[[source]]\nname = 'in'\ntrace = 'none.csv'\nto = 's'\n[[station]]\nname = 's'",
+    )
+    .unwrap();
+    fs::write(folder.path().join("other.csv"), "arrival,service\n0,2\n0.5,1\n4,2\n").unwrap();
+    for line in [
+        "run mm1.toml --measures desk.wait.p90,desk.wait.over(5) --quantiles 50".into(),
+        format!(
+            "run call-centre.toml --until 99 --replications 20 --every 30 --quantiles 90 --log {}",
+            log.display()
+        ),
+        "compare mm1.toml call-centre.toml --measures system.response,system.response.p90".into(),
+        "sweep mm1.toml --vary desk.service.mean=0.2:1.2:0.2 --quantiles 90".into(),
+        format!(
+            "sweep {} --vary in.trace=visits.csv,none.csv,other.csv --vary s.servers=1:3",
+            trace.display()
+        ),
+    ] {
+        // Each `execution` is an object without others inside.
+        let without_execution = |launch: &dyn Fn(&str) -> crate::Job, options: &str| {
+            let outcome =
+                launch(&format!("{options} {PROGRAM} {line} --format json --threads 2")).finish();
+            assert_eq!(outcome.status, Some(0), "{line}: {}", outcome.stderr);
+            let mut parts = outcome.stdout.split("\"execution\"");
+            let first = parts.next().unwrap().to_owned();
+            (
+                parts.fold(first, |text, part| text + part.split_once('}').unwrap().1),
+                fs::read(&log).ok(),
+            )
+        };
+        let expected = without_execution(&start, "");
+        assert!(
+            expected.0.contains("\"digest\"") && without_execution(&mpirun, "-n 3") == expected,
+            "{line}"
+        );
     }
 }

@@ -5,7 +5,8 @@
 use std::sync::Arc;
 
 use arng_des::analysis::{
-    Detail, Engine, Histogram, Probe, ProbePlan, ProbeRequest, Recorder, Summary, WeightedTotal,
+    Detail, Engine, Histogram, Probe, ProbePlan, ProbeRequest, Probed, Recorder, Summary,
+    WeightedTotal,
 };
 use arng_des::internal::{LargestQueue, SampleBuffers};
 use arng_des::{Entity, Growable, Halt, Model, Simulation};
@@ -238,10 +239,11 @@ impl<E: Entity<Event: Send> + Send + Sync> Replication for FiniteRun<'_, E> {
             return Ok(final_result(self.simulation, self.halt, summaries));
         };
 
-        let (shares, histograms, mut periods) = probe.finish(now, self.halt).map_err(|_| {
-            let requirement = "would give more than 10000 periods; make it longer";
-            ExperimentError::Setting { name: "every", requirement }
-        })?;
+        let Probed { shares, histograms, mut periods } =
+            probe.finish(now, self.halt).map_err(|_| {
+                let requirement = "would give more than 10000 periods; make it longer";
+                ExperimentError::Setting { name: "every", requirement }
+            })?;
         summaries.extend(shares.into_iter().map(|share| Summary {
             total: WeightedTotal { sum: share.sum, weight: share.count as f64, count: share.count },
             ..Summary::default()

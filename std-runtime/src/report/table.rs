@@ -1,5 +1,6 @@
 //! A report, for people to read.
 
+use std::collections::HashSet;
 use std::fmt;
 
 use super::{MeasureReport, Period, Report, Stop};
@@ -57,7 +58,8 @@ impl Report {
     }
 
     /// Returns the indices of the few measures that a table with a column for each shows: those that are required,
-    /// or else the shares and the quantiles, the waits, and the measures of what is lost.
+    /// and then the shares and the quantiles, the waits, and the measures of what is lost. The stations that have a
+    /// required measure come first.
     #[doc(hidden)]
     pub fn main_measures(&self) -> Vec<usize> {
         let is_added = |name: &str| {
@@ -72,10 +74,13 @@ impl Report {
             Some("utilization" | "response") => 3,
             _ => 4,
         };
-        let mut ranked: Vec<(u8, usize)> = self.measures.iter().map(rank).zip(0..).collect();
+        let component = |measure: &MeasureReport| measure.name.split('.').next().map(str::to_owned);
+        let required = || self.measures.iter().filter(|measure| measure.required);
+        let asked_about: HashSet<_> = required().map(component).collect();
+        let key = |measure| (!asked_about.contains(&component(measure)), rank(measure));
+        let mut ranked: Vec<((bool, u8), usize)> = self.measures.iter().map(key).zip(0..).collect();
         ranked.sort_unstable();
-        let required = ranked.iter().filter(|(rank, _)| *rank == 0).count();
-        ranked.truncate(required.clamp(MAIN_MEASURES, 2 * MAIN_MEASURES));
+        ranked.truncate(required().count().clamp(MAIN_MEASURES, 2 * MAIN_MEASURES));
         let mut indices: Vec<usize> = ranked.into_iter().map(|(_, index)| index).collect();
         indices.sort_unstable();
         indices

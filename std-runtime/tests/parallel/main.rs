@@ -6,6 +6,7 @@ mod own_loop;
 mod partitions;
 mod parts;
 mod processes;
+mod questions;
 mod ranks;
 mod replications;
 mod scale;

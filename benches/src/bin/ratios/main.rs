@@ -16,7 +16,7 @@ use outcome::{Outcome, TABLE_HEADER};
 use sentences::CpuTime;
 
 /// The regions of docs/performance.md that hold a table of comparisons.
-const GROUPS: [&str; 14] = [
+const GROUPS: [&str; 15] = [
     "fastest",
     "single",
     "ars",
@@ -29,6 +29,7 @@ const GROUPS: [&str; 14] = [
     "logs",
     "simulation",
     "queues",
+    "questions",
     "parallel",
     "balance",
 ];

@@ -19,6 +19,14 @@ use crate::{Fault, Halt};
 use periods::period_at;
 use plan::{GENERAL, IGNORE};
 
+/// What a probe has found in one finite run.
+#[derive(Debug)]
+pub struct Probed {
+    pub shares: Vec<Total>,
+    pub histograms: Vec<Histogram>,
+    pub periods: Vec<PeriodResult>,
+}
+
 /// A time that is the difference of two readings of the clock can be wrong by this fraction of the clock.
 const CLOCK_ERROR: f64 = 4.0 * f64::EPSILON;
 
@@ -85,14 +93,10 @@ impl Probe {
         mem::take(&mut self.steps)
     }
 
-    /// Returns what a finite run has found, which has ended `now` with `halt`: the totals of its shares, its
-    /// histograms and its periods.
-    pub fn finish(
-        self,
-        now: f64,
-        halt: Halt,
-    ) -> Result<(Vec<Total>, Vec<Histogram>, Vec<PeriodResult>), Fault> {
-        Ok((self.shares, self.histograms, self.periods.finish(&self.plan, now, halt)?))
+    /// Returns what a finite run has found, which has ended `now` with `halt`.
+    pub fn finish(self, now: f64, halt: Halt) -> Result<Probed, Fault> {
+        let periods = self.periods.finish(&self.plan, now, halt)?;
+        Ok(Probed { shares: self.shares, histograms: self.histograms, periods })
     }
 
     /// Gives `take` each share's total with its measure's number, and restarts the totals.

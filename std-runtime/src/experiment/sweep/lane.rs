@@ -95,6 +95,10 @@ fn run_points(
 
 impl PointRunner<'_> {
     /// Runs `experiment` on `model`. Call it at most once.
+    ///
+    /// # Errors
+    ///
+    /// Fails as [`Experiment::run`] does.
     pub fn run(
         &mut self,
         experiment: &Experiment,
