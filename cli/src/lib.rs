@@ -18,6 +18,7 @@ mod seed;
 mod settings;
 mod signals;
 
+use std::ffi::OsString;
 use std::io::{self, Write};
 use std::process::ExitCode;
 
@@ -33,6 +34,19 @@ use output::check_stdout;
 /// carried out by rank 0, the root, alone.
 #[doc(hidden)]
 pub fn main(name: &'static str, cluster: &mut Cluster) -> ExitCode {
+    execute(name, std::env::args_os().collect(), cluster)
+}
+
+/// Like [`main`], inside a host such as Python, whose own arguments are not the program's. The first
+/// of `arguments` is the program's name. Returns the exit status as a number.
+#[doc(hidden)]
+pub fn main_with(name: &'static str, arguments: Vec<OsString>, cluster: &mut Cluster) -> u8 {
+    let status = execute(name, arguments, cluster);
+    // An `ExitCode` can be compared, but does not reveal its number.
+    (0..=u8::MAX).find(|number| ExitCode::from(*number) == status).unwrap_or(1)
+}
+
+fn execute(name: &'static str, arguments: Vec<OsString>, cluster: &mut Cluster) -> ExitCode {
     let is_root = cluster.rank() == 0;
     let mut program = Arguments::command().name(name);
     if name == "arng-mpi" {
@@ -41,7 +55,7 @@ pub fn main(name: &'static str, cluster: &mut Cluster) -> ExitCode {
             "Show the MPI library, the launcher and each rank's CPUs, and name what is wrong";
         program = program.subcommand(clap::Command::new("doctor").about(about));
     }
-    let matches = program.try_get_matches_from_mut(std::env::args_os());
+    let matches = program.try_get_matches_from_mut(arguments);
     let command = match matches.and_then(|matches| Arguments::from_arg_matches(&matches)) {
         Ok(arguments) => arguments.command,
         Err(error) => {
