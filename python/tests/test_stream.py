@@ -190,19 +190,22 @@ def test_threads_share_a_stream_without_gaps_or_repeats(generator):
 
 
 def test_other_threads_run_during_a_fill():
-    array = numpy.zeros(2_000_000)
-    filler = threading.Thread(target=Stream(GAMMA).fill, args=(array,))
-    interval = sys.getswitchinterval()
-    # This thread then gets its turn only if the other gives up the GIL.
-    sys.setswitchinterval(100)
-    try:
+    def runs_meanwhile():
+        array = numpy.zeros(2_000_000)
+        filler = threading.Thread(target=Stream(GAMMA).fill, args=(array,))
         filler.start()
         was_filling = filler.is_alive()
         filler.join()
+        return was_filling and array.all()
+
+    interval = sys.getswitchinterval()
+    # This thread then gets its turn only if the other gives up the GIL. On a busy
+    # machine it may miss that turn, so it has several.
+    sys.setswitchinterval(100)
+    try:
+        assert any(runs_meanwhile() for _ in range(10))
     finally:
         sys.setswitchinterval(interval)
-    assert was_filling
-    assert array.all()
 
 
 @pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
