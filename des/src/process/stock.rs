@@ -23,7 +23,7 @@ use super::Interrupt;
 use super::host::Host;
 use super::kernel::{State, trace};
 use super::wait_queue::{Status, Target, WaitQueue, Waiter};
-use crate::{Tally, TimeAverage};
+use crate::{ProcessMeasure, Tally, TimeAverage};
 
 /// Amounts such as 0.1 do not add up exactly, so one fits if it lacks no more than this share of itself...
 const RELATIVE_SLACK: f64 = 1e-9;
@@ -64,16 +64,16 @@ pub(super) struct StockMeasures {
     /// By side.
     pub(super) queues: [Option<QueueMeasures>; 2],
     /// The measure of the level, and what the level is multiplied by.
-    pub(super) level: Option<(TimeAverage, f64)>,
+    pub(super) level: Option<(ProcessMeasure<TimeAverage>, f64)>,
 }
 
 #[derive(Clone, Copy)]
 pub(super) struct QueueMeasures {
-    pub(super) wait: Tally,
+    pub(super) wait: ProcessMeasure<Tally>,
     /// The number of the measure `wait` in its model.
     #[cfg_attr(not(feature = "serde"), expect(dead_code))]
     pub(super) wait_number: usize,
-    pub(super) length: TimeAverage,
+    pub(super) length: ProcessMeasure<TimeAverage>,
 }
 
 pub(super) struct Stock {
@@ -192,20 +192,20 @@ impl State {
         }
     }
 
-    /// Changes the level on behalf of the running process, which has `waited` for that.
+    /// Changes the level on behalf of the running process, which has waited for that `since` then.
     #[inline(always)]
     pub(super) fn claim(
         &mut self,
         stock: u32,
         side: Side,
         amount: f64,
-        waited: f64,
+        since: f64,
         host: &mut dyn Host,
     ) {
         let claimed = &self.stocks[stock as usize];
         trace!(self, host, "{} {}", claimed.verbs(side).1, claimed.plan.name);
         if let Some(measures) = &claimed.plan.measures.queues[side as usize] {
-            host.observe(measures.wait, waited);
+            host.observe_for(measures.wait, host.now() - since, since);
         }
         self.shift(stock, side, amount, host);
     }
@@ -227,7 +227,6 @@ impl State {
         &mut self,
         (stock, side): (u32, Side),
         waiter: u32,
-        now: f64,
         host: &mut dyn Host,
     ) -> bool {
         let Waiter { amount, since, .. } = self.waiters[waiter as usize];
@@ -240,7 +239,7 @@ impl State {
             self.unlist_served(stock, side, waiter);
         }
         self.unclaimed -= 1;
-        self.claim(stock, side, amount, now - since, host);
+        self.claim(stock, side, amount, since, host);
         is_kept
     }
 

@@ -8,7 +8,7 @@ use arng_des::{EntityId, Model, Sampler};
 
 use super::flows::Flows;
 use super::groups::Groups;
-use super::measures::{Meaning, Measures};
+use super::measures::{Meaning, Measures, Quantity, Subject};
 use super::run::{
     Address, ClassPlan, GeneralSource, GeneralStation, RouteState, Servers, StationGroup,
     StationPlan, TimeRules, UnfinishedJobs,
@@ -17,6 +17,7 @@ use super::ties;
 use crate::SharedDistribution;
 use crate::network::arrival_process::ArrivalProcess;
 use crate::network::build::arrival_times;
+use crate::network::directory::Directory;
 use crate::network::node::Node;
 use crate::network::routing::Routing;
 use crate::network::streams::{Purpose, Streams};
@@ -63,6 +64,14 @@ pub(super) fn build(flows: &Flows<'_>) -> (Model<Node>, Vec<Meaning>) {
     }
     model.set_stride(EVENTS_PER_STATION * network.stations.len() as u32);
     model.set_work_in_progress(UnfinishedJobs::new(flows, &groups.members, &measures.meanings));
+    let shifts = |(number, meaning): (usize, &Meaning)| match *meaning {
+        (Subject::Station(station), Quantity::Utilization | Quantity::Blocked | Quantity::Down) => {
+            Some((number, network.stations[station].shifts.clone()?))
+        }
+        _ => None,
+    };
+    let shifts = measures.meanings.iter().enumerate().filter_map(shifts).collect();
+    model.set_stations(Directory::new(network, groups.members.into_iter(), shifts));
     model.make_portable();
     (model, measures.meanings)
 }
@@ -210,7 +219,7 @@ impl Builder<'_> {
             };
             let own_service = settings.own.and_then(|own| own.service.as_ref());
             let own_patience = settings.own.and_then(|own| own.patience.as_ref());
-            let class_response = self.measures.class_responses.get(&settings.next_class).copied();
+            let class_response = self.measures.class_responses.get(&settings.next_class).cloned();
             classes[class] = ClassPlan {
                 service: own_service
                     .map(|it| keep(self.sampler(index, Purpose::ClassService(class), it)))
@@ -224,7 +233,7 @@ impl Builder<'_> {
                 route,
                 becomes: settings.next_class as u32,
                 rank: priorities.partition_point(|other| *other < flows.priority(visit)) as u32,
-                tallies: self.measures.visits[visit],
+                tallies: self.measures.visits[visit].clone(),
             };
         }
 
@@ -247,8 +256,8 @@ impl Builder<'_> {
             lookahead: self.lookaheads[index],
             last_arrival,
             classes: classes.into(),
-            measures: self.measures.stations[index],
-            system_response: self.measures.system_response.map(|it| self.model.share(&it)),
+            measures: self.measures.stations[index].clone(),
+            system_response: self.measures.system_response.as_ref().map(|it| self.model.share(it)),
         };
         let transit = station.transit.as_ref().map(|it| self.sampler(index, Purpose::Transit, it));
         let servers = Servers::new(station.servers, station.shifts.clone(), breakdown);
