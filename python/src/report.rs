@@ -5,10 +5,6 @@ use pyo3::prelude::*;
 
 use crate::errors::failed;
 
-// The command line's own writer, so that the keys cannot differ.
-#[path = "../../cli/src/output/json.rs"]
-mod json;
-
 /// A report in each form that `arng.Result` shows. Python receives it as a dict.
 #[derive(IntoPyObject)]
 pub struct Rendered {
@@ -25,11 +21,9 @@ pub struct Rendered {
 
 impl Rendered {
     pub fn new(report: &Report) -> PyResult<Self> {
-        let mut document = Vec::new();
-        json::write(&mut document, report).map_err(failed)?;
         let table = report.table();
         Ok(Self {
-            json: String::from_utf8(document).map_err(failed)?,
+            json: serde_json::to_string(report).map_err(failed)?,
             text: report.to_string(),
             header: table.header,
             rows: table.rows,
