@@ -98,3 +98,24 @@ fn the_tutorials_log_is_read_as_it_says() {
     assert_eq!(crate::mean(&result, "desk.wait"), 1.625);
     assert!(section.contains("a mean wait of 1.625 minutes"));
 }
+
+#[test]
+fn the_tutorials_sweep_prints_what_it_says() {
+    let text = fs::read_to_string(repository().join("docs/tutorial.md")).unwrap();
+    let block = |heading: &str, kind: &str| {
+        let section = text.split_once(heading).unwrap().1;
+        section.split_once(&format!("```{kind}\n")).unwrap().1.split("```").next().unwrap()
+    };
+    let folder = crate::folder_with(&[("shop.toml", block("## A network", "toml").as_bytes())]);
+    let command = block("## How many packers?", "sh").replace(['\\', '\''], "");
+    let arguments: Vec<_> = command.split_whitespace().skip(1).chain(["--engines", "8"]).collect();
+    let outcome = crate::arng_in(folder.path(), &arguments);
+    let cells = |row: &str| -> Vec<String> {
+        row.split("   ").map(str::trim).filter(|cell| !cell.is_empty()).map(Into::into).collect()
+    };
+    let shown = block("## How many packers?", "text");
+    assert_eq!(shown.lines().count(), 9);
+    for (shown, printed) in shown.lines().map(cells).zip(outcome.text().lines().map(cells)) {
+        assert!(shown.iter().all(|cell| printed.contains(cell)), "{shown:?} {printed:?}");
+    }
+}

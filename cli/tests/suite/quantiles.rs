@@ -96,12 +96,7 @@ fn zeros_and_discrete_values_are_exact() {
         )
         .result();
         for (name, exact) in [("s.response.p50", 0.3), ("s.response.p80", 7.0)] {
-            assert!(
-                ["mean", "low", "high"]
-                    .iter()
-                    .all(|key| (figure(&result, name, key) - exact).abs() < 1e-8),
-                "{name}"
-            );
+            assert_eq!(["mean", "low", "high"].map(|key| figure(&result, name, key)), [exact; 3]);
         }
         // A response of 0.3 is the difference of two readings of the clock, which is often a little more.
         let exact = if options.is_empty() { 0.4 } else { 1.0 / 3.0 };

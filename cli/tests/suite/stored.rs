@@ -8,11 +8,11 @@ use serde_json::Value;
 use crate::{arng_in, figure, folder_with, repository};
 
 /// Returns whether `new` contains every value of `old`. Later releases may add keys and measures,
-/// and may reword notes, but must change no value.
+/// and may reword sentences, but must change no value.
 fn holds(new: &Value, old: &Value) -> bool {
     match (new, old) {
         (Value::Object(new), Value::Object(old)) => old.iter().all(|(key, old)| {
-            matches!(key.as_str(), "execution" | "notes")
+            matches!(key.as_str(), "execution" | "notes" | "verdicts" | "error")
                 || new.get(key).is_some_and(|new| holds(new, old))
         }),
         (Value::Array(new), Value::Array(old)) => {
@@ -107,5 +107,33 @@ fn a_checkpoint_of_general_stations() {
         let run = ["run", "all.toml", "--format", "json"];
         let result = arng_in(folder.path(), &[&run, resume].concat()).result();
         assert!(holds(&result, &stored), "{result:#}");
+    }
+}
+
+/// Each of these was stopped by a limit on events. The sweep has a refused point, a finished one and one under way.
+#[test]
+fn checkpoints_of_quantiles_periods_comparisons_and_sweeps() {
+    let cases = [
+        ("4/steady", "run a.toml --engines 4 --measures desk.response.p90,desk.wait.over(1)"),
+        (
+            "4/periods",
+            "run a.toml --until 100 --every 50 --replications 200 --measures desk.response.p90",
+        ),
+        ("4/comparison", "compare a.toml b.toml --engines 4"),
+        ("5/sweep", "sweep a.toml --engines 4 --vary in.interarrival.mean=0.5,2,1.1"),
+    ];
+    let read = |path: &str| fs::read(repository().join("cli/tests/fixtures").join(path)).unwrap();
+    for (name, command) in cases {
+        let folder = folder_with(&[
+            ("a.toml", &read("4/a.toml")),
+            ("b.toml", &read("4/b.toml")),
+            ("c.ckpt", &read(&format!("{name}.ckpt"))),
+        ]);
+        let stored = serde_json::from_slice(&read(&format!("{name}.json"))).unwrap();
+        for resume in ["", " --resume --checkpoint c.ckpt"] {
+            let result =
+                crate::arng_at(&folder, &format!("{command} --format json{resume}")).result();
+            assert!(holds(&result, &stored), "{name}: {result:#}");
+        }
     }
 }

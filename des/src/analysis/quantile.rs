@@ -7,7 +7,7 @@
 use alloc::vec::Vec;
 
 use super::estimate::{Estimate, Interval, Unsound, interval_sides, unseen_episodes};
-use super::pooled::PooledHistogram;
+use super::pooled::{Bin, PooledHistogram};
 use super::steady::{MIN_ENGINES_FOR_SCATTER, REGIME_EFFECT, UNKNOWN_EPISODE_TRIALS};
 use super::student::critical_value;
 
@@ -20,6 +20,28 @@ const MIN_SEGMENTS_FOR_SKEWNESS: f64 = 10.0;
 
 /// Neighbouring segments may have this correlation, beyond its sampling error.
 const MAX_CORRELATION: f64 = 0.4;
+
+/// The values of a bin may be one value but for rounding, if they differ by no more than this fraction.
+const MAX_ROUNDING: f64 = 1e-7;
+
+/// An interval that is narrower than this fraction of its estimate shows nothing but rounding.
+const EXACT: f64 = 1e-9;
+
+/// Returns the shortest decimal that the values of `bin` can all be roundings of, if they are that close.
+///
+/// A time is a difference of two readings of the clock, so a service of 3 gives responses from 2.999999999998
+/// to 3.000000000002. Those can lie in two bins, and then 3 is just beyond one of them.
+fn common_value(bin: Bin) -> Option<f64> {
+    let spread = bin.max - bin.min;
+    let middle = bin.min + spread / 2.0;
+    if spread == 0.0 || spread > MAX_ROUNDING * middle.abs() {
+        return None;
+    }
+    // These powers of ten are exact.
+    let scales = core::iter::successors(Some(1.0), |scale| Some(scale * 10.0)).take(23);
+    let mut decimals = scales.map(|scale| libm::round(middle * scale) / scale);
+    decimals.find(|decimal| (decimal - middle).abs() <= 1.5 * spread)
+}
 
 /// What is asked of a histogram.
 #[derive(Clone, Copy, Debug)]
@@ -102,7 +124,9 @@ impl QuantileQuery {
 
     /// Returns the estimate of the quantile of `values`.
     pub fn estimate(&self, values: &PooledHistogram<'_>) -> Estimate {
-        let found = values.quantile(self.probability);
+        let found = values
+            .quantile(self.probability)
+            .map(|(bin, value)| (bin, common_value(values.bins[bin]).unwrap_or(value)));
         let mut estimate = Estimate {
             mean: found.map(|(_, value)| value),
             observations: values.count(),
@@ -118,8 +142,11 @@ impl QuantileQuery {
             return estimate;
         };
         let bin_at = |share: f64| values.bins[values.quantile(share).map_or(bin, |(bin, _)| bin)];
-        let low = bin_at(self.probability - down).min;
-        let high = bin_at(self.probability + up).max;
+        let mut low = bin_at(self.probability - down).min.min(value);
+        let mut high = bin_at(self.probability + up).max.max(value);
+        if high - low <= EXACT * value.abs() {
+            (low, high) = (value, value);
+        }
         estimate.tentative =
             Some(Interval { low, high, half_width: (value - low).max(high - value) });
         if down > MAX_MARGIN * self.probability || up > MAX_MARGIN * (1.0 - self.probability) {
