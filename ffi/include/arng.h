@@ -8,9 +8,9 @@
  *     arng_philox(&service, (arng_address){.seed = 42, .stream = 7}, &exponential);
  *     arng_fill(&service, times, 1000);
  *
- * You own all memory, and only a pool and its caches need to be freed. Streams, caches and
- * producers must stay where they were opened, because a copy is refused. Use each of them from one
- * thread or interrupt handler at a time.
+ * You own all memory, and only a pool, its caches and a report need to be freed. Streams, caches
+ * and producers must stay where they were opened, because a copy is refused. Use each of them from
+ * one thread or interrupt handler at a time.
  * A call that fails takes no samples, and an object that fails to open is left closed.
  */
 #ifndef ARNG_H
@@ -23,6 +23,15 @@
 extern "C" {
 #endif
 
+/* Version */
+
+#define ARNG_VERSION_MAJOR 0
+#define ARNG_VERSION_MINOR 1
+#define ARNG_VERSION_PATCH 0
+
+/* Returns the version of the library that the program is running with, as in "0.1.0". */
+const char *arng_version(void);
+
 /* Errors */
 
 typedef int arng_status;
@@ -34,7 +43,9 @@ enum {
     ARNG_EXHAUSTED = 4,  /* A Lehmer stream has too few words left. */
     ARNG_WRONG_KIND = 5, /* A stream yields doubles, floats or words, and another was asked. */
     ARNG_MEMORY = 6,     /* A cache's memory is too small. */
-    ARNG_SYSTEM = 7      /* A thread could not be started, or arng has a fault. */
+    ARNG_SYSTEM = 7,     /* A thread or MPI failed, or arng has a fault. */
+    ARNG_SIMULATION = 8, /* The simulation that arng_run called failed, or misused its observer. */
+    ARNG_IMPRECISE = 9   /* arng_run stopped short of the precision. It still gives a report. */
 };
 
 /* Returns a general description of `status` and how to fix it. The result is never null. */
@@ -90,6 +101,20 @@ arng_status arng_empirical(arng_distribution *out, double *values, size_t count)
 /* Makes the antithetic partner of `plain`, which is drawn with 1 - u in place of u. `plain` must be
  * sampled by inversion. `out` may be the same object as `plain`. */
 arng_status arng_antithetic(arng_distribution *out, const arng_distribution *plain);
+
+/* The memory of one truncated or shifted distribution. Give each call below its own, and keep it in
+ * place and unchanged for as long as you would keep the array of arng_discrete. */
+typedef struct {
+    uint64_t opaque[176];
+} arng_wrapper;
+
+/* Makes the conditional distribution of `of`, given that it lies from `min` to `max`. Either may be
+ * infinite. In this call and the next, `out` may be the same object as `of`, so they nest. */
+arng_status arng_truncated(arng_distribution *out, arng_wrapper *memory,
+                           const arng_distribution *of, double min, double max);
+/* Adds `by` to each sample of `of`. */
+arng_status arng_shifted(arng_distribution *out, arng_wrapper *memory, const arng_distribution *of,
+                         double by);
 
 /* Streams */
 
@@ -227,6 +252,87 @@ size_t arng_pool_workers(const arng_pool *pool);
 arng_status arng_pool_cache(const arng_pool *pool, arng_cache *out, const arng_stream *stream);
 /* Ends the threads. Caches that are still open compute their own blocks. `pool` may be NULL. */
 void arng_pool_free(arng_pool *pool);
+
+/* Parallel replications (only with an operating system)
+ *
+ * arng_run calls your simulation for each of several independent replications, its engines. It
+ * discards each measure's warm-up, and stops the engines when the steady-state means are precise.
+ *
+ *     static void simulate(arng_observer *observer, void *distributions) {
+ *         const arng_distribution *of = distributions;
+ *         arng_draws *gaps = arng_observer_stream(observer, 0, &of[0]);
+ *         arng_draws *services = arng_observer_stream(observer, 1, &of[1]);
+ *         double wait = 0;
+ *         while (arng_observe(observer, 0, wait))
+ *             wait = fmax(0, wait + arng_draw(services) - arng_draw(gaps));
+ *     }
+ */
+
+/* An observer and its streams last until the simulation returns. Use them from one thread at a time.
+ * Their calls return no status: after a mistake, arng_observe gives 0 and arng_run the error. */
+typedef struct arng_observer arng_observer;
+typedef struct arng_draws arng_draws;
+
+/* The calls run on threads of their own, at the same time, and there are more calls than engines. So a
+ * simulation must keep its state in local variables, only read `context`, and take all its randomness
+ * from its observer. It must end by returning, not by an exception or longjmp. */
+typedef void arng_simulation(arng_observer *observer, void *context);
+
+/* Opens this engine's stream `number`, with a copy of `of`. Open each number once. */
+arng_draws *arng_observer_stream(arng_observer *observer, uint32_t number,
+                                 const arng_distribution *of);
+/* Returns the stream's next sample. */
+double arng_draw(arng_draws *draws);
+/* Returns the address of this engine's stream `number` instead, for floats, words or a cache. Open it
+ * with the experiment's generator. */
+arng_address arng_observer_address(arng_observer *observer, uint32_t number);
+/* Adds a finite `value` to a measure, which is counted from 0 in the experiment's `measures`. Returns
+ * 1 if the simulation must go on, and 0 from when it must return. */
+int arng_observe(arng_observer *observer, size_t measure, double value);
+/* Makes arng_run fail with `message`. The simulation should then return. */
+void arng_observer_fail(arng_observer *observer, const char *message);
+
+/* Zero or NULL gives a field its default, but `measures` is needed, and a seed of 0 is that seed. */
+typedef struct {
+    const char *measures;  /* The names, with commas between them: "wait,response". */
+    const char *required;  /* Likewise, those that must reach the precision. Default: all. */
+    const char *generator; /* As the command line names it. Default: "philox". */
+    uint64_t seed;
+    double precision;          /* The half-width as a share of the mean. Default: 0.05. */
+    double absolute_precision; /* In the measure's unit instead. Given both, either suffices. */
+    double confidence;         /* Default: 0.95. */
+    uint64_t max_events;       /* The limit on all engines' observations. Default: 1e10. */
+    uint32_t engines;          /* Default: 8, or the threads of all ranks if they are more. */
+    uint32_t threads;          /* On each rank. Default: the CPUs, or 1 among several ranks. */
+} arng_experiment;
+
+/* arng allocates the next two types, and a later release may add fields at their ends. */
+typedef struct {
+    const char *name;
+    double mean;                      /* NaN if nothing was observed. */
+    double half_width, low, high;     /* The confidence interval, or NaN if none is sound. */
+    uint64_t observations, discarded; /* Those in the mean, and those of the warm-up. */
+} arng_estimate;
+
+typedef struct {
+    const char *text; /* A table of the estimates, with notes on them. */
+    size_t count;     /* The number of estimates. */
+    uint64_t events;  /* The observations of all engines. */
+    uint64_t digest;  /* A hash of their values. */
+    uint32_t engines;
+    uint32_t rank; /* This process's rank in the MPI job, or 0. */
+} arng_report;
+
+/* Runs the experiment. `*out` is a report after ARNG_OK or ARNG_IMPRECISE, and otherwise NULL.
+ * If the program is linked with the MPI library, every rank must make this call, and each gets the
+ * report. Given `engines`, the estimates do not depend on the threads or the ranks. */
+arng_status arng_run(arng_report **out, const arng_experiment *experiment,
+                     arng_simulation *simulation, void *context);
+/* Each returns an estimate, which lasts as long as the report, or NULL if there is no such one. */
+const arng_estimate *arng_report_find(const arng_report *report, const char *name);
+const arng_estimate *arng_report_at(const arng_report *report, size_t index);
+/* `report` may be NULL. */
+void arng_report_free(arng_report *report);
 
 #ifdef __cplusplus
 }

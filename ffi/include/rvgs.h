@@ -1,4 +1,5 @@
 /* The interface of Leemis & Park's rvgs library: variates from the stream selected in rngs.h.
+ * A program that has its own rngs.c or rng.c gets variates of that file's Random instead.
  * A parameter beyond a limit stated here ends the program with a message and status 2. */
 #ifndef ARNG_RVGS_H
 #define ARNG_RVGS_H

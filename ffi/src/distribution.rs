@@ -9,12 +9,15 @@ use arng_core::*;
 
 use crate::memory::{array, store};
 use crate::status::{Error, status};
+use crate::wrapper::{OVERWRITTEN, overwritten};
 
 /// Space for the bytes of any distribution that C can construct.
-type Storage = MaybeUninit<[u64; 72]>;
+pub(crate) type Storage = MaybeUninit<[u64; 72]>;
 
-/// A distribution with its type erased: its bytes, and a function that knows their type. A
-/// `dyn Distribution` would also link its `Debug`, and with that the formatting of floats.
+/// Finds the distribution that a [`Storage`] holds or points to.
+pub(crate) type View = unsafe fn(&Storage) -> Option<&dyn Distribution>;
+
+/// A distribution with its type erased: its bytes, and a function that knows their type.
 #[derive(Clone, Copy)]
 #[repr(C)]
 pub(crate) struct Erased {
@@ -23,32 +26,46 @@ pub(crate) struct Erased {
     magic: u32,
     uniforms: u16,
     inversion: bool,
-    antithetic: bool,
-    transform: unsafe fn(&Storage, Simd, &mut [f64]),
+    pub(crate) antithetic: bool,
+    view: View,
 }
 
 const MAGIC: u32 = u32::from_le_bytes(*b"arng");
 const _: () = assert!(size_of::<Erased>() <= size_of::<[u64; 74]>(), "as in arng.h");
 
 impl Erased {
-    fn new<D: Distribution>(distribution: D) -> Self {
+    fn new<D: Distribution + 'static>(distribution: D) -> Self {
+        let (uniforms, inversion) = (distribution.uniforms(), distribution.is_inversion());
+        // SAFETY: the view is only called with this storage, which holds a `D`.
+        let view: View = |storage| Some(unsafe { &*storage.as_ptr().cast::<D>() });
+        Self::holding(distribution, view, uniforms, inversion)
+    }
+
+    /// Stores `contents`, from which `view` must find a distribution with the given properties.
+    #[inline]
+    pub(crate) fn holding<T>(contents: T, view: View, uniforms: usize, inversion: bool) -> Self {
         // The bytes are copied and never dropped, which is sound only for a type that owns nothing.
-        const { assert!(size_of::<D>() <= size_of::<Storage>() && !needs_drop::<D>()) };
-        const { assert!(align_of::<D>() <= align_of::<Storage>()) };
+        const { assert!(size_of::<T>() <= size_of::<Storage>() && !needs_drop::<T>()) };
+        const { assert!(align_of::<T>() <= align_of::<Storage>()) };
         let mut erased = Self {
             storage: Storage::uninit(),
             magic: MAGIC,
-            uniforms: distribution.uniforms() as u16,
-            inversion: distribution.is_inversion(),
+            uniforms: uniforms as u16,
+            inversion,
             antithetic: false,
-            // SAFETY: this function is only called with this `storage`, which holds a `D`.
-            transform: |storage, simd, values| unsafe {
-                (*storage.as_ptr().cast::<D>()).transform(simd, values);
-            },
+            view,
         };
-        // SAFETY: the assertions above show that a `D` fits and is aligned.
-        unsafe { erased.storage.as_mut_ptr().cast::<D>().write(distribution) };
+        // SAFETY: the assertions above show that a `T` fits and is aligned.
+        unsafe { erased.storage.as_mut_ptr().cast::<T>().write(contents) };
         erased
+    }
+
+    /// Returns the distribution, without the effect of `antithetic`. It is `None` if it was in a
+    /// wrapper that has since been overwritten.
+    #[inline]
+    pub(crate) fn view(&self) -> Option<&dyn Distribution> {
+        // SAFETY: `holding` was given this view for these contents.
+        unsafe { (self.view)(&self.storage) }
     }
 
     /// Returns the distribution behind a C pointer, or an error if it was never constructed.
@@ -57,11 +74,12 @@ impl Erased {
     ///
     /// `this` is null or valid to read during `'a`.
     pub(crate) unsafe fn get<'a>(this: *const Self) -> Result<&'a Self, Error> {
-        // SAFETY: the caller's promise. Only `new` sets `magic`, and it initialises every field.
+        // SAFETY: the caller's promise. Only `holding` sets `magic`, and it initialises every field.
         unsafe {
             if this.is_null() || (*this).magic != MAGIC {
                 return Err(never_made());
             }
+            (*this).view().ok_or_else(overwritten)?;
             Ok(&*this)
         }
     }
@@ -70,14 +88,14 @@ impl Erased {
     pub(crate) fn to_distribution(self) -> Result<FromBlocks<impl Transform>, ParameterError> {
         FromBlocks::new(self.uniforms.into(), move |simd, values| {
             let erased = &self;
+            let Some(distribution) = erased.view() else { return values.fill(OVERWRITTEN) };
             // If the distribution takes no uniforms, `values` may be uninitialised memory from C.
             if erased.antithetic && erased.uniforms > 0 {
                 for u in values.iter_mut() {
                     *u = 1.0 - *u;
                 }
             }
-            // SAFETY: `new` made `transform` for the type that is in `storage`.
-            unsafe { (erased.transform)(&erased.storage, simd, values) }
+            distribution.transform(simd, values);
         })
     }
 }
@@ -105,7 +123,10 @@ pub(crate) fn no_partner() -> Error {
 ///
 /// `out` is null or valid to write.
 #[inline]
-unsafe fn construct(out: *mut Erased, make: impl FnOnce() -> Result<Erased, Error>) -> c_int {
+pub(crate) unsafe fn construct(
+    out: *mut Erased,
+    make: impl FnOnce() -> Result<Erased, Error>,
+) -> c_int {
     let _floats = DefaultFloats::enter();
     // SAFETY: the caller's promise. `store` calls the closure only if `out` is not null.
     status(|| unsafe { store(out, || make().inspect_err(|_| (*out).magic = 0)) })

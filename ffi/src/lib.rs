@@ -15,10 +15,18 @@ mod memory;
 mod pool;
 mod precision;
 #[cfg(not(target_os = "none"))]
-mod rngs;
+mod replications;
 mod single;
 mod status;
 mod stream;
+#[cfg(not(target_os = "none"))]
+mod textbook;
+mod wrapper;
+
+#[unsafe(no_mangle)]
+extern "C" fn arng_version() -> *const core::ffi::c_char {
+    concat!(env!("CARGO_PKG_VERSION"), "\0").as_ptr().cast()
+}
 
 /// Aborts, as a C program would. No input causes a panic, so only a bug in arng leads here.
 #[cfg(target_os = "none")]

@@ -4,6 +4,7 @@ use core::ffi::c_int;
 
 use crate::memory::{Handle, array};
 use crate::status::{Error, status};
+use crate::wrapper::{OVERWRITTEN, overwritten};
 
 /// The samples that a call is to write. They may be uninitialised, and are written before they are
 /// read.
@@ -18,6 +19,9 @@ pub(crate) trait Real: Copy + Default + 'static {
 
     /// Returns the samples, or an error if the call is of the other precision.
     fn unwrap(out: Out<'_>) -> Result<&mut [Self], Error>;
+
+    /// Returns whether this is [`OVERWRITTEN`].
+    fn is_overwritten(self) -> bool;
 }
 
 macro_rules! reals {
@@ -26,6 +30,11 @@ macro_rules! reals {
             #[inline]
             fn wrap(samples: &mut [Self]) -> Out<'_> {
                 Out::$variant(samples)
+            }
+
+            #[inline]
+            fn is_overwritten(self) -> bool {
+                u64::from(self.to_bits()) == OVERWRITTEN.to_bits()
             }
 
             #[inline]
@@ -59,8 +68,16 @@ pub(crate) unsafe fn draw<S: Source + ?Sized, T: Real>(
     out: *mut T,
     count: usize,
 ) -> c_int {
-    // SAFETY: the caller's promise.
-    status(|| unsafe { Handle::get(source)?.draw(T::wrap(array(out, count)?.as_mut())) })
+    status(|| {
+        // SAFETY: the caller's promise.
+        let (source, samples) = unsafe { (Handle::get(source)?, array(out, count)?.as_mut()) };
+        source.draw(T::wrap(samples))?;
+        // A wrapper stays overwritten, so if any sample is affected, the last one is.
+        match samples.last() {
+            Some(last) if last.is_overwritten() => Err(overwritten()),
+            _ => Ok(()),
+        }
+    })
 }
 
 /// Exports the calls that store one sample and many, of `$type` from a `$source`.

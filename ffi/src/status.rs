@@ -16,6 +16,10 @@ pub(crate) enum Error {
     Memory,
     #[cfg(not(target_os = "none"))]
     System,
+    #[cfg(not(target_os = "none"))]
+    Simulation,
+    #[cfg(not(target_os = "none"))]
+    Imprecise,
 }
 
 impl Error {
@@ -66,7 +70,9 @@ extern "C" fn arng_strerror(status: c_int) -> *const c_char {
         4 => c"the lehmer stream has ended; use philox or mrg32k3a, whose streams are longer",
         5 => c"wrong kind of stream; draw doubles, floats or words, as you opened it",
         6 => c"the cache's memory is too small; give it more",
-        7 => c"a thread could not be started, or arng has a fault; see arng_last_error",
+        7 => c"a thread or MPI failed, or arng has a fault; see arng_last_error",
+        8 => c"the simulation failed or misused its observer; see arng_last_error",
+        9 => c"the experiment stopped short of its precision; see the report's text",
         _ => c"no such status",
     };
     text.as_ptr()
@@ -79,7 +85,7 @@ pub(crate) mod hosted {
 
     use super::*;
 
-    const MESSAGE_BYTES: usize = 256;
+    const MESSAGE_BYTES: usize = 512;
 
     thread_local! {
         /// Plain bytes need no destructor, so they can be used even while a thread is ending.
@@ -91,6 +97,12 @@ pub(crate) mod hosted {
         // A longer message is cut short, and the last byte still ends the string.
         let _ = write!(&mut text[..MESSAGE_BYTES - 1], "{detail}");
         MESSAGE.set(text);
+    }
+
+    /// Returns a copy of this thread's last message.
+    pub(crate) fn last_error() -> String {
+        let text = MESSAGE.get();
+        String::from_utf8_lossy(text.split(|byte| *byte == 0).next().unwrap_or_default()).into()
     }
 
     #[unsafe(no_mangle)]

@@ -134,11 +134,12 @@ impl<G: Generator> AnyStream for Words<G> {
 
 /// The layout of `arng_address`.
 #[repr(C)]
-struct CAddress {
-    seed: u64,
-    stream: u32,
-    replication: u32,
-    replications: u32,
+#[derive(Default)]
+pub(crate) struct CAddress {
+    pub(crate) seed: u64,
+    pub(crate) stream: u32,
+    pub(crate) replication: u32,
+    pub(crate) replications: u32,
 }
 
 /// Moves `stream` into `arena`, which has `BYTES` bytes.

@@ -1,21 +1,36 @@
-//! Implements rngs.h and rvgs.h: one global [`Rngs`], with the textbook library's conventions for
-//! seeds and errors.
+//! Implements rngs.h and rng.h: one global [`Rngs`], with the textbook's conventions for seeds.
 //!
 //! Prompts and input go through C's stdio, because the C program uses the same buffers.
-
-#![allow(non_snake_case)]
+//!
+//! # A program's own generator
+//!
+//! A program may keep its own rngs.c, and take only the variates from arng. Its definitions then
+//! replace the ones here, and the variates must draw from its `Random`. That file may have been
+//! compiled as C or as C++, so a variate's draw takes this path, and ends at the first function
+//! that the program has replaced:
+//!
+//! ```text
+//!   variate ──▶ C++'s Random ──▶ C's Random ──▶ RNGS
+//! ```
+//!
+//! Once the program has seeded or selected one of arng's streams, the variates draw from `RNGS`
+//! directly. That is faster, and it means that no seed is ignored.
 
 use std::ffi::{CStr, c_int, c_long};
-use std::fmt::Display;
-use std::io::Write;
 use std::time::SystemTime;
 
 use arng_core::LehmerFamily;
 use arng_core::rngs::Rngs;
 
+use super::exit_with;
+
 const MODULUS: u64 = LehmerFamily::STANDARD.modulus() as u64;
 
 static mut RNGS: Rngs = Rngs::new();
+/// Draws from whichever `Random` the program is linked with.
+static mut LINKED: Rngs = Rngs::with_source(|| as_linked!(cxx::Random: fn() -> f64)());
+/// Either `LINKED` or `RNGS`.
+static mut OF_VARIATES: *mut Rngs = &raw mut LINKED;
 
 /// Calls `call` with the global generator.
 fn with_rngs<R>(call: impl FnOnce(&mut Rngs) -> R) -> R {
@@ -24,10 +39,53 @@ fn with_rngs<R>(call: impl FnOnce(&mut Rngs) -> R) -> R {
     call(unsafe { &mut *rngs })
 }
 
-/// Prints `cause` and exits with status 2, because the textbook's functions cannot return an error.
-fn exit_with(cause: impl Display) -> ! {
-    let _ = writeln!(std::io::stderr(), "arng: {cause}");
-    std::process::exit(2)
+/// Calls `call` to seed or select a stream of the global generator, which the variates then use.
+fn configure<R>(call: impl FnOnce(&mut Rngs) -> R) -> R {
+    // SAFETY: the header allows one thread at a time.
+    unsafe { OF_VARIATES = &raw mut RNGS };
+    with_rngs(call)
+}
+
+/// Calls `call` with the generator from which the variates draw.
+pub(super) fn with_variates<R>(call: impl FnOnce(&mut Rngs) -> R) -> R {
+    // SAFETY: the header allows one thread at a time. `LINKED` may call `with_rngs`, but that
+    // borrows the other generator.
+    call(unsafe { &mut *OF_VARIATES })
+}
+
+/// Gives the function that the linker chose for an exported name, which may be the program's own. A
+/// plain call would be bound to the definition in this crate.
+macro_rules! as_linked {
+    ($function:path: fn($($type:ty),*) $(-> $result:ty)?) => {{
+        static ADDRESS: extern "C" fn($($type),*) $(-> $result)? = $function;
+        // SAFETY: a static is valid to read.
+        unsafe { (&raw const ADDRESS).read_volatile() }
+    }};
+}
+use as_linked;
+
+/// The same functions under C++'s names. Each calls the C function as linked, so that a program has
+/// one generator.
+mod cxx {
+    use std::ffi::{c_int, c_long};
+
+    macro_rules! forward {
+        ($($symbol:literal = $name:ident($($parameter:ident: $type:ty)?) $(-> $result:ty)?;)*) => {$(
+            #[unsafe(export_name = $symbol)]
+            pub(super) extern "C" fn $name($($parameter: $type)?) $(-> $result)? {
+                super::as_linked!(super::$name: fn($($type)?) $(-> $result)?)($($parameter)?)
+            }
+        )*};
+    }
+
+    forward! {
+        "_Z6Randomv" = Random() -> f64;
+        "_Z10PlantSeedsl" = PlantSeeds(seed: c_long);
+        "_Z7PutSeedl" = PutSeed(seed: c_long);
+        "_Z7GetSeedPl" = GetSeed(out: Option<&mut std::mem::MaybeUninit<c_long>>);
+        "_Z12SelectStreami" = SelectStream(index: c_int);
+        "_Z10TestRandomv" = TestRandom();
+    }
 }
 
 /// Prints `text` through C's standard output, and flushes it.
@@ -77,27 +135,26 @@ extern "C" fn Random() -> f64 {
 #[unsafe(no_mangle)]
 extern "C" fn PlantSeeds(seed: c_long) {
     let state = state_for(seed);
-    with_rngs(|rngs| rngs.plant_seeds(state)).unwrap_or_else(|error| exit_with(error));
+    configure(|rngs| rngs.plant_seeds(state)).unwrap_or_else(|error| exit_with(error));
 }
 
 #[unsafe(no_mangle)]
 extern "C" fn PutSeed(seed: c_long) {
     let state = state_for(seed);
-    with_rngs(|rngs| rngs.put_seed(state)).unwrap_or_else(|error| exit_with(error));
+    configure(|rngs| rngs.put_seed(state)).unwrap_or_else(|error| exit_with(error));
 }
 
 #[unsafe(no_mangle)]
-unsafe extern "C" fn GetSeed(out: *mut c_long) {
-    if out.is_null() {
+extern "C" fn GetSeed(out: Option<&mut std::mem::MaybeUninit<c_long>>) {
+    let Some(out) = out else {
         exit_with("GetSeed was given a null pointer; pass the address of a long");
-    }
-    // SAFETY: the header's contract.
-    unsafe { out.write(with_rngs(|rngs| rngs.seed()) as c_long) };
+    };
+    out.write(with_rngs(|rngs| rngs.seed()) as c_long);
 }
 
 #[unsafe(no_mangle)]
 extern "C" fn SelectStream(index: c_int) {
-    with_rngs(|rngs| {
+    configure(|rngs| {
         rngs.select_stream(index as u8);
     });
 }
@@ -123,30 +180,4 @@ extern "C" fn TestRandom() {
 #[unsafe(no_mangle)]
 extern "C" fn arng_rngs_overrun() -> c_int {
     with_rngs(|rngs| rngs.overrun()).map_or(-1, c_int::from)
-}
-
-macro_rules! variates {
-    ($($name:ident = $method:ident($($parameter:ident: $type:ty),*) $(or $fail:ident)? -> $result:ty;)*) => {$(
-        #[unsafe(no_mangle)]
-        extern "C" fn $name($($parameter: $type),*) -> $result {
-            with_rngs(|rngs| rngs.$method($($parameter as _),*))
-                $(.unwrap_or_else(|error| $fail(error)))? as $result
-        }
-    )*};
-}
-
-variates! {
-    Bernoulli = bernoulli(p: f64) -> c_long;
-    Binomial = binomial(n: c_long, p: f64) -> c_long;
-    Equilikely = equilikely(a: c_long, b: c_long) -> c_long;
-    Geometric = geometric(p: f64) or exit_with -> c_long;
-    Pascal = pascal(n: c_long, p: f64) or exit_with -> c_long;
-    Poisson = poisson(mean: f64) or exit_with -> c_long;
-    Uniform = uniform(a: f64, b: f64) -> f64;
-    Exponential = exponential(mean: f64) -> f64;
-    Erlang = erlang(n: c_long, b: f64) -> f64;
-    Normal = normal(mean: f64, sd: f64) -> f64;
-    Lognormal = lognormal(a: f64, b: f64) -> f64;
-    Chisquare = chisquare(n: c_long) -> f64;
-    Student = student(n: c_long) -> f64;
 }
