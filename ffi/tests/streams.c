@@ -176,7 +176,7 @@ static void mistakes(void) {
     EXPECT(strstr(arng_last_error(), "`sd` is NaN, but must be from 0 to 1e100"));
     EXPECT(arng_philox(&stream, at, &law) == ARNG_INVALID);
 
-    for (arng_status status = ARNG_OK; status <= ARNG_SYSTEM; status++)
+    for (arng_status status = ARNG_OK; status <= ARNG_IMPRECISE; status++)
         EXPECT(strcmp(arng_strerror(status), arng_strerror(-1)) != 0);
 }
 
@@ -217,7 +217,45 @@ static void single_precision(void) {
     EXPECT(arng_sample_f32(&stream, &y) == ARNG_WRONG_KIND);
 }
 
+static void wrappers(void) {
+    arng_wrapper *memory = malloc(sizeof *memory), outer;
+    arng_distribution plain;
+    arng_cache cache;
+    arng_pool *pool;
+    OK(arng_poisson(&plain, 5));
+    begin(arng_truncated(&law, memory, &plain, 2, 6));
+    OK(arng_pool_new(&pool, 1));
+    OK(arng_pool_cache(pool, &cache, &stream));
+    drain(&cache);
+    OK(arng_cache_close(&cache));
+    arng_pool_free(pool);
+
+    /* A wrapper that is used again must not change a stream's distribution unnoticed, at any depth. */
+    OK(arng_shifted(&law, &outer, &law, 1));
+    arng_stream nested;
+    OK(arng_philox(&nested, at, &law));
+    OK(arng_truncated(&plain, memory, &plain, 7, 9));
+    EXPECT(arng_sample(&stream, &x) == ARNG_INVALID && strstr(arng_last_error(), "arng_wrapper"));
+    EXPECT(arng_fill(&nested, expected, COUNT) == ARNG_INVALID);
+    EXPECT(arng_philox(&stream, at, &law) == ARNG_INVALID);
+    EXPECT(arng_shifted(&plain, memory, &plain, 1) == ARNG_INVALID);
+
+    OK(arng_exponential(&plain, 2));
+    EXPECT(arng_truncated(&law, NULL, &plain, 0, 1) == ARNG_INVALID);
+    EXPECT(arng_truncated(&law, memory, &plain, -2, -1) == ARNG_PARAMETER);
+    EXPECT(arng_shifted(&law, memory, &plain, NAN) == ARNG_PARAMETER);
+
+    /* Truncating and taking the partner commute. */
+    begin(arng_truncated(&law, memory, &plain, 1, 5) || arng_antithetic(&law, &law));
+    OK(arng_antithetic(&law, &plain) || arng_truncated(&law, &outer, &law, 1, 5));
+    OK(arng_philox(&stream, at, &law));
+    for (int i = 0; i < 100; i++)
+        EXPECT(arng_sample(&stream, &x) == ARNG_OK && x == expected[i]);
+    free(memory);
+}
+
 int main(void) {
+    wrappers();
     jumps();
     caches();
     little_memory();

@@ -2,7 +2,7 @@
 #include <math.h>
 #include <time.h>
 
-#include "expect.h"
+#include "../expect.h"
 #include "rngs.h"
 #include "rvgs.h"
 
