@@ -14,8 +14,11 @@
 //! # Ok::<(), arng_core::ParameterError>(())
 //! ```
 
+mod formulas;
 mod variates;
 
+#[doc(hidden)]
+pub use self::formulas::Formulas;
 use crate::distributions::parameter::{Check, range};
 use crate::{LehmerFamily, ParameterError};
 
@@ -41,8 +44,6 @@ pub struct Rngs {
     planted: [u32; STREAMS],
     selected: u8,
     overrun: Option<u8>,
-    /// Where the uniforms come from, if not from the streams.
-    source: Option<fn() -> f64>,
 }
 
 impl Rngs {
@@ -51,22 +52,12 @@ impl Rngs {
     pub const fn new() -> Self {
         let mut states = [0; STREAMS];
         states[0] = DEFAULT_SEED;
-        Self { states, planted: [0; STREAMS], selected: 0, overrun: None, source: None }
-    }
-
-    /// Creates a generator whose variates take their uniforms from `source`. It serves a C program
-    /// that defines its own `Random`.
-    #[doc(hidden)]
-    pub const fn with_source(source: fn() -> f64) -> Self {
-        Self { source: Some(source), ..Self::new() }
+        Self { states, planted: [0; STREAMS], selected: 0, overrun: None }
     }
 
     /// Returns the selected stream's next uniform, strictly between 0 and 1, as `Random` does.
     #[inline]
     pub fn random(&mut self) -> f64 {
-        if let Some(source) = self.source {
-            return source();
-        }
         let state = &mut self.states[usize::from(self.selected)];
         // A stream that reaches the next stream's initial state is about to repeat its numbers.
         if *state == self.planted[usize::from(self.selected.wrapping_add(1))] {

@@ -17,6 +17,7 @@
 //! directly. That is faster, and it means that no seed is ignored.
 
 use std::ffi::{CStr, c_int, c_long};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::SystemTime;
 
 use arng_core::LehmerFamily;
@@ -27,10 +28,8 @@ use super::exit_with;
 const MODULUS: u64 = LehmerFamily::STANDARD.modulus() as u64;
 
 static mut RNGS: Rngs = Rngs::new();
-/// Draws from whichever `Random` the program is linked with.
-static mut LINKED: Rngs = Rngs::with_source(|| as_linked!(cxx::Random: fn() -> f64)());
-/// Either `LINKED` or `RNGS`.
-static mut OF_VARIATES: *mut Rngs = &raw mut LINKED;
+/// Whether the program has seeded or selected a stream of `RNGS`.
+static IS_CONFIGURED: AtomicBool = AtomicBool::new(false);
 
 /// Calls `call` with the global generator.
 fn with_rngs<R>(call: impl FnOnce(&mut Rngs) -> R) -> R {
@@ -41,16 +40,20 @@ fn with_rngs<R>(call: impl FnOnce(&mut Rngs) -> R) -> R {
 
 /// Calls `call` to seed or select a stream of the global generator, which the variates then use.
 fn configure<R>(call: impl FnOnce(&mut Rngs) -> R) -> R {
-    // SAFETY: the header allows one thread at a time.
-    unsafe { OF_VARIATES = &raw mut RNGS };
+    IS_CONFIGURED.store(true, Relaxed);
     with_rngs(call)
 }
 
-/// Calls `call` with the generator from which the variates draw.
-pub(super) fn with_variates<R>(call: impl FnOnce(&mut Rngs) -> R) -> R {
-    // SAFETY: the header allows one thread at a time. `LINKED` may call `with_rngs`, but that
-    // borrows the other generator.
-    call(unsafe { &mut *OF_VARIATES })
+/// Returns the next uniform for a variate.
+#[inline(always)]
+pub(super) fn next_uniform() -> f64 {
+    if IS_CONFIGURED.load(Relaxed) { with_rngs(Rngs::random) } else { linked_random() }
+}
+
+#[cold]
+#[inline(never)]
+fn linked_random() -> f64 {
+    as_linked!(cxx::Random: fn() -> f64)()
 }
 
 /// Gives the function that the linker chose for an exported name, which may be the program's own. A

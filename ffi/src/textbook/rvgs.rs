@@ -2,13 +2,15 @@
 
 use std::ffi::c_long;
 
-use super::rngs::with_variates;
+use arng_core::rngs::Formulas;
+
+use super::rngs::next_uniform;
 use super::{exit_with, export};
 
 macro_rules! variates {
     ($($symbol:literal $name:ident = $method:ident($($parameter:ident: $type:ty),*) $(or $fail:ident)? -> $result:ty;)*) => {$(
         export!($symbol fn $name($($parameter: $type),*) -> $result {
-            with_variates(|rngs| rngs.$method($($parameter as _),*))
+            Formulas(next_uniform).$method($($parameter as _),*)
                 $(.unwrap_or_else(|error| $fail(error)))? as $result
         });
     )*};

@@ -26,7 +26,10 @@ CONTINUOUS: dict[str, Case] = {
     "Exponential": (lambda m: stats.expon(0, m), [(2.5,)]),
     "Erlang": (lambda n, b: stats.gamma(n, 0, b), [(1, 3.0), (4, 0.5), (3000, 7.0)]),
     "Normal": (stats.norm, [(0.0, 1.0), (100.0, 3.0)]),
-    "Lognormal": (lambda a, b: stats.lognorm(b, 0, math.exp(a)), [(0.5, 0.25), (-2.0, 3.0)]),
+    "Lognormal": (
+        lambda a, b: stats.lognorm(b, 0, math.exp(a)),
+        [(0.5, 0.25), (-2.0, 3.0)],
+    ),
     "Chisquare": (stats.chi2, [(1,), (2,), (7,), (29,), (1001,)]),
     "Student": (stats.t, [(1,), (2,), (5,), (63,), (10**4,), (10**9,)]),
 }
@@ -53,7 +56,12 @@ def main() -> None:
                 row(f"idf{name}", x, *parameters, u)
                 points.add(x + 1 if is_discrete and u > 0.9 else float(f"{x:.6g}"))
             for x in sorted(points):
-                row(f"pdf{name}", law.pmf(x) if is_discrete else law.pdf(x), *parameters, x)
+                row(
+                    f"pdf{name}",
+                    law.pmf(x) if is_discrete else law.pdf(x),
+                    *parameters,
+                    x,
+                )
                 row(f"cdf{name}", law.cdf(x), *parameters, x)
 
 
