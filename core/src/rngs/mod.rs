@@ -14,8 +14,11 @@
 //! # Ok::<(), arng_core::ParameterError>(())
 //! ```
 
+mod formulas;
 mod variates;
 
+#[doc(hidden)]
+pub use self::formulas::Formulas;
 use crate::distributions::parameter::{Check, range};
 use crate::{LehmerFamily, ParameterError};
 
