@@ -51,6 +51,10 @@ static double now(void) {
 
 int main(int argc, char **argv) {
     if (argc != 2) return 2;
+#ifndef PLAIN
+    /* As programs do. Until then, each variate asks the linker's Random, which may be the program's own. */
+    PlantSeeds(123456789);
+#endif
     long rounds;
     while (scanf("%ld", &rounds) == 1) {
         double start = now();
