@@ -117,22 +117,27 @@ impl Histogram {
         }
     }
 
-    /// Bins `values` up to the first whose page is missing, and returns how many that were.
+    /// Bins the first few `values`, up to the first whose page is missing, and returns how many that were.
     fn bin_until_new_page(&mut self, values: &[f64]) -> usize {
+        // With all the bins known beforehand, the processor can overlap their updates.
+        let mut bins = [0; 256];
         let bits = self.bits;
         let page_of = &self.page_of[..PAGE_KEYS];
+        for (bin, value) in bins.iter_mut().zip(values) {
+            // The sum turns -0 into 0.
+            let value = (value + 0.0).to_bits();
+            let page = page_of[(value >> MANTISSA_BITS) as usize];
+            let in_page = (value >> (MANTISSA_BITS - bits)) as u32 & ((1 << bits) - 1);
+            *bin = u32::from(page) << bits | in_page;
+        }
         let counts = &mut self.counts[..self.extremes.len()];
-        for (done, value) in values.iter().enumerate() {
-            // This turns -0 into 0.
-            let value = value + 0.0;
-            let page = page_of[(value.to_bits() >> MANTISSA_BITS) as usize];
-            let in_page = (value.to_bits() >> (MANTISSA_BITS - bits)) as usize & ((1 << bits) - 1);
-            let bin = usize::from(page) << bits | in_page;
+        for (done, (bin, value)) in bins.iter().zip(values).enumerate() {
+            let (bin, value) = (*bin as usize, value + 0.0);
             let Some(extremes) = self.extremes.get_mut(bin) else { return done };
             widen(extremes, [-value, value]);
             counts[bin] = counts[bin].wrapping_add(1);
         }
-        values.len()
+        values.len().min(bins.len())
     }
 
     /// Returns the index of the first bin of the page with this `key`, which is added if it is missing.
@@ -158,12 +163,13 @@ impl Histogram {
         self.flush();
         self.closed.push(Arc::new(mem::take(&mut self.counts)));
         if self.closed.len() == max_segments {
-            let merged = |pair: &[Arc<Vec<u64>>]| {
-                let mut sum = vec![0; pair[0].len().max(pair[1].len())];
-                pair.iter().for_each(|counts| add_counts(&mut sum, counts));
-                Arc::new(sum)
-            };
-            self.closed = self.closed.chunks_exact(2).map(merged).collect();
+            let mut unmerged = mem::take(&mut self.closed).into_iter();
+            while let (Some(earlier), Some(mut later)) = (unmerged.next(), unmerged.next()) {
+                let sums = Arc::make_mut(&mut later);
+                sums.resize(sums.len().max(earlier.len()), 0);
+                add_counts(sums, &earlier);
+                self.closed.push(later);
+            }
         }
     }
 

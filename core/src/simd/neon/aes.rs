@@ -36,6 +36,20 @@ fn with_aes<K: AesKernel>(kernel: K) -> K::Output {
     kernel.run::<Block, Block>()
 }
 
+// From Rust 1.96, an intrinsic is inlined only into a function that has its feature. These two have it, and are
+// themselves inlined once their callers are part of `with_aes`.
+#[inline]
+#[target_feature(enable = "aes")]
+fn aese(state: uint8x16_t, key: uint8x16_t) -> uint8x16_t {
+    vaeseq_u8(state, key)
+}
+
+#[inline]
+#[target_feature(enable = "aes")]
+fn aesmc(state: uint8x16_t) -> uint8x16_t {
+    vaesmcq_u8(state)
+}
+
 /// One state, which is the xor of the two fields.
 ///
 /// Arm's instruction xors its key in before a round, not after. So a key waits in `pending` for the
@@ -56,9 +70,7 @@ impl Block {
     #[inline(always)]
     fn substituted(self) -> uint8x16_t {
         // SAFETY: only `with_aes` gives this type to a kernel.
-        unsafe {
-            vaeseq_u8(vreinterpretq_u8_u64(self.state.0), vreinterpretq_u8_u64(self.pending.0))
-        }
+        unsafe { aese(vreinterpretq_u8_u64(self.state.0), vreinterpretq_u8_u64(self.pending.0)) }
     }
 
     #[inline(always)]
@@ -88,7 +100,7 @@ impl AesBlocks for Block {
     #[inline(always)]
     fn round(self, key: Self) -> Self {
         // SAFETY: only `with_aes` gives this type to a kernel.
-        Self::from_bytes(unsafe { vaesmcq_u8(self.substituted()) }).xor(key)
+        Self::from_bytes(unsafe { aesmc(self.substituted()) }).xor(key)
     }
 
     #[inline(always)]
