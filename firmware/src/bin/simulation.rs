@@ -118,7 +118,7 @@ fn simulate(
     let interarrival = model.sampler(interarrival);
     let service = model.sampler(service);
     let mean_jobs = model.time_average("jobs");
-    model.add(Station { servers, jobs: 0, interarrival, service, mean_jobs });
+    model.add(Station { servers, jobs: 0, interarrival, service, mean_jobs: mean_jobs.clone() });
 
     let mut simulation = Simulation::new(&model, Address::new(SEED), |at| Ok(Philox::new(at)))?;
     simulation.run_until(20_000.0)?;
