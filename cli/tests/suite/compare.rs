@@ -129,7 +129,7 @@ fn designs_that_cannot_be_compared_are_refused() {
     compare(&a, arng("example two-resource-loss").text(), "").fails(2, &["no measure in common"]);
     compare(&a, &a.replace("to =", "close = 9\nto ="), "").fails(2, &["give `until`"]);
     let renamed = a.replace("'s'", "'t'");
-    compare(&a, &renamed, "--measures s.wait").fails(2, &["not a measure of both"]);
+    compare(&a, &renamed, "--measures s.wait").fails(2, &["b.toml", "no measure `s.wait`"]);
     assert!(compare(&a, &renamed, "").text().contains("system.response is"));
 }
 
@@ -151,4 +151,17 @@ fn the_page_and_the_csv() {
             && !page.contains("<b>")
             && !page.contains("NaN")
     );
+}
+
+/// The response is exponential, so its median is ln 2 times its mean.
+#[test]
+fn a_difference_of_quantiles_that_is_finer_than_the_bins_ends() {
+    let b = queue_model(0.3, "service = 'exponential(rate=1.002)'");
+    let options = "--measures s.response.p50 --engines 4 --max-events 1e7 --format json";
+    let result = compare(&queue_model(0.3, MARKOV), &b, options).result();
+    assert_eq!(result["stop"], "precision");
+    let differences = result["differences"].as_array().unwrap();
+    let found = differences.iter().find(|it| it["name"] == "s.response.p50").unwrap();
+    let exact = 2f64.ln() * (1.0 / 0.702 - 1.0 / 0.7);
+    assert!(found["low"].as_f64() < Some(exact) && Some(exact) < found["high"].as_f64(), "{found}");
 }

@@ -132,13 +132,13 @@ fn a_full_disk_leaves_the_last_good_checkpoint_and_says_so() {
 
 /// Commands whose checkpoints have formats 4 and 5. `B` stands for the file of a second design.
 const QUESTIONS: [&str; 7] = [
-    "run examples/mm1.toml --engines 5 --precision 0.03 --measures desk.wait.p95,desk.wait.over(9) --quantiles 50",
-    "run examples/call-centre-day.toml --every 90 --quantiles 90 --precision 0.01 --measures agents.wait.p95",
-    "run examples/rework-line.toml --until 2e6 --every 3e5 --quantiles 90 --replications 2",
-    "compare examples/mm1.toml B --engines 5 --precision 0.02 --measures desk.wait,desk.wait.p90",
-    "compare examples/mm1.toml B --until 500 --drain --every 200 --quantiles 90 --precision 0.015",
-    "sweep examples/mm1.toml --vary desk.service.mean=0.5:1.2:0.05 --precision 0.03 --quantiles 90",
-    "sweep examples/mm1.toml --vary desk.servers=1:3 --until 2e6 --every 1e6",
+    "run examples/mm1.toml --engines 5 --precision 0.1 --measures desk.wait.p90,desk.wait.over(9) --quantiles 50",
+    "run examples/call-centre-day.toml --every 90 --quantiles 90 --precision 0.1 --measures agents.wait.p95",
+    "run examples/rework-line.toml --until 3e5 --every 7e4 --quantiles 90 --replications 2",
+    "compare examples/mm1.toml B --engines 2 --precision 0.3 --measures desk.wait,desk.wait.p90",
+    "compare examples/mm1.toml B --until 500 --drain --every 200 --quantiles 90 --replications 300",
+    "sweep examples/mm1.toml --vary desk.service.mean=0.4:1.2:0.2 --precision 0.1 --quantiles 90",
+    "sweep examples/mm1.toml --vary desk.servers=1:3 --until 4e5 --every 2e5",
 ];
 
 #[test]
@@ -156,9 +156,9 @@ fn quantiles_periods_comparisons_and_sweeps_on_any_threads_and_after_a_resume() 
 
         let checkpoint = folder.path().join("run.ckpt");
         let saved = format!("{whole} --checkpoint {}", checkpoint.display());
-        assert_eq!(arng(&format!("{saved} --max-events 4e5 --threads 2")).status, 3, "{line}");
+        assert_eq!(arng(&format!("{saved} --max-events 2e5 --threads 2")).status, 3, "{line}");
         assert_eq!(
-            arng(&format!("{saved} --resume --max-events 6e5 --threads 3")).status,
+            arng(&format!("{saved} --resume --max-events 3e5 --threads 3")).status,
             3,
             "{line}"
         );

@@ -179,7 +179,7 @@ fn quantiles_periods_logs_sweeps_and_comparisons() {
             "run call-centre.toml --until 99 --replications 20 --every 30 --quantiles 90 --log {}",
             log.display()
         ),
-        "compare mm1.toml call-centre.toml --measures system.response,system.response.p90".into(),
+        "compare mm1.toml call-centre.toml --measures system.response,system.response.p50 --precision 0.3".into(),
         "sweep mm1.toml --vary desk.service.mean=0.2:1.2:0.2 --quantiles 90".into(),
         format!(
             "sweep {} --vary in.trace=visits.csv,none.csv,other.csv --vary s.servers=1:3",

@@ -4,7 +4,7 @@ use arng_des::analysis::{
     Episode, Estimate, Histogram, Interval, PooledHistogram, QuantileQuery, Summary, Tail, Unsound,
 };
 
-use crate::experiment::{Estimator, Plan};
+use crate::experiment::{Estimator, MIN_QUANTILE_DIFFERENCE, Plan};
 
 /// A share, a quantile or a difference gets an interval once the run can be expected to have met this many of
 /// the model's rare long jobs. A mean needs no such rule, since the model knows what they add to its variance.
@@ -132,6 +132,8 @@ fn difference(
     }
     if estimate.tentative.is_some_and(|interval| interval.low <= 0.0 && 0.0 <= interval.high) {
         estimate.min_size = MIN_DIFFERENCE * size;
+    } else if let Estimator::QuantileDifference(_) = plan.model.measures[number].estimator {
+        estimate.min_size = MIN_QUANTILE_DIFFERENCE * size;
     }
     estimate
 }

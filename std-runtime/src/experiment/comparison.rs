@@ -6,10 +6,10 @@
 
 use std::collections::HashMap;
 
-use arng_des::analysis::{Episode, Histogram, PriorKnowledge, Tail};
+use arng_des::analysis::{Episode, PriorKnowledge, Tail};
 use arng_des::{Entity, Model};
 
-use super::measures::{Estimator, MeasureInfo};
+use super::measures::{Estimator, MeasureInfo, bits_for_difference};
 use super::model_info::{DEFAULT_PRECISION, ModelInfo};
 use super::{AnyModel, Experiment, ExperimentError, Settings, driver};
 use crate::replications::{self, Pairs};
@@ -199,7 +199,7 @@ fn join<'a>(
     }
 
     let mut requests = vec![a.requests[0].clone(), b.requests[0].clone()];
-    // A difference is much smaller than its quantiles, so those that `measures` names get the finest bins.
+    // A difference is much smaller than its quantiles, so those that `measures` names get finer bins.
     for number in shown
         .iter()
         .filter(|it| settings.measures.iter().flatten().any(|name| *name == measures[**it].name))
@@ -210,7 +210,7 @@ fn join<'a>(
                 measures[quantile].estimator
             {
                 let own = histogram - design * a.requests[0].histograms.len();
-                requests[design].histograms[own].1 = Histogram::MAX_BITS;
+                requests[design].histograms[own].1 = bits_for_difference(settings);
             }
         }
     }

@@ -7,6 +7,7 @@ use std::collections::HashMap;
 
 use arng_des::analysis::{Episode, Histogram, PriorKnowledge, ProbeRequest, Range, Tail};
 
+use super::model_info::DEFAULT_PRECISION;
 use super::{ExperimentError, Settings};
 
 /// The resolution of a histogram that no precision depends on. Its bins are at most 0.4% wide.
@@ -14,6 +15,10 @@ const DEFAULT_BITS: u32 = 8;
 
 /// A histogram's bins are at least this many times as narrow as the precision.
 const BINS_PER_PRECISION: f64 = 8.0;
+
+/// A difference of quantiles counts as at least this fraction of them, when its precision is judged. Their bins
+/// could never resolve a much smaller one.
+pub(crate) const MIN_QUANTILE_DIFFERENCE: f64 = 0.02;
 
 /// Quantiles are given for at most this many percents at once.
 const MAX_PERCENTS: usize = 1000;
@@ -125,6 +130,15 @@ fn bits_for(settings: &Settings) -> u32 {
             (DEFAULT_BITS..Histogram::MAX_BITS).find(is_fine_enough).unwrap_or(Histogram::MAX_BITS)
         }
     }
+}
+
+/// Like [`bits_for`], for the two quantiles of a difference. A bin of each then takes at most half of the precision.
+pub(super) fn bits_for_difference(settings: &Settings) -> u32 {
+    let precision = settings.precision.unwrap_or(DEFAULT_PRECISION) * MIN_QUANTILE_DIFFERENCE;
+    bits_for(&Settings {
+        precision: Some(precision * BINS_PER_PRECISION / 4.0),
+        ..settings.clone()
+    })
 }
 
 struct Requested {

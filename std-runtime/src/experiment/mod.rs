@@ -39,7 +39,7 @@ pub(crate) use error::PortableError;
 pub use error::{CheckpointError, ExperimentError};
 #[doc(hidden)]
 pub use inspection::{Inspection, MeasureInspection};
-pub(crate) use measures::Estimator;
+pub(crate) use measures::{Estimator, MIN_QUANTILE_DIFFERENCE};
 pub use observer::{Draws, Observer};
 pub(crate) use plan::Plan;
 pub(crate) use sampling::{SamplerPlans, Sampling};
