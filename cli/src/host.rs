@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
+use arng::report::Table;
 use arng_model_file::{Failure, Files};
 use clap::Parser;
 
@@ -22,6 +23,8 @@ pub struct Answer {
     pub json: String,
     /// See `table`.
     pub csv: String,
+    /// The cells and sentences of `table`. A sweep's are followed by those of each point that has a result.
+    pub tables: Vec<Table>,
     /// The page of `--report`, if it was wanted.
     pub page: Option<String>,
     /// The lines of standard error.
@@ -52,13 +55,15 @@ impl Host for Collector {
         self.answer.table = text(ReportFormat::Table)?;
         self.answer.json = text(ReportFormat::Json)?;
         self.answer.csv = text(ReportFormat::Csv)?;
+        self.answer.tables = results.tables();
         self.answer.page = self.wants_page.then(|| results.page()).transpose()?;
         Ok(())
     }
 }
 
 /// Carries out the command in `arguments`, whose first is the program's name. The `files` are read in place of any
-/// with those paths on the disk. No signal handler is installed: set `interrupt` instead.
+/// with those paths on the disk. No signal handler is installed: set `interrupt` instead. The
+/// command then saves its checkpoint and writes no page, and its answer is to be discarded.
 ///
 /// # Errors
 ///
@@ -71,7 +76,9 @@ pub fn answer(
 ) -> Result<Answer, Failure> {
     let arguments = Arguments::try_parse_from(arguments).map_err(|error| {
         let text = error.to_string();
-        Failure::input(text.lines().next().unwrap_or_default().trim_start_matches("error: "))
+        // The first paragraph has the problem, and the others say how to use the program.
+        let lines = text.lines().map(str::trim).take_while(|line| !line.is_empty());
+        Failure::input(lines.collect::<Vec<_>>().join(" ").trim_start_matches("error: "))
     })?;
     let command = arguments
         .command

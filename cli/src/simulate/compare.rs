@@ -2,6 +2,7 @@
 
 use std::io::{self, Write};
 
+use arng::report::Table;
 use arng::{Comparison, ExperimentError};
 use arng_model_file::{Failure, ModelFile, suggest};
 
@@ -85,7 +86,7 @@ struct CompareResults<'a> {
 }
 
 impl CompareResults<'_> {
-    fn table(&self) -> arng::report::Table {
+    fn table(&self) -> Table {
         self.comparison.table([&self.names[0], &self.names[1]])
     }
 }
@@ -102,6 +103,10 @@ impl Results for CompareResults<'_> {
     fn notes(&self) -> Vec<String> {
         let table = self.table();
         [table.verdicts, table.notes].concat()
+    }
+
+    fn tables(&self) -> Vec<Table> {
+        vec![self.table()]
     }
 
     fn page(&self) -> Result<String, Failure> {

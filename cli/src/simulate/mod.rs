@@ -12,8 +12,9 @@ pub mod sweep;
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
+use arng::report::Table;
 use arng::{Cluster, ClusterError, Experiment, ExperimentError, Report, Stop};
 use arng_model_file::{Failure, Files, TextFile};
 
@@ -41,6 +42,9 @@ pub trait Results {
 
     /// Returns the notes, for which CSV has no place.
     fn notes(&self) -> Vec<String>;
+
+    /// Returns the table, for a host to lay out. A sweep's is followed by that of each point that has a result.
+    fn tables(&self) -> Vec<Table>;
 
     /// Returns the page of `--report`.
     fn page(&self) -> Result<String, Failure>;
@@ -149,6 +153,11 @@ impl<'a> Job<'a> {
         self.cluster.rank() == 0
     }
 
+    /// Returns whether the host has interrupted the command. A host then wants control back, and no page.
+    fn is_abandoned(&self) -> bool {
+        self.host.is_some() && self.interrupt.load(Relaxed)
+    }
+
     /// Shows the user a line, once for all ranks.
     fn say(&mut self, line: String) {
         match &mut self.host {
@@ -254,7 +263,7 @@ impl<'a> Job<'a> {
 
     /// On the root, prints `results` and then the `remarks`, and writes the page.
     fn deliver(&mut self, results: &dyn Results, remarks: Vec<String>) -> Result<(), Failure> {
-        if !self.is_root() {
+        if !self.is_root() || self.is_abandoned() {
             return Ok(());
         }
         let format = self.options.format;
@@ -272,7 +281,9 @@ impl<'a> Job<'a> {
         remarks.into_iter().for_each(|line| self.say(line));
         if let Some(file) = &self.page_file {
             let page = results.page()?;
-            file.write(|out| out.write_all(page.as_bytes()))?;
+            if !self.is_abandoned() {
+                file.write(|out| out.write_all(page.as_bytes()))?;
+            }
         }
         printed
     }

@@ -4,6 +4,7 @@ use std::io::{self, Write};
 use std::ops::ControlFlow;
 use std::sync::atomic::Ordering::Relaxed;
 
+use arng::report::Table;
 use arng::{AnyModel, Experiment, ExperimentError, Report, Stop};
 use arng_model_file::{Failure, ModelFile};
 
@@ -42,6 +43,11 @@ impl Simulate for Run {
         let (status, remarks) = job.remarks_on(&report);
         let command =
             output::command(job.program, "run", &[&self.model], &[], &self.options, &report);
+        // A host can also interrupt the replay for the page's charts.
+        let experiment = match &job.host {
+            Some(host) => experiment.interrupt(host.interrupt_flag()),
+            None => experiment,
+        };
         let results = RunResults {
             report: &report,
             experiment: &experiment,
@@ -107,6 +113,10 @@ impl Results for RunResults<'_> {
 
     fn notes(&self) -> Vec<String> {
         self.report.notes.clone()
+    }
+
+    fn tables(&self) -> Vec<Table> {
+        vec![self.report.table()]
     }
 
     fn page(&self) -> Result<String, Failure> {

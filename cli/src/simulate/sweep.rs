@@ -4,7 +4,8 @@ use std::io::{self, Write};
 use std::time::Instant;
 
 use arng::experiment::MAX_POINTS;
-use arng::{AnyModel, Experiment, ExperimentError, Stop};
+use arng::report::Table;
+use arng::{AnyModel, Experiment, ExperimentError, Report, Stop};
 use arng_model_file::{Axis, Failure, Files, ModelFile, Setting, TextFile};
 
 use super::{Job, Results, Simulate};
@@ -210,6 +211,14 @@ impl Results for SweepResults<'_> {
 
     fn notes(&self) -> Vec<String> {
         self.report.table().notes
+    }
+
+    fn tables(&self) -> Vec<Table> {
+        let mut own = self.report.table();
+        for (row, point) in own.rows.iter_mut().zip(&self.report.points) {
+            row.extend(point.remark());
+        }
+        [own].into_iter().chain(self.report.reports().map(Report::table)).collect()
     }
 
     fn page(&self) -> Result<String, Failure> {

@@ -43,7 +43,7 @@ pub struct MeasureInspection {
 
 impl Experiment {
     /// Runs the first replication behind `report` again, for up to 20 million events, and watches the model's
-    /// `tallies` of these names.
+    /// `tallies` of these names. An interrupt ends it early, with what it has seen.
     #[doc(hidden)]
     pub fn inspect(
         &self,
@@ -91,6 +91,9 @@ impl Experiment {
                     }
                 }
                 *left = left.saturating_sub(count);
+            }
+            if self.0.is_interrupted() {
+                break;
             }
         }
         for (seen, &number) in measures.iter_mut().zip(&numbers) {
