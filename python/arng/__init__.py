@@ -1,8 +1,8 @@
 """Fast, reproducible random numbers, and confidence intervals for simulations.
 
-`Stream` draws samples, and `BitGenerator` serves NumPy and SciPy. `run_loop` runs a
-simulation until its estimates are precise, and `analyse` judges a saved series. Both
-return a `Result`.
+`run`, `sweep` and `compare` simulate a model, which is a file or a dict. `run_loop`
+runs a simulation of your own until its estimates are precise, and `analyse` judges a
+saved series. `Stream` draws samples, and `BitGenerator` serves NumPy and SciPy.
 
 Bad input raises `ValueError` or `TypeError`. A failure while running, such as an
 exhausted stream, raises `RuntimeError`.
@@ -10,20 +10,32 @@ exhausted stream, raises `RuntimeError`.
 
 from typing import TYPE_CHECKING
 
+from arng._comparison import Comparison, Difference
 from arng._experiment import analyse, run_loop
+from arng._measure import Measure, Period
+from arng._models import compare, run, sweep
 from arng._native import VERSION as __version__
 from arng._native import Observer, Stream
-from arng._result import Measure, Result
+from arng._result import Result
+from arng._sweep import Point, Sweep
 
 __all__ = [
     "BitGenerator",
+    "Comparison",
+    "Difference",
     "Measure",
     "Observer",
+    "Period",
+    "Point",
     "Result",
     "Stream",
+    "Sweep",
     "__version__",
     "analyse",
+    "compare",
+    "run",
     "run_loop",
+    "sweep",
 ]
 
 if TYPE_CHECKING:

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING
 
 from arng import _native
+from arng._options import listed
 from arng._result import Result
 
 if TYPE_CHECKING:
@@ -17,6 +18,7 @@ def run_loop(
     names: str | Iterable[str],
     *,
     measures: str | Iterable[str] | None = None,
+    quantiles: float | Iterable[float] = (),
     precision: float | None = None,
     absolute_precision: float | None = None,
     confidence: float = 0.95,
@@ -42,9 +44,10 @@ def run_loop(
     1.0
 
     `names` are the measures that the loop observes. `measures` are those that must
-    reach the precision, by default all. The other arguments are the options of
-    `arng run`, with each observation as an event. The default precision is 0.05.
-    A run that ends at `max_events` warns, and returns its estimates so far.
+    reach the precision, by default all. They may be quantiles and shares, such as
+    "wait.p99" and "wait.over(2)". The other arguments are the options of `arng run`,
+    with each observation as an event. The default precision is 0.05. A run that ends
+    at `max_events` warns, and returns its estimates so far.
     """
     is_deferred = (
         inspect.isgeneratorfunction(simulate)
@@ -58,8 +61,9 @@ def run_loop(
         )
     rendered = _native.run_loop(
         simulate,
-        _listed(names),
-        measures=None if measures is None else _listed(measures),
+        listed(names),
+        measures=None if measures is None else listed(measures),
+        quantiles=listed(quantiles),
         precision=precision,
         absolute_precision=absolute_precision,
         confidence=confidence,
@@ -69,7 +73,7 @@ def run_loop(
         seed=seed,
         hash_seed=hash_seed,
     )
-    result = Result(rendered)
+    result = Result(rendered["json"], rendered["layout"])
     messages = list(rendered["warnings"])
     if result.stop != "precision":
         stopped = f"stopped after {result.events} events, short of the precision"
@@ -84,6 +88,7 @@ def analyse(
     name: str | None = None,
     *,
     measures: str | Iterable[str] | None = None,
+    quantiles: float | Iterable[float] = (),
     confidence: float = 0.95,
 ) -> Result:
     """Estimates the steady-state mean of one run's observations, in their order.
@@ -101,9 +106,7 @@ def analyse(
     if name is None:
         label = getattr(series, "name", None)
         name = "series" if label is None else str(label)
-    named = None if measures is None else _listed(measures)
-    return Result(_native.analyse(as_values(series), name, named, confidence))
-
-
-def _listed(names: str | Iterable[str]) -> list[str]:
-    return [names] if isinstance(names, str) else list(names)
+    named = None if measures is None else listed(measures)
+    values = as_values(series)
+    rendered = _native.analyse(values, name, named, listed(quantiles), confidence)
+    return Result(rendered["json"], rendered["layout"])

@@ -26,6 +26,7 @@ __all__ = [
     "command",
     "restore_stream",
     "run_loop",
+    "simulate",
     "unknown_measure",
 ]
 
@@ -108,18 +109,34 @@ class Bits:
     def seek(self, position: int, spare: int | None) -> None: ...
 
 @type_check_only
+class Layout(TypedDict):
+    text: str
+    tables: list[tuple[list[str], list[list[str]]]]
+    verdicts: list[str]
+    notes: list[str]
+    summary: list[str]
+
+@type_check_only
 class Rendered(TypedDict):
     json: str
-    text: str
-    header: list[str]
-    rows: list[list[str]]
-    summary: list[str]
+    layout: Layout
     warnings: list[str]
 
+@type_check_only
+class Answer(TypedDict):
+    json: str
+    layouts: list[Layout]
+    page: str | None
+    messages: list[str]
+
+def simulate(
+    arguments: list[str], files: list[tuple[str, bytes]], wants_page: bool
+) -> Answer: ...
 def run_loop(
     simulate: Callable[[Observer], object],
     names: list[str],
     measures: list[str] | None,
+    quantiles: list[float],
     precision: float | None,
     absolute_precision: float | None,
     confidence: float,
@@ -133,6 +150,7 @@ def analyse(
     values: NDArray[numpy.float64],
     name: str,
     measures: list[str] | None,
+    quantiles: list[float],
     confidence: float,
 ) -> Rendered: ...
 def restore_stream(

@@ -5,6 +5,7 @@
 //! | `stream` | `arng.Stream` |
 //! | `bit_generator` | The functions that NumPy calls for random bits |
 //! | `experiment` | The warm-up and the stopping rule, for a loop or a saved series |
+//! | `simulate` | The commands `run`, `sweep` and `compare` |
 //! | `report` | Hands a report to `arng.Result` |
 //! | `arguments`, `errors` | Convert arguments to Rust, and errors to Python |
 //! | `interrupt` | Lets Ctrl-C stop long work |
@@ -15,6 +16,7 @@ mod errors;
 mod experiment;
 mod interrupt;
 mod report;
+mod simulate;
 mod stream;
 
 use std::ffi::OsString;
@@ -48,6 +50,7 @@ mod _native {
         command,
         errors::unknown_measure,
         experiment::{Observer, analyse, run_loop},
+        simulate::simulate,
         stream::{Stream, restore_stream},
     };
 

@@ -1,5 +1,6 @@
 """Runs the installed `arng` command, and Python in a process of its own."""
 
+import json
 import signal
 import subprocess
 import sys
@@ -18,6 +19,20 @@ GENERATORS = ["philox", "ars", "mrg32k3a", "mt19937", "mt19937-64", "lehmer"]
 def command(*arguments):
     words = [ARNG, *map(str, arguments)]
     return subprocess.run(words, capture_output=True, timeout=120, check=False)
+
+
+def printed_json(*arguments):
+    """Returns what the command prints as JSON, without its timings."""
+    done = command(*arguments, "--format", "json")
+    assert done.stdout, done.stderr
+    return without_timings(json.loads(done.stdout))
+
+
+def without_timings(document):
+    points = document.get("points", [{"result": document}])
+    for result in filter(None, (point["result"] for point in points)):
+        del result["execution"]
+    return document
 
 
 def printed_samples(distribution, count, *flags, dtype="<f8"):

@@ -6,6 +6,7 @@ import numpy
 import pandas
 import pytest
 import scipy.signal
+import scipy.stats
 from hypothesis import given
 from hypothesis import strategies as st
 from programs import interrupt_python
@@ -78,6 +79,7 @@ UNSOUND = {
     "late step": (lambda: autoregression(1) + 0.7 * (RAMP > 0.9), "drifts"),
     "random walk": (lambda: autoregression(1, correlation=1), "drifts"),
     "sorted": (lambda: numpy.sort(autoregression(1)), "drifts"),
+    # `series.rs` knows this case by the words of the engine's own note.
     "heavy tail": (lambda: numpy.random.default_rng(1).pareto(1.1, LONG), "heavy tail"),
 }
 
@@ -92,6 +94,34 @@ def test_an_unsound_series_gets_a_note_and_no_interval(case):
     assert reason in note
     for word in ["event", "engine", "model", "seed", "replication"]:
         assert word not in str(result) + result._repr_html_()
+
+
+def test_quantiles_and_shares_are_those_of_the_exact_law():
+    series = autoregression(4)
+    law = scipy.stats.norm(10, (1 - 0.9**2) ** -0.5)
+    measures = ["x.p99", "x.over(12)"]
+    result = arng.analyse(
+        series, "x", measures=measures, quantiles=50, confidence=0.999
+    )
+    exact = {"x": 10, "x.over(12)": law.sf(12), "x.p50": 10, "x.p99": law.ppf(0.99)}
+    assert set(result) == set(exact)
+    for name, value in exact.items():
+        assert 0.9 * value < result[name].low < value < result[name].high < 1.1 * value
+    kept = series[result["x"].discarded :]
+    assert result["x.over(12)"].mean == pytest.approx((kept > 12).mean(), rel=1e-12)
+
+
+def test_a_quantile_beyond_the_series_has_no_interval():
+    result = arng.analyse(autoregression(4), "x", quantiles=[99.99999])
+    assert result["x"].low is not None
+    assert result["x.p99.99999"].low is None
+    assert "too few values lie beyond it" in result.notes[0]
+
+
+def test_a_drift_takes_the_quantiles_intervals_too():
+    result = arng.analyse(autoregression(1) + 0.5 * RAMP, "x", quantiles=[50])
+    assert result["x.p50"].low is None
+    assert ["drifts" in note for note in result.notes] == [True, True]
 
 
 def test_a_constant_does_not_drift():

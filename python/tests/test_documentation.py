@@ -10,7 +10,9 @@ from programs import ROOT
 import arng
 
 
-@pytest.mark.parametrize("name", ["Stream", "BitGenerator", "run_loop"])
+@pytest.mark.parametrize(
+    "name", ["Stream", "BitGenerator", "run", "sweep", "compare", "run_loop"]
+)
 def test_docstring_examples(name):
     names = {"numpy": numpy, name: getattr(arng, name)}
     parser = doctest.DocTestParser()

@@ -38,6 +38,29 @@ def test_a_queue_reaches_its_exact_mean():
     assert wait.observations + wait.discarded == result.events
 
 
+def test_quantiles_and_shares_reach_their_exact_values():
+    # The share of waits above t is exp(-t / 2) / 2.
+    measures = ["wait.p90", "wait.over(2)"]
+    result = arng.run_loop(
+        lindley, "wait", measures=measures, quantiles=[25, 75], confidence=0.999
+    )
+    exact = {
+        "wait.p90": 2 * numpy.log(5),
+        "wait.p75": 2 * numpy.log(2),
+        "wait.over(2)": numpy.exp(-1) / 2,
+    }
+    for name, value in exact.items():
+        assert 0.8 * value < result[name].low < value < result[name].high < 1.2 * value
+    assert result["wait.p25"].mean == 0
+    assert {name for name in result if result[name].required} == set(measures)
+
+
+@pytest.mark.parametrize("options", [{"quantiles": [100]}, {"measures": "x.p100"}])
+def test_an_impossible_quantile_is_bad_input(options):
+    with pytest.raises(ValueError, match="below 100"):
+        arng.run_loop(uniforms, "x", **options)
+
+
 def test_the_mean_is_that_of_each_replications_stream_after_the_warm_up():
     result = arng.run_loop(uniforms, "x", engines=5, seed=3, generator="ars")
     streams = [arng.Stream(UNIFORM, "ars", 3, 0, engine) for engine in range(5)]

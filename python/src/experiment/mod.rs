@@ -14,10 +14,11 @@ pub use self::series::analyse;
 use crate::errors::{bad_input, failed, unknown_measure};
 
 /// Returns an experiment with the settings that a loop and a series share.
-fn experiment(measures: Option<Vec<String>>, confidence: f64) -> Experiment {
+fn experiment(measures: Option<Vec<String>>, quantiles: Vec<f64>, confidence: f64) -> Experiment {
     // The GIL lets only one loop run at a time. With one worker, loops also take their turns in the same
     // order on every machine.
     let experiment = Experiment::new().threads(1).producers(0).confidence(confidence);
+    let experiment = experiment.quantiles(quantiles);
     match measures {
         Some(names) => experiment.measures(names),
         None => experiment,
@@ -32,6 +33,7 @@ fn explain(error: ExperimentError, names: &[String]) -> PyErr {
             bad_input(format_args!("two measures are named `{name}`; rename one"))
         }
         ExperimentError::Setting { .. }
+        | ExperimentError::Statistic { .. }
         | ExperimentError::Memory { .. }
         | ExperimentError::Simulation(SimulationError::Address(_)) => bad_input(error),
         _ => failed(error),

@@ -26,6 +26,7 @@ pub fn run_loop(
     simulate: Py<PyAny>,
     names: Vec<String>,
     measures: Option<Vec<String>>,
+    quantiles: Vec<f64>,
     precision: Option<f64>,
     absolute_precision: Option<f64>,
     confidence: f64,
@@ -40,7 +41,7 @@ pub fn run_loop(
     }
     let generator = arguments::generator(generator)?;
     let loops = Loops::default();
-    let mut experiment = experiment(measures, confidence)
+    let mut experiment = experiment(measures, quantiles, confidence)
         .generator(generator)
         .seed(arguments::seed(py, generator, seed, hash_seed)?)
         .engines(engines.get("engines")?)

@@ -24,12 +24,13 @@ pub fn analyse(
     values: PyReadonlyArray1<'_, f64>,
     name: String,
     measures: Option<Vec<String>>,
+    quantiles: Vec<f64>,
     confidence: f64,
 ) -> PyResult<Rendered> {
     let values = values.as_slice()?;
     let stop = Arc::new(AtomicBool::new(false));
     // No interval is this narrow. To stop before the series' end could hide a later drift.
-    let experiment = experiment(measures, confidence)
+    let experiment = experiment(measures, quantiles, confidence)
         .absolute_precision(f64::from_bits(1))
         .engines(1)
         .max_events(values.len() as u64)
@@ -50,6 +51,7 @@ pub fn analyse(
 /// Makes `report` speak of a series. Its own notes are about a run, which could be made longer.
 fn restate(report: &mut Report, values: &[f64]) {
     report.stop = Stop::Drained;
+    // A report has the reason only in words. The case "heavy tail" of `test_analyse.py` fails if they change.
     let fears_tail = report.notes.iter().any(|note| note.contains("heavy tail"));
     let warm_up = report.measures.iter().map(|measure| measure.discarded).max().unwrap_or(0);
     let has_drift = drifts(&values[warm_up as usize..]);
@@ -70,6 +72,10 @@ fn restate(report: &mut Report, values: &[f64]) {
             measure.half_width = None;
         }
     }
+    // The first measure is the mean. The others are its quantiles and shares.
+    let has_sound_mean = report.measures.first().is_some_and(|mean| mean.high.is_some());
+    let reason =
+        if has_sound_mean { "too few values lie beyond it; save a longer series" } else { reason };
     let note = |measure: &MeasureReport| match measure.high {
         None => Some(format!("{} has no interval: {reason}", measure.name)),
         Some(high) if high > 0.0 && measure.mean == Some(0.0) && measure.low == Some(0.0) => Some(
@@ -84,10 +90,11 @@ fn restate(report: &mut Report, values: &[f64]) {
 fn render(report: &Report) -> PyResult<Rendered> {
     let mut rendered = Rendered::new(report)?;
     let summary = "Read the series to its end.";
-    for (index, sentence) in rendered.summary.iter().enumerate() {
+    let layout = &mut rendered.layout;
+    for (index, sentence) in layout.summary.iter().enumerate() {
         let replacement = if index == 0 { format!("\n{summary}") } else { String::new() };
-        rendered.text = rendered.text.replace(&format!("\n{sentence}"), &replacement);
+        layout.text = layout.text.replace(&format!("\n{sentence}"), &replacement);
     }
-    rendered.summary = vec![summary.into()];
+    layout.summary = vec![summary.into()];
     Ok(rendered)
 }
