@@ -91,9 +91,11 @@ def test_the_values_are_the_command_lines_on_the_same_log(tmp_path):
 
 
 @expects_a_note
-@given(st.lists(st.floats(0, 1e90), min_size=1, max_size=9))
+@given(st.lists(st.floats(0, 1e90), max_size=9))
 def test_floats_arrive_exactly(tmp_path_factory, times):
-    model = replay({"arrival": times}, service="constant(value=0)", origin=0)
+    # With these among them, no times look like epoch stamps or a spreadsheet's dates.
+    times = [0.0, 1.0, *times]
+    model = replay({"arrival": times}, service="constant(value=0)")
     seen = visits(model, tmp_path_factory.mktemp("log"))
     assert seen.arrival.tolist() == sorted(times)
 
