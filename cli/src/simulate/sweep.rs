@@ -139,18 +139,17 @@ impl Points<'_> {
             .map_err(|error| explain(error, &options.settings, &file, built.as_any()))
     }
 
-    /// Checks that one of this `count` of points can be built. If other ranks `need_files`, it also reads every file
-    /// that any point names.
+    /// Checks that one of this `count` of points can be built. It also reads every file that an axis names, so that
+    /// the user learns how each was read. If other ranks `need_files`, it reads those of every point.
     fn check(&self, count: usize, need_files: bool) -> Result<(), Failure> {
-        let axes = self.arguments.vary.iter().flat_map(|axis| [&axis.path, &axis.text]);
-        let names_files = axes
-            .chain([&self.text.text])
-            .any(|text| text.contains("trace") || text.contains("file"));
+        let names_files = |text: &String| text.contains("trace") || text.contains("file");
+        let mut axes = self.arguments.vary.iter().flat_map(|axis| [&axis.path, &axis.text]);
+        let reads_all = axes.any(names_files) || (need_files && names_files(&self.text.text));
         let mut first_failure = None;
         let mut has_valid_point = false;
         for index in 0..count {
             match self.with_model(index, |_, _| Ok(())) {
-                Ok(()) if need_files && names_files => has_valid_point = true,
+                Ok(()) if reads_all => has_valid_point = true,
                 Ok(()) => return Ok(()),
                 Err(failure) => {
                     _ = first_failure.get_or_insert_with(|| mention(&self.settings(index), failure))

@@ -232,3 +232,17 @@ proptest! {
         prop_assert!(matches!(outcome.status, 0 | 2), "{}", outcome.stderr);
     }
 }
+
+#[test]
+fn it_says_how_each_of_its_logs_was_read() {
+    let model = "[[source]]\nname = 'in'\ntrace = 'a.csv'\nto = 's'\n[[station]]\nname = 's'";
+    let folder = folder_with(&[
+        ("m.toml", model.as_bytes()),
+        ("a.csv", b"arrival,service\n0,1\n2,1\n"),
+        ("b.csv", b"arrival,service\n5,1\n2,1\n9,1\n"),
+    ]);
+    let outcome = arng_at(&folder, "sweep m.toml --vary in.trace=a.csv,b.csv");
+    for read in ["`a.csv`: 2 rows", "`b.csv`: 3 rows"] {
+        assert!(outcome.stderr.contains(read), "{}", outcome.stderr);
+    }
+}
