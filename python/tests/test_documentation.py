@@ -27,3 +27,11 @@ def test_the_manuals_examples(capsys):
     exec(code, {})  # noqa: S102
     shown = re.search(r"```text\n(.*?)\n\n", manual, re.DOTALL)[1]
     assert shown in capsys.readouterr().out
+
+
+def test_the_readmes_example():
+    readme = (ROOT / "README.md").read_text()
+    names = {}
+    exec(re.search(r"```python\n(.*?)```", readme, re.DOTALL)[1], names)  # noqa: S102
+    found = names["result"]["desk.response.p99"]
+    assert found.low < 2 * numpy.log(100) < found.high
