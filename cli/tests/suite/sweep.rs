@@ -234,7 +234,7 @@ proptest! {
 }
 
 #[test]
-fn it_says_how_each_of_its_logs_was_read() {
+fn it_says_how_a_later_points_log_was_read() {
     let model = "[[source]]\nname = 'in'\ntrace = 'a.csv'\nto = 's'\n[[station]]\nname = 's'";
     let folder = folder_with(&[
         ("m.toml", model.as_bytes()),
@@ -242,7 +242,6 @@ fn it_says_how_each_of_its_logs_was_read() {
         ("b.csv", b"arrival,service\n5,1\n2,1\n9,1\n"),
     ]);
     let outcome = arng_at(&folder, "sweep m.toml --vary in.trace=a.csv,b.csv");
-    for read in ["`a.csv`: 2 rows", "`b.csv`: 3 rows"] {
-        assert!(outcome.stderr.contains(read), "{}", outcome.stderr);
-    }
+    // The first log needs no note, and the second has a row out of order.
+    assert!(outcome.stderr.contains("`b.csv`: 3 rows"), "{}", outcome.stderr);
 }
