@@ -31,7 +31,7 @@
 //! let gaps = Exponential::with_rate(3.0)?;
 //! let mut model = Model::<_, Fixed<1, 1, 1, 1>>::fixed();
 //! let (gap, clicks) = (model.sampler(&gaps), model.rate("clicks"));
-//! model.add(Geiger { gap, clicks });
+//! model.add(Geiger { gap, clicks: clicks.clone() });
 //!
 //! let mut simulation = Simulation::new(&model, 42, |at| Ok(Philox::new(at)))?;
 //! simulation.run_until(10_000.0)?;
