@@ -16,8 +16,8 @@ const DEFAULT_BITS: u32 = 8;
 /// A histogram's bins are at least this many times as narrow as the precision.
 const BINS_PER_PRECISION: f64 = 8.0;
 
-/// A difference of quantiles counts as at least this fraction of them, when its precision is judged. Their bins
-/// could never resolve a much smaller one.
+/// The precision of a difference between two quantiles is relative to at least this fraction of the quantiles.
+/// Otherwise a tiny difference would need finer bins than there are, and its run would not end.
 pub(crate) const MIN_QUANTILE_DIFFERENCE: f64 = 0.02;
 
 /// Quantiles are given for at most this many percents at once.

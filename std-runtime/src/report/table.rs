@@ -158,10 +158,7 @@ impl fmt::Display for Table {
         }
         let (ending, rest) = self.summary.split_at(self.summary.len().min(1));
         let notes: Vec<String> = self.notes.iter().map(|note| format!("Note: {note}.")).collect();
-        f.write_str(&[&self.verdicts, ending, &notes, rest].concat().join(
-            "
-",
-        ))
+        f.write_str(&[&self.verdicts, ending, &notes, rest].concat().join("\n"))
     }
 }
 
